@@ -1,0 +1,69 @@
+/** The keys and indexes that lead to a value. */
+export type Path = (string | number)[];
+
+export interface Issue {
+  path: Path;
+  message: string;
+}
+
+/** Why one version refused a document. */
+export interface Attempt {
+  version: number;
+  issues: Issue[];
+}
+
+interface FieldsByCode {
+  parse: { line?: number; column?: number };
+  "no-match": { attempts: Attempt[]; closest: number };
+  "migration-failed": { from: number; to: number; issues: Issue[] };
+  ambiguous: { versions: [older: number, newer: number]; issues: Issue[] };
+  "too-new": { found: number };
+  "unknown-version": { found: unknown };
+  "invalid-value": { issues: Issue[] };
+  "downgrade-unsupported": { from: number; to: number };
+  "downgrade-failed": { from: number; to: number; issues: Issue[] };
+  "invalid-header": unknown;
+  "wrong-id": { found: number; expected: number };
+  "not-found": { path: string };
+  io: { path: string };
+  conflict: { path: string };
+  limit: unknown;
+}
+
+export type ErrorCode = keyof FieldsByCode;
+
+type Details<Code extends ErrorCode = ErrorCode> = { [C in Code]: { code: C } & FieldsByCode[C] }[Code];
+
+/** Every refusal of the library. `code` narrows the other fields; `cause` holds the original error. */
+export type MigrateError<Code extends ErrorCode = ErrorCode> = Error & Details<Code>;
+
+interface MigrateErrorConstructor {
+  new (message: string, details: Details & { cause?: unknown }): MigrateError;
+  readonly prototype: MigrateError;
+}
+
+// A class cannot be a union, so the class is given the union as its type.
+export const MigrateError = class extends Error {
+  override name = "MigrateError";
+
+  constructor(message: string, { cause, ...fields }: { cause?: unknown }) {
+    super(message, cause === undefined ? undefined : { cause });
+    Object.assign(this, fields);
+  }
+} as unknown as MigrateErrorConstructor;
+
+export interface Failure {
+  ok: false;
+  error: MigrateError;
+}
+
+/** Turns a caught refusal into a result. Anything else is a wrong call, and goes on. */
+export function failure(error: unknown): Failure {
+  if (error instanceof MigrateError) return { ok: false, error };
+  throw error;
+}
+
+/** Throws a `TypeError` for a wrong definition or call. */
+export function demand(condition: unknown, advice: string): asserts condition {
+  if (!condition) throw new TypeError(advice);
+}

@@ -1,0 +1,41 @@
+import { MigrateError } from "../error.js";
+import { asLimit, type Bounds, checkSize, checkValue, tooDeep } from "../limits.js";
+import { describeThrown, quote } from "../text.js";
+import { defusePromise, getOwn } from "../values/table.js";
+import { decodeText } from "./decode.js";
+import type { Format } from "./format.js";
+
+/** Parses within the limits. Whatever goes wrong is thrown as `parse` or `limit`. */
+export function parseDocument(format: Format, input: string | Uint8Array, bounds: Bounds): unknown {
+  try {
+    if (!isBytes(input) && (format.binary || typeof input !== "string")) {
+      throw new TypeError(`expected ${format.binary ? "" : "a string or "}a Uint8Array but received ${quote(input)}`);
+    }
+    checkSize(input, bounds);
+    let document: unknown;
+    if (format.binary) {
+      document = format.parse(input as Uint8Array);
+    } else {
+      const text = decodeText(input);
+      if (format.isTooDeep?.(text, bounds.maxDepth)) throw tooDeep(bounds);
+      document = format.parse(text);
+    }
+    if (defusePromise(document)) throw new TypeError("its parse returned a promise, but formats must be synchronous");
+    checkValue(document, bounds);
+    return document;
+  } catch (cause) {
+    throw asParseError(cause, `Not valid ${format.name}`);
+  }
+}
+
+export function asParseError(cause: unknown, heading: string): MigrateError {
+  if (cause instanceof MigrateError) return cause;
+  const [line, column] = [getOwn(cause, "line"), getOwn(cause, "column")];
+  const place = typeof line === "number" && typeof column === "number" && { line, column };
+  return asLimit(cause) ?? new MigrateError(`${heading}: ${describeThrown(cause)}`, { code: "parse", ...place, cause });
+}
+
+/** Unlike `instanceof`, this holds for bytes from another realm, such as a test runner's sandbox. */
+export function isBytes(input: unknown): input is Uint8Array {
+  return ArrayBuffer.isView(input) && (input as Uint8Array)[Symbol.toStringTag] === "Uint8Array";
+}

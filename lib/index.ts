@@ -1,0 +1,17 @@
+export { type Attempt, type ErrorCode, type Failure, type Issue, MigrateError, type Path } from "./error.js";
+export type { BinaryFormat, Format, TextFormat } from "./formats/format.js";
+export { json } from "./formats/json.js";
+export { toml } from "./formats/toml.js";
+export type { Limits } from "./limits.js";
+export {
+  type Detected,
+  detect,
+  type LoadOptions,
+  migrate,
+  type Result,
+  type Success,
+  tryMigrate,
+  tryMigrateValue,
+} from "./load/load.js";
+export type { MarkerOption } from "./marker.js";
+export { type AnyVersion, defineVersion, type Infer, type InferStored, type Version } from "./version.js";

@@ -1,0 +1,41 @@
+import { demand } from "../error.js";
+import { carries } from "../marker.js";
+import { declaresKey } from "../schema/shape.js";
+import { getOwn, isTable, type Table, without } from "../values/table.js";
+import { isVersion, type Version } from "../version.js";
+
+/** A version as a member of one head's chain. */
+export interface Link {
+  version: Version;
+  /** Marker keys of later versions. A document with one is not this version's, however loose its schema. */
+  laterKeys: string[];
+}
+
+const chains = /* @__PURE__ */ new WeakMap<Version, Link[]>();
+
+/** The versions from `head` back, newest first. */
+export function chainOf(head: Version): Link[] {
+  let links = chains.get(head);
+  if (links) return links;
+  demand(isVersion(head), "The first argument must be the newest version, from defineVersion or evolve.");
+  links = [];
+  const keys = new Set<string>();
+  for (let version: Version | undefined = head; version; version = version.from) {
+    const { marker, schema } = version;
+    links.push({ version, laterKeys: [...keys].filter((key) => key !== marker?.key && !declaresKey(schema, key)) });
+    if (marker) keys.add(marker.key);
+  }
+  chains.set(head, links);
+  return links;
+}
+
+/** The marker key that rules this version out for a document, if one does. */
+export function barringKey({ version: { marker }, laterKeys }: Link, document: unknown): string | undefined {
+  if (marker && !(carries(document, marker) && isTable(document))) return marker.key;
+  for (const key of laterKeys) if (getOwn(document, key) !== undefined) return key;
+  return undefined;
+}
+
+export function withoutMarker({ marker }: Version, document: unknown): unknown {
+  return marker ? without(document as Table, marker.key) : document;
+}

@@ -1,0 +1,46 @@
+// Reads arrays, tuples, maps and sets.
+import {
+  addProblem,
+  displace,
+  isPlainly,
+  isSettled,
+  isUsable,
+  type Outcome,
+  type Reader,
+  type ReaderOf,
+  readPart,
+} from "./outcome.js";
+import { wrongType } from "./problems.js";
+import { type ListShape, plainTypeOf, type Schema } from "./shape.js";
+
+export function listReader(
+  schema: Schema,
+  { items, rest, sealed }: ListShape,
+  strict: boolean,
+  readerOf: ReaderOf,
+): Reader {
+  const readers = items.map(readerOf);
+  const readRest = rest && readerOf(rest);
+  const plainType = rest && !items.length ? plainTypeOf(rest) : undefined;
+  return (input, pass) => {
+    if (!Array.isArray(input)) return wrongType(schema, input, pass);
+    const list: unknown[] = [];
+    const outcome: Outcome = { value: list, problems: undefined, nested: undefined };
+    for (let index = 0; index < Math.max(input.length, items.length) && !isSettled(outcome, pass); index++) {
+      const read = index < items.length ? readers[index] : readRest;
+      const item: unknown = input[index];
+      if (read) list.push(isPlainly(plainType, item) ? item : readPart(outcome, index, read, item, pass));
+      else if (strict || sealed) addProblem(outcome, { path: [index], message: "extra item", dropped: !sealed });
+    }
+    return outcome;
+  };
+}
+
+export function collectionReader(schema: Schema, Collection: new (items: never) => object, readList: Reader): Reader {
+  return (input, pass) => {
+    if (!(input instanceof Collection)) return wrongType(schema, input, pass);
+    const outcome = readList([...(input as Set<unknown>)], pass);
+    if (!isUsable(outcome, pass)) return outcome;
+    return { ...outcome, value: new Collection(outcome.value as never), nested: displace(outcome.nested) };
+  };
+}

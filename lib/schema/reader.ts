@@ -1,0 +1,82 @@
+// Turns a schema into a function that reads strictly. valibot still runs every leaf, check and transform.
+import { copyTables } from "../values/copy.js";
+import { intersectReader, unionReader } from "./choice.js";
+import { collectionReader, listReader } from "./list.js";
+import { EXPLAIN, memoized, type Reader } from "./outcome.js";
+import { outcomeOf, reworded } from "./problems.js";
+import { assertSynchronous, partsOf, run, type Schema, type Shape, shapeOf } from "./shape.js";
+import { tableReader } from "./table.js";
+import { fallbackReader, pipeReader, wrapperReader } from "./wrapper.js";
+
+interface Compiled {
+  read: Reader;
+  /** valibot can run it unaided. */
+  asWritten: boolean;
+}
+
+const strictReaders = /* @__PURE__ */ new WeakMap<Schema, Compiled>();
+const laxReaders = /* @__PURE__ */ new WeakMap<Schema, Compiled>();
+
+export function readerOf(schema: Schema, strict: boolean): Reader {
+  return compile(schema, strict).read;
+}
+
+function compile(schema: Schema, strict: boolean): Compiled {
+  const cache = strict ? strictReaders : laxReaders;
+  let compiled = cache.get(schema);
+  if (compiled) return compiled;
+
+  assertSynchronous(schema);
+  const shape = shapeOf(schema);
+  const parts = partsOf(shape);
+  parts.forEach(assertSynchronous);
+  // Even a lax version must see its nested chains, and a lazy schema may hide one.
+  const ownKinds = strict ? ["chain", "lazy", "table", "list"] : ["chain", "lazy"];
+  const innerAsWritten = parts.map((part) => part.kind !== "schema" || compile(part, strict).asWritten);
+  const asWritten = !ownKinds.includes(shape.kind) && !innerAsWritten.includes(false);
+  compiled = {
+    read: asWritten ? leafReader(schema, strict) : rewording(schema, build(schema, shape, strict)),
+    asWritten,
+  };
+  cache.set(schema, compiled);
+  return compiled;
+}
+
+function leafReader(schema: Schema, strict: boolean): Reader {
+  // The copy makes parsed tables ordinary, and keeps a transform away from the document that other versions will read.
+  return (input, pass) =>
+    outcomeOf(run(schema, { value: strict ? copyTables(input) : input }, pass.context.config), pass);
+}
+
+function rewording(schema: Schema, read: Reader): Reader {
+  return (input, pass) =>
+    pass.effort === EXPLAIN ? reworded(schema, input, read(input, pass), pass) : read(input, pass);
+}
+
+function build(schema: Schema, shape: Shape, strict: boolean): Reader {
+  const inner = (part: Schema): Reader => readerOf(part, strict);
+  switch (shape.kind) {
+    case "table":
+      return tableReader(schema, shape, strict, inner);
+    case "list":
+      return listReader(schema, shape, strict, inner);
+    case "collection":
+      return collectionReader(schema, shape.class, inner(shape.list));
+    case "wrapper":
+      return wrapperReader(schema, shape, inner(shape.wrapped));
+    case "union":
+      return memoized(unionReader(schema, shape.options.map(inner), shape.discriminator));
+    case "intersect":
+      return memoized(intersectReader(schema, shape.options.map(inner)));
+    case "lazy":
+      return memoized((input, pass) => inner(shape.resolve(input))(input, pass));
+    case "pipe":
+      return pipeReader(inner(shape.first), shape.steps, inner);
+    case "fallback":
+      return fallbackReader(schema, inner(shape.wrapped));
+    case "chain":
+      return shape.read;
+    case "leaf":
+      return leafReader(schema, strict);
+  }
+}

@@ -1,0 +1,165 @@
+import type { GenericSchema, InferInput, InferOutput } from "valibot";
+import { demand } from "./error.js";
+import type { Format } from "./formats/format.js";
+import { toml } from "./formats/toml.js";
+import type { Reading } from "./load/reading.js";
+import { defineMarker, type Marker, type MarkerOption } from "./marker.js";
+import { nearMiss } from "./schema/near-miss.js";
+import type { Pass, Reader } from "./schema/outcome.js";
+import { readerOf } from "./schema/reader.js";
+import { quote } from "./text.js";
+import { isObject } from "./values/table.js";
+
+/** A value together with the number of the version it belongs to. */
+export interface Tagged {
+  version: number;
+  value: unknown;
+}
+
+/** One shape that the data has had, and the head of the chain that leads to it. */
+export interface Version<
+  N extends number = number,
+  S extends GenericSchema = GenericSchema,
+  Older extends Tagged = Tagged,
+  Written extends string | Uint8Array = string | Uint8Array,
+  AnyWritten extends string | Uint8Array = Written,
+> {
+  readonly version: N;
+  readonly schema: S;
+  readonly from: Version | undefined;
+  readonly migrate: ((old: never) => unknown) | undefined;
+  readonly downgrade: ((value: never) => unknown) | undefined;
+  readonly format: Format;
+  readonly strict: boolean;
+  readonly marker: Marker | undefined;
+  /** Internal. */
+  readonly "~read": Reader;
+  /** Internal: the step of `evolve`, which needs the stored form as well as the value. */
+  readonly "~derived"?: DerivedStep | undefined;
+  /** Types only. `older` is a flat union, so that a long chain is not a deep type. */
+  readonly "~types"?: { older: Older; written: Written; anyWritten: AnyWritten };
+}
+
+export type DerivedStep = (old: Reading, version: Version, pass: Pass) => Reading;
+
+/** What loading gives: the output of the version's schema. */
+export type Infer<V extends Version> = InferOutput<V["schema"]>;
+
+/** What writing takes: the input of the version's schema. */
+export type InferStored<V extends Version> = InferInput<V["schema"]>;
+
+type TypesOf<V extends Version> = NonNullable<V["~types"]>;
+
+/** `{ version, value }` for every version of the chain, as a union that `version` narrows. */
+export type AnyVersion<V extends Version> = TypesOf<V>["older"] | Tag<V["version"], Infer<V>>;
+
+type Tag<N, Value> = N extends number ? { version: N; value: Value } : never;
+
+/** What the version's format writes: a string, or bytes. */
+export type WrittenBy<V extends Version> = TypesOf<V>["written"];
+
+/** What any format of the chain writes. */
+export type WrittenByAny<V extends Version> = TypesOf<V>["anyWritten"];
+
+type WrittenIn<F, Inherited> = [F] extends [never] ? Inherited : F extends { binary: true } ? Uint8Array : string;
+
+/** The version after `From`, in the format `F` or else in that of `From`. */
+export type NextVersion<From extends Version, N extends number, S extends GenericSchema, F> = [
+  AnyVersion<From>,
+  WrittenIn<F, WrittenBy<From>>,
+] extends [infer Older extends Tagged, infer Written extends string | Uint8Array]
+  ? Version<N, S, Older, Written, Written | WrittenByAny<From>>
+  : never;
+
+export interface VersionOptions<N extends number, F extends Format> {
+  /** A whole number from 0 to 2^32 - 1, greater than the previous version's. */
+  version: N;
+  /** `toml`, `json` or your own. Inherited; `toml` at the start of a chain. */
+  format?: F | undefined;
+  /** Refuse what the schema would drop. `true` by default, and not inherited. */
+  strict?: boolean | undefined;
+  /** Names the version inside its documents. */
+  marker?: MarkerOption | undefined;
+}
+
+export interface Definition extends VersionOptions<number, Format> {
+  schema: GenericSchema;
+  from?: Version | undefined;
+  migrate?: ((old: never) => unknown) | undefined;
+  downgrade?: ((value: never) => unknown) | undefined;
+}
+
+type StepsTo<From extends Version, Migrate, Downgrade> = [From] extends [never]
+  ? { migrate?: undefined; downgrade?: undefined }
+  : { migrate: Migrate; downgrade?: Downgrade };
+
+/** Defines the first version of a chain or, with `from` and `migrate`, the next. */
+export function defineVersion<
+  const N extends number,
+  S extends GenericSchema,
+  From extends Version = never,
+  // As type parameters of their own, these keep returned literals and tuples narrow.
+  Migrate extends (old: Infer<From>) => InferInput<S> = (old: Infer<From>) => InferInput<S>,
+  Downgrade extends (value: InferOutput<S>) => InferStored<From> = (value: InferOutput<S>) => InferStored<From>,
+  F extends Format = never,
+>(
+  definition: VersionOptions<N, F> & { schema: S; from?: From; migrate?: Migrate; downgrade?: Downgrade } & NoInfer<
+      StepsTo<From, unknown, unknown>
+    >,
+): [From] extends [never] ? Version<N, S, never, WrittenIn<F, string>> : NextVersion<From, N, S, F>;
+export function defineVersion(definition: Definition): Version {
+  checkOptionNames(definition, ["version", "schema", "from", "migrate", "downgrade", "format", "strict", "marker"]);
+  return createVersion(definition);
+}
+
+export function createVersion(definition: Definition, derived?: DerivedStep): Version {
+  const { version, schema, from, migrate, downgrade, strict = true } = definition;
+  demand(isUint32(version), `version must be a whole number from 0 to 4294967295, not ${quote(version)}.`);
+  const need = (condition: unknown, advice: string): void => demand(condition, `Version ${version}: ${advice}.`);
+  need(schema?.kind === "schema", "schema must be a valibot schema, such as v.object({})");
+  if (from === undefined) {
+    need(!migrate && !downgrade, "migrate and downgrade need from, the previous version. Is it defined yet?");
+  } else {
+    need(isVersion(from), "from must be the result of defineVersion or evolve");
+    need(version > from.version, `it must be greater than version ${from.version}, which it follows`);
+    need(typeof migrate === "function", `add migrate, a function from version ${from.version}'s value to this one's`);
+    need(downgrade === undefined || typeof downgrade === "function", "downgrade must be a function");
+  }
+  const format = definition.format ?? from?.format ?? toml;
+  const isFormat = typeof format.name === "string" && [format.parse, format.stringify].every(isFunction);
+  need(isFormat, "format must be the exported toml or json, or { name, parse, stringify }");
+  need(typeof strict === "boolean", "strict must be true or false");
+  return Object.freeze({
+    version,
+    schema,
+    from,
+    migrate,
+    downgrade,
+    format,
+    strict,
+    marker: defineMarker(definition.marker, version, schema, from),
+    "~read": readerOf(schema, strict),
+    "~derived": derived,
+  });
+}
+
+function isFunction(value: unknown): boolean {
+  return typeof value === "function";
+}
+
+export function isUint32(value: unknown): value is number {
+  return typeof value === "number" && value >>> 0 === value;
+}
+
+export function isVersion(value: unknown): value is Version {
+  return isObject(value) && "~read" in value && "version" in value;
+}
+
+/** A misspelt `marker` or `strict` would otherwise be ignored, and weaken the chain unseen. */
+export function checkOptionNames(options: object, known: string[]): void {
+  demand(isObject(options), `Expected options: { ${known.join(", ")} }.`);
+  for (const name of Object.keys(options).filter((name) => !known.includes(name))) {
+    const meant = nearMiss(name, known);
+    demand(false, `Unknown option ${quote(name)}. ${meant ? `Did you mean "${meant}"?` : `Use ${known.join(", ")}.`}`);
+  }
+}

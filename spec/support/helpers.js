@@ -1,0 +1,44 @@
+import { mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { defineVersion, MigrateError } from "try-migrate";
+import { expect, onTestFinished } from "vitest";
+
+export const same = (old) => old;
+
+export const only = (schema, options) => defineVersion({ version: 1, schema, ...options });
+
+export const next = (from, schema, migrate = same, options = {}) =>
+  defineVersion({ version: from.version + 1, from, schema, migrate, ...options });
+
+export function loaded(result) {
+  if (!result.ok) throw result.error;
+  return result.value;
+}
+
+export function refused(result, code) {
+  expect(result.error, result.ok ? "it loaded" : result.error.message).toMatchObject({ code });
+  expect(result.error).toBeInstanceOf(MigrateError);
+  return result.error;
+}
+
+export function thrown(action, code) {
+  try {
+    action();
+  } catch (error) {
+    return refused({ error }, code);
+  }
+  return expect.fail(`expected ${code}`);
+}
+
+/** The closest version's issues, as `path: message` lines. */
+export function issues(result) {
+  const { attempts, closest } = refused(result, "no-match");
+  return attempts.find(({ version }) => version === closest).issues.map((i) => `${i.path.join(".")}: ${i.message}`);
+}
+
+export function scratchFolder() {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), "try-migrate-")));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}

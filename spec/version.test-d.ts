@@ -1,0 +1,69 @@
+import {
+  type AnyVersion,
+  defineVersion,
+  detect,
+  type Infer,
+  type InferStored,
+  MigrateError,
+  migrate,
+  tryMigrate,
+} from "try-migrate";
+import * as v from "valibot";
+import { expectTypeOf, test } from "vitest";
+
+const V1 = defineVersion({ version: 1, schema: v.object({ size: v.pipe(v.string(), v.transform(Number)) }) });
+const schema = v.object({
+  kind: v.picklist(["a", "b"]),
+  pair: v.tuple([v.number(), v.literal(true)]),
+  tags: v.array(v.literal("x")),
+});
+const V2 = defineVersion({
+  version: 2,
+  from: V1,
+  schema,
+  migrate: (old) => {
+    expectTypeOf(old).toEqualTypeOf<{ size: number }>();
+    return { kind: "a", pair: [old.size, true], tags: ["x"] };
+  },
+  downgrade: (value) => ({ size: String(value.pair[0]) }),
+});
+
+test("a wrong step does not compile", () => {
+  // @ts-expect-error "c" is no kind
+  defineVersion({ version: 2, from: V1, schema, migrate: () => ({ kind: "c", pair: [1, true], tags: [] }) });
+  // @ts-expect-error a promise is no value
+  defineVersion({ version: 2, from: V1, schema: v.object({ a: v.number() }), migrate: async () => ({ a: 1 }) });
+  // @ts-expect-error from needs migrate
+  defineVersion({ version: 2, from: V1, schema });
+  // @ts-expect-error migrate needs from
+  defineVersion({ version: 2, schema: v.object({}), migrate: () => ({}) });
+  // @ts-expect-error a downgrade returns the stored form
+  defineVersion({ version: 2, from: V1, schema: v.object({}), migrate: () => ({}), downgrade: () => ({ size: 1 }) });
+  // @ts-expect-error an async schema
+  defineVersion({ version: 1, schema: v.objectAsync({}) });
+});
+
+test("values have the head's types", () => {
+  expectTypeOf<Infer<typeof V1>>().toEqualTypeOf<{ size: number }>();
+  expectTypeOf<InferStored<typeof V1>>().toEqualTypeOf<{ size: string }>();
+  expectTypeOf(migrate(V2, "")).toEqualTypeOf<{ kind: "a" | "b"; pair: [number, true]; tags: "x"[] }>();
+  const result = tryMigrate(V1, "");
+  if (result.ok) expectTypeOf(result.value).toEqualTypeOf<{ size: number }>();
+});
+
+test("version narrows a value of any version", () => {
+  expectTypeOf<AnyVersion<typeof V2>>().toEqualTypeOf<
+    { version: 1; value: { size: number } } | { version: 2; value: Infer<typeof V2> }
+  >();
+  const found = detect(V2, "");
+  if (found.ok && found.version === 1) expectTypeOf(found.value).toEqualTypeOf<{ size: number }>();
+});
+
+test("code narrows an error", () => {
+  const error: unknown = undefined;
+  if (!(error instanceof MigrateError)) return;
+  if (error.code === "no-match") expectTypeOf(error.closest).toEqualTypeOf<number>();
+  if (error.code === "io") expectTypeOf(error.path).toEqualTypeOf<string>();
+  // @ts-expect-error only some codes have attempts
+  error.attempts;
+});
