@@ -1,4 +1,5 @@
 export { type Attempt, type ErrorCode, type Failure, type Issue, MigrateError, type Path } from "./error.js";
+export { evolve } from "./evolve/evolve.js";
 export type { BinaryFormat, Format, TextFormat } from "./formats/format.js";
 export { json } from "./formats/json.js";
 export { toml } from "./formats/toml.js";
@@ -15,3 +16,5 @@ export {
 } from "./load/load.js";
 export type { MarkerOption } from "./marker.js";
 export { type AnyVersion, defineVersion, type Infer, type InferStored, type Version } from "./version.js";
+export { versioned } from "./versioned.js";
+export { serialize, type WriteOptions } from "./write/serialize.js";

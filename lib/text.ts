@@ -59,3 +59,8 @@ export function describeThrown(thrown: unknown): string {
     return "a value that cannot be shown";
   }
 }
+
+/** One of our own messages, with its list run in. */
+export function oneLine(message: string): string {
+  return clip(message.replace(/:\n */g, ": ").replace(/\n */g, "; "), 600);
+}

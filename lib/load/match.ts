@@ -1,5 +1,5 @@
 // The algorithm: find the newest version that fits, then convert forward.
-import { MigrateError } from "../error.js";
+import { type Issue, MigrateError } from "../error.js";
 import { isolate, type Pass } from "../schema/outcome.js";
 import { listIssues, quote } from "../text.js";
 import { differences } from "../values/differences.js";
@@ -62,10 +62,7 @@ function upgradeUnopposed(head: Version, found: Reading, source: Source, pass: P
     } catch {
       continue; // A reading that gives no value is no rival.
     }
-    const issues = differences(rivalValue, newest.value).map(({ path, before, after }) => ({
-      path,
-      message: `${quote(before)} as version ${older}, ${quote(after)} as version ${newer}`,
-    }));
+    const issues = disagreements(rivalValue, newest.value, older, newer);
     if (!issues.length) continue;
     throw new MigrateError(
       `The document fits version ${older} and version ${newer}, which give different values:${listIssues(issues)}`,
@@ -73,4 +70,11 @@ function upgradeUnopposed(head: Version, found: Reading, source: Source, pass: P
     );
   }
   return newest;
+}
+
+export function disagreements(asOlder: unknown, asNewer: unknown, older: number, newer: number): Issue[] {
+  return differences(asOlder, asNewer).map(({ path, before, after }) => ({
+    path,
+    message: `${quote(before)} as version ${older}, ${quote(after)} as version ${newer}`,
+  }));
 }

@@ -224,3 +224,35 @@ export function isReworded(schema: Schema): boolean {
   } catch {}
   return copied;
 }
+
+/** A schema that stands for a chain: `read` serves our readers, and `runAlone` everyone else. */
+export function chainSchema(
+  head: Version,
+  read: Reader,
+  reference: unknown,
+  runAlone: (input: unknown, config?: Config) => Dataset,
+): Schema {
+  const node = {
+    kind: "schema",
+    type: "versioned",
+    reference,
+    expects: head.schema.expects,
+    async: false,
+    head,
+    "~read": read,
+    "~standard": { version: 1, vendor: "valibot", validate: (input: unknown) => runAlone(input) },
+    "~run": (dataset: Dataset, config: Config) => runAlone(dataset.value, config),
+  };
+  return node as unknown as Schema;
+}
+
+/** An object schema of the same kind as `schema`, with other entries. */
+export function withEntries(schema: Schema, entries: Record<string, Schema>): Schema {
+  const { reference, rest, message } = schema as Node;
+  return rest ? reference(entries, rest, message) : reference(entries, message);
+}
+
+/** Those of the named arguments that a schema or action was made with. */
+export function settingsOf(part: Schema | Action, names: string[]): [name: string, value: unknown][] {
+  return Object.entries(part).filter(([name, value]) => names.includes(name) && value !== undefined);
+}

@@ -1,0 +1,106 @@
+import { type GenericSchema, object } from "valibot";
+import { demand } from "../error.js";
+import type { Format } from "../formats/format.js";
+import { startPass } from "../load/load.js";
+import { explain, read } from "../load/reading.js";
+import { type Schema, shapeOf, withEntries } from "../schema/shape.js";
+import { listIssues, quote } from "../text.js";
+import { isPlain, type Table } from "../values/table.js";
+import {
+  checkOptionNames,
+  createVersion,
+  type Infer,
+  isVersion,
+  type NextVersion,
+  type Version,
+  type VersionOptions,
+} from "../version.js";
+import { type Additions, addedValues, derivedStep, type Moves, partOf, rearrange } from "./step.js";
+import type { Addition, EvolvedSchema, KeptKeys, KeyOf } from "./types.js";
+
+interface Change extends VersionOptions<number, Format> {
+  add?: Additions | undefined;
+  rename?: Record<string, string> | undefined;
+  remove?: readonly string[] | undefined;
+}
+
+/** Defines the next version of an object schema by what changed, and derives its schema and steps. */
+export function evolve<
+  From extends Version,
+  const N extends number,
+  Added extends Record<string, GenericSchema> = Record<never, never>,
+  const Rename extends { [Key in KeyOf<From>]?: string } = Record<never, never>,
+  Removed extends KeyOf<From> = never,
+  F extends Format = never,
+>(
+  previous: From,
+  change: VersionOptions<N, F> & {
+    add?: { [Key in keyof Added]: Addition<Added[Key], Infer<From>> } & NoInfer<{
+      [Key in keyof Added & KeptKeys<From, Rename, Removed>]: never;
+    }>;
+    rename?: Rename &
+      NoInfer<{
+        [Key in keyof Rename]: Key extends KeyOf<From> ? Exclude<Rename[Key], KeptKeys<From, Rename, Removed>> : never;
+      }>;
+    remove?: readonly Removed[];
+  },
+): NextVersion<From, N, EvolvedSchema<From, Added, Rename, Removed>, F>;
+export function evolve(previous: Version, change: Change): Version {
+  demand(isVersion(previous), "evolve takes the previous version first, from defineVersion or evolve.");
+  checkOptionNames(change, ["version", "add", "rename", "remove", "format", "strict", "marker"]);
+  const { add = {}, rename = {}, remove = [], ...options } = change;
+  const subject = `Version ${options.version}:`;
+  const shape = shapeOf(previous.schema);
+  demand(
+    shape.kind === "table" && !shape.key,
+    `${subject} evolve needs an object schema with no pipe or fallback around it. Use defineVersion.`,
+  );
+  demand(
+    isPlain(add) && isPlain(rename) && Array.isArray(remove),
+    `${subject} add and rename must be objects, and remove an array of keys.`,
+  );
+
+  const moves: Moves = new Map([...Object.entries(rename), ...remove.map((key) => [key, undefined] as const)]);
+  for (const key of moves.keys()) {
+    demand(Object.hasOwn(shape.entries, key), `${subject} version ${previous.version} has no key ${quote(key)}.`);
+    const isSound = !Object.hasOwn(rename, key) || typeof moves.get(key) === "string";
+    demand(isSound, `${subject} ${quote(key)} must be either removed or renamed to a string.`);
+  }
+  const addedEntries = Object.fromEntries(Object.entries(add).map(([key, addition]) => [key, addition?.schema]));
+  for (const [key, schema] of Object.entries(addedEntries)) {
+    demand(schema?.kind === "schema", `${subject} add ${quote(key)} as { schema, value }.`);
+  }
+  const entries = rearrange(shape.entries, moves, addedEntries, `${subject} `) as Record<string, Schema>;
+  const undo: Moves = new Map([
+    ...Object.keys(add).map((key) => [key, undefined] as const),
+    ...Object.entries(rename).map(([from, to]) => [to, from] as const),
+  ]);
+
+  const version = createVersion(
+    {
+      ...options,
+      from: previous,
+      schema: withEntries(previous.schema, entries),
+      migrate: (old: Table) => rearrange(old, moves, addedValues(add, old)),
+      downgrade: remove.length ? undefined : (stored: Table) => rearrange(stored, undo, {}),
+    },
+    derivedStep(moves, add, object(addedEntries), !!shape.rest),
+  );
+  checkConstants(version, add);
+  return version;
+}
+
+function checkConstants(version: Version, add: Additions): void {
+  const constants = Object.entries(add).filter(([, { value }]) => typeof value !== "function");
+  const part = partOf(version, object(Object.fromEntries(constants.map(([key, { schema }]) => [key, schema]))));
+  const values = addedValues(Object.fromEntries(constants), undefined);
+  const pass = startPass(undefined, true);
+  // A lazy schema throws while what it names is not yet defined.
+  const problems = read(part, values, pass)
+    ? []
+    : explain(part, values, pass).filter((problem) => !("cause" in problem));
+  demand(
+    !problems.length,
+    `Version ${version.version}: add needs a value that fits its schema:${listIssues(problems)}`,
+  );
+}

@@ -1,0 +1,48 @@
+import { boundsOf, checkValue, type Limits } from "../limits.js";
+import { chainOf } from "../load/chain.js";
+import { startPass } from "../load/load.js";
+import { causeOf, explain, issuesOf, type Reading, read } from "../load/reading.js";
+import { describeThrown } from "../text.js";
+import { copyAll } from "../values/copy.js";
+import type { InferStored, Version, WrittenBy, WrittenByAny } from "../version.js";
+import { downgrade } from "./downgrade.js";
+import { invalidValue, write } from "./write.js";
+
+export interface WriteOptions {
+  /** Write this older version, through each `downgrade` on the way. */
+  to?: number | undefined;
+  /** The limits under which the document must load again. */
+  limits?: Limits | undefined;
+}
+
+/** Checks a value and returns the document for it, marker included. Throws `MigrateError`. */
+export function serialize<V extends Version>(
+  head: V,
+  value: InferStored<V>,
+  options?: WriteOptions & { to?: undefined },
+): WrittenBy<V>;
+export function serialize<V extends Version>(head: V, value: InferStored<V>, options: WriteOptions): WrittenByAny<V>;
+export function serialize(head: Version, value: unknown, options?: WriteOptions): string | Uint8Array {
+  const reading = accept(head, value, options);
+  return write(reading, reading.version.format, boundsOf(options?.limits));
+}
+
+/** Reads a copy of a program's value as `head`, and takes it down to the version asked for. */
+export function accept(head: Version, value: unknown, { to, limits }: WriteOptions = {}): Reading {
+  chainOf(head);
+  const bounds = boundsOf(limits);
+  const heading = `The value does not fit version ${head.version}:`;
+  let input: unknown;
+  try {
+    checkValue(value, bounds);
+    input = copyAll(value);
+  } catch (cause) {
+    throw invalidValue(heading, [{ path: [], message: describeThrown(cause) }], cause);
+  }
+  const pass = startPass(undefined, true);
+  // Read from a second copy: a lax schema's transform may change what it is given.
+  const reading = read(head, head.strict ? input : copyAll(input), pass);
+  if (reading) return downgrade({ ...reading, input }, to ?? head.version, pass.context);
+  const problems = explain(head, input, pass);
+  throw invalidValue(heading, issuesOf(problems), causeOf(problems));
+}

@@ -1,0 +1,96 @@
+// Writes a document and reads it back. Whatever would come back as something else is refused.
+import { type Issue, MigrateError, type Path } from "../error.js";
+import type { Format } from "../formats/format.js";
+import { parseDocument } from "../formats/parse.js";
+import type { Bounds } from "../limits.js";
+import { load } from "../load/load.js";
+import type { Reading } from "../load/reading.js";
+import { parsedSource } from "../load/source.js";
+import { describeThrown, listIssues, quote } from "../text.js";
+import { copyTables } from "../values/copy.js";
+import { type Difference, differences, isSame } from "../values/differences.js";
+import { isPlain } from "../values/table.js";
+import { documentOf, replaceAt, valueAt } from "./stored.js";
+
+/** A table inside a larger document, whose other parts are kept. */
+export interface Place {
+  around: unknown;
+  path: Path;
+}
+
+export function write(reading: Reading, format: Format, bounds: Bounds, place?: Place): string | Uint8Array {
+  const { around, path = [] } = place ?? {};
+  const whole = replaceAt(copyTables(around), path, documentOf(reading));
+  const heading = `The value cannot be stored as ${format.name}:`;
+  let trip: RoundTrip;
+  try {
+    trip = roundTrip(whole, format, bounds);
+  } catch (cause) {
+    const culprit = findCulprit(whole, format, bounds);
+    const reason = describeThrown(cause).replace(/^Not valid .*?: |\\n.*/g, "");
+    const message = `${quote(valueAt(whole, culprit))} cannot be stored: ${reason}`;
+    throw invalidValue(heading, [{ path: culprit, message }], cause);
+  }
+
+  const changes = differences(whole, trip.parsed);
+  const outside = changes.filter((change) => path.some((key, index) => change.path[index] !== key));
+  const misread = misreading(reading, valueAt(trip.parsed, path), changes.length > 0);
+  if (!misread && !outside.length) return trip.written;
+  const issues = (misread ? changes : outside).map(describeChange);
+  throw invalidValue(heading, issues.length ? issues : (misread ?? []));
+}
+
+interface RoundTrip {
+  written: string | Uint8Array;
+  parsed: unknown;
+}
+
+export function roundTrip(document: unknown, format: Format, bounds: Bounds): RoundTrip {
+  const written = format.stringify(document);
+  // Text ends up as UTF-8, which cannot hold half a surrogate pair.
+  const stored = typeof written === "string" ? written.replace(/\p{Cs}/gu, "\ufffd") : written;
+  return { written, parsed: parseDocument(format, stored, bounds) };
+}
+
+/** What is wrong with loading `parsed`, if anything. A change is harmless if the schema's value is the same. */
+export function misreading(reading: Reading, parsed: unknown, changed: boolean): Issue[] | undefined {
+  try {
+    const { newest, migrated } = load(reading.version, parsedSource(parsed));
+    if (migrated) return [{ path: [], message: "it would read back as an older version, or hold one" }];
+    return changed && !isSame(reading.value, newest.value) ? [] : undefined;
+  } catch (error) {
+    if (!(error instanceof MigrateError)) throw error;
+    const issues = error.code === "no-match" ? error.attempts[0]?.issues : undefined;
+    return issues ?? [{ path: [], message: describeThrown(error) }];
+  }
+}
+
+export function describeChange({ path, before, after }: Difference): Issue {
+  const fate = after === undefined ? "be dropped" : `read back as ${quote(after)}`;
+  return { path, message: `${quote(before)} would ${fate}` };
+}
+
+/** A format's error names no key, so this narrows the document down to the part that fails alone. */
+function findCulprit(whole: unknown, format: Format, bounds: Bounds): Path {
+  const fails = (document: unknown): boolean => {
+    try {
+      return !roundTrip(document, format, bounds);
+    } catch {
+      return true;
+    }
+  };
+  const search = (value: unknown, alone: (part: unknown) => unknown): Path => {
+    const isList = Array.isArray(value);
+    if (!(isList || isPlain(value)) || fails(alone(isList ? [] : {}))) return [];
+    for (const [key, part] of isList ? value.entries() : Object.entries(value)) {
+      const partAlone = (inner: unknown): unknown => alone(isList ? [inner] : { [key]: inner });
+      if (fails(partAlone(part))) return [key, ...search(part, partAlone)];
+    }
+    return [];
+  };
+  return search(whole, (document) => document);
+}
+
+export function invalidValue(heading: string, issues: Issue[], cause?: unknown): MigrateError {
+  return new MigrateError(heading + listIssues(issues), { code: "invalid-value", issues, cause });
+}
