@@ -1,0 +1,82 @@
+import { demand, MigrateError } from "../error.js";
+import { parseDocument } from "../formats/parse.js";
+import { boundsOf, type Limits } from "../limits.js";
+import { chainOf, withoutMarker } from "../load/chain.js";
+import { type LoadOptions, type Result, resultOf, startPass } from "../load/load.js";
+import { type Loaded, loadedFrom } from "../load/match.js";
+import { explain, type Reading, read } from "../load/reading.js";
+import { noMatch, unknownVersion } from "../load/refusal.js";
+import { upgrade } from "../load/upgrade.js";
+import { carries } from "../marker.js";
+import { quote } from "../text.js";
+import { getOwn } from "../values/table.js";
+import { type Infer, type InferStored, isUint32, type Version } from "../version.js";
+import { accept, type WriteOptions } from "../write/serialize.js";
+import { write } from "../write/write.js";
+import { readHeader, withHeader } from "./header.js";
+
+export interface EnvelopeOptions {
+  /** Names the kind of data: a whole number from 0 to 2^32 - 1. */
+  id: number;
+  limits?: Limits | undefined;
+}
+
+/** Writes the header, then the value in its version's format. Throws `MigrateError`. */
+export function encode<V extends Version>(
+  head: V,
+  value: InferStored<V>,
+  options: EnvelopeOptions & WriteOptions,
+): Uint8Array {
+  return seal(accept(head, value, options), options);
+}
+
+/** Loads an envelope as the version that its header states. No input makes it throw. */
+export function decode<V extends Version>(
+  head: V,
+  bytes: Uint8Array,
+  options: EnvelopeOptions & LoadOptions,
+): Result<Infer<V>> {
+  return resultOf(() => open(head, bytes, options));
+}
+
+export function seal(reading: Reading, options: EnvelopeOptions): Uint8Array {
+  const { version, format } = reading.version;
+  return withHeader({ id: idOf(options), version, body: toBytes(write(reading, format, boundsOf(options.limits))) });
+}
+
+export function toBytes(written: string | Uint8Array): Uint8Array {
+  return typeof written === "string" ? new TextEncoder().encode(written) : written;
+}
+
+export function open(head: Version, bytes: Uint8Array, options: EnvelopeOptions & LoadOptions): Loaded {
+  const expected = idOf(options);
+  const { id, version: number, body } = readHeader(bytes);
+  if (id !== expected) {
+    throw new MigrateError(`The envelope has the id ${id}, not ${expected}.`, {
+      code: "wrong-id",
+      found: id,
+      expected,
+    });
+  }
+  const version = chainOf(head).find((link) => link.version.version === number)?.version;
+  if (!version) throw unknownVersion(head, number, head.version);
+
+  const document = parseDocument(version.format, body, boundsOf(options.limits));
+  // The header names the version, so a marker may be absent. It may not disagree.
+  const { marker } = version;
+  const marked = marker && getOwn(document, marker.key);
+  if (marker && marked !== undefined && !carries(document, marker)) {
+    const message = `the marker is ${quote(marked)}, but the header says version ${number}`;
+    throw noMatch([{ version: number, problems: [{ path: [marker.key], message }] }]);
+  }
+  const input = marked === undefined ? document : withoutMarker(version, document);
+  const pass = startPass(options);
+  const found = read(version, input, pass);
+  if (!found) throw noMatch([{ version: number, problems: explain(version, input, pass) }]);
+  return loadedFrom(found, upgrade(head, found, pass.context));
+}
+
+function idOf(options: EnvelopeOptions | undefined): number {
+  demand(isUint32(options?.id), "An envelope needs { id }, a whole number from 0 to 4294967295.");
+  return options.id;
+}

@@ -1,0 +1,2 @@
+export { decode, type EnvelopeOptions, encode } from "./envelope.js";
+export { type Header, readHeader } from "./header.js";
