@@ -1,0 +1,197 @@
+import fs from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { json } from "try-migrate";
+import { loadFile, loadFileSync, migrateFile, migrateFileSync, saveFile, saveFileSync } from "try-migrate/file";
+import * as v from "valibot";
+import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { loaded, next, only, refused, scratchFolder } from "../support/helpers.js";
+
+const V1 = only(v.object({ name: v.string() }));
+const Names = v.object({
+  names: v.pipe(
+    v.string(),
+    v.transform((names) => names.split(" ")),
+  ),
+});
+const defineV2 = (during = () => {}, options = {}) =>
+  next(V1, Names, (old) => during() ?? { names: old.name }, {
+    marker: "v",
+    downgrade: ({ names }) => ({ name: names[0] }),
+    ...options,
+  });
+const V2 = defineV2();
+const OLD = '# mine\nname = "A B"\n';
+const NEW = 'v = 2\nnames = "A B"\n';
+
+let folder;
+let file;
+const read = (name = "a.toml") => fs.readFileSync(join(folder, name), "utf8");
+const listing = () => fs.readdirSync(folder).sort();
+const failureOf = (promise) =>
+  promise.then(
+    () => ({ ok: true }),
+    (error) => ({ error }),
+  );
+
+beforeEach(() => {
+  folder = scratchFolder();
+  file = join(folder, "a.toml");
+  fs.writeFileSync(file, OLD);
+});
+afterEach(() => vi.restoreAllMocks());
+
+describe.each([
+  ["promises", "", { load: loadFile, save: saveFile, migrate: migrateFile }],
+  ["sync", "Sync", { load: loadFileSync, save: async (...args) => saveFileSync(...args), migrate: migrateFileSync }],
+])("%s", (_, suffix, { load, save, migrate }) => {
+  const breakCall = (name, code) =>
+    vi.spyOn(fs, name + suffix).mockImplementation(() => {
+      throw Object.assign(new Error(`${code}: broken`), { code });
+    });
+
+  test("loads without writing", async () => {
+    expect(await load(V2, pathToFileURL(file))).toStrictEqual({
+      ok: true,
+      value: { names: ["A", "B"] },
+      version: 1,
+      migrated: true,
+    });
+    expect(read()).toBe(OLD);
+  });
+
+  test("refusals name the file", async () => {
+    const missing = join(folder, "missing");
+    expect(refused(await load(V2, missing), "not-found").path).toBe(missing);
+    refused(await migrate(V2, missing), "not-found");
+    expect(refused(await load(V2, folder), "io").message).toContain("it is a folder");
+    expect(refused(await load(only(Names), file), "no-match")).toMatchObject({
+      message: expect.stringContaining(file),
+      closest: 1,
+    });
+    expect(refused(await failureOf(save(V1, join(missing, "b"), { name: "" })), "io").message).toContain(
+      "folder does not exist",
+    );
+    refused(await failureOf(save(V1, folder, { name: "" })), "io");
+    refused(await failureOf(save(V1, file, { name: 1 })), "invalid-value");
+    expect([listing(), read()]).toEqual([["a.toml"], OLD]);
+  });
+
+  test("refuses an oversized file before reading it", async () => {
+    fs.truncateSync(file, 2 ** 33);
+    const reads = vi.spyOn(fs, `read${suffix}`);
+    refused(await load(V2, file), "limit");
+    expect(reads).not.toHaveBeenCalled();
+  });
+
+  test("migrates to the stored form, once, with a backup", async () => {
+    expect(await migrate(V2, file)).toMatchObject({ version: 1, migrated: true });
+    expect([read(), read("a.toml.v1.bak")]).toEqual([NEW, OLD]);
+    fs.appendFileSync(file, "# kept");
+    const { ino } = fs.statSync(file);
+    expect(await migrate(V2, file)).toMatchObject({ version: 2, migrated: false });
+    expect([read(), fs.statSync(file).ino, listing()]).toEqual([`${NEW}# kept`, ino, ["a.toml", "a.toml.v1.bak"]]);
+  });
+
+  test("never overwrites a different backup, or one behind a link", async () => {
+    fs.writeFileSync(`${file}.v1.bak`, "earlier");
+    fs.symlinkSync("elsewhere", `${file}.v1.2.bak`);
+    for (const _ of [1, 2]) {
+      fs.writeFileSync(file, OLD);
+      loaded(await migrate(V2, file));
+    }
+    expect(listing()).toEqual(["a.toml", "a.toml.v1.2.bak", "a.toml.v1.3.bak", "a.toml.v1.bak"]);
+    expect([read("a.toml.v1.bak"), read("a.toml.v1.3.bak")]).toEqual(["earlier", OLD]);
+  });
+
+  test("keeps a backup where there are no hard links, and none if told", async () => {
+    loaded(await migrate(V2, file, { backup: false }));
+    expect(listing()).toEqual(["a.toml"]);
+    fs.writeFileSync(file, OLD);
+    breakCall("link", "EPERM");
+    loaded(await migrate(V2, file));
+    expect(read("a.toml.v1.bak")).toBe(OLD);
+  });
+
+  test("keeps mode and owner, for the backup too", async () => {
+    fs.chmodSync(file, 0o640);
+    if (process.getuid() === 0) fs.chownSync(file, 1234, 5678);
+    const { mode, uid, gid } = fs.statSync(file);
+    loaded(await migrate(V2, file));
+    for (const path of [file, `${file}.v1.bak`]) expect(fs.statSync(path)).toMatchObject({ mode, uid, gid });
+  });
+
+  test.runIf(process.getuid() === 0)("gives no access to a group that had none", async () => {
+    fs.chmodSync(file, 0o660);
+    fs.chownSync(file, 0, 5678);
+    breakCall("fchown", "EPERM");
+    loaded(await migrate(V2, file));
+    expect(fs.statSync(`${file}.v1.bak`).mode & 0o777).toBe(0o600);
+  });
+
+  test("writes through links, even to a file that is not there yet", async () => {
+    fs.symlinkSync("a.toml", join(folder, "link"));
+    fs.symlinkSync("b.toml", join(folder, "dangling"));
+    loaded(await migrate(V2, join(folder, "link")));
+    await save(V2, join(folder, "dangling"), { names: "A B" });
+    expect([read(), read("b.toml"), fs.readlinkSync(join(folder, "link"))]).toEqual([NEW, NEW, "a.toml"]);
+  });
+
+  test("gives conflict if the file changed meanwhile", async () => {
+    const head = defineV2(() => fs.writeFileSync(file, OLD.replace("A", "Z")));
+    expect(refused(await migrate(head, file), "conflict").path).toBe(file);
+    expect([listing(), read()]).toEqual([["a.toml"], OLD.replace("A", "Z")]);
+  });
+
+  test.each([
+    ["writeFile", "ENOSPC"],
+    ["fsync", "EIO"],
+    ["rename", "EBUSY"],
+  ])("leaves everything as it was when %s fails", async (name, code) => {
+    breakCall(name, code);
+    expect(refused(await migrate(V2, file), "io")).toMatchObject({
+      cause: { code },
+      message: expect.stringContaining(code),
+    });
+    expect([listing(), read()]).toEqual([["a.toml"], OLD]);
+  });
+
+  test("notices a write that did not arrive", async () => {
+    vi.spyOn(fs, `writeFile${suffix}`).mockImplementation((_fd, _bytes, done) => done?.());
+    expect(refused(await migrate(V2, file), "io").message).toContain("read back");
+    expect([listing(), read()]).toEqual([["a.toml"], OLD]);
+  });
+
+  test("table keeps the rest", async () => {
+    const rest = "day = 2024-01-15\nbig = 9007199254740993\n\n[types]\ncache = true\n\n";
+    fs.writeFileSync(file, `${rest}[metadata]\n${OLD}`);
+    loaded(await migrate(V2, file, { table: "metadata" }));
+    expect(read()).toBe(`${rest}[metadata]\n${NEW}`);
+    await save(V2, file, { names: "C" }, { table: ["tool", "a.b"], to: 1 });
+    expect(read()).toBe(`${rest}[metadata]\n${NEW}\n[tool."a.b"]\nname = "C"\n`);
+    refused(await load(V2, file, { table: "absent" }), "not-found");
+    refused(await failureOf(save(V2, file, { names: "" }, { table: ["day", "x"] })), "invalid-value");
+  });
+
+  test("table never costs the rest", async () => {
+    const text = `day = 2024-01-15\n[metadata]\n${OLD}`;
+    fs.writeFileSync(file, text);
+    refused(await migrate(defineV2(undefined, { format: json }), file, { table: "metadata" }), "invalid-value");
+    fs.appendFileSync(file, "=");
+    refused(await failureOf(save(V2, file, { names: "" }, { table: "metadata" })), "parse");
+    expect(read()).toBe(`${text}=`);
+  });
+
+  test("id stores an envelope", async () => {
+    await save(V1, file, { name: "A B" }, { id: 7 });
+    expect(await migrate(V2, file, { id: 7 })).toMatchObject({ version: 1 });
+    expect(read()).toBe(`\x07\0\0\0\x02\0\0\0${NEW}`);
+    refused(await load(V2, file, { id: 8 }), "wrong-id");
+  });
+});
+
+test("saves to one path take turns", async () => {
+  const tables = [..."abcdefgh"];
+  await Promise.all(tables.map((table) => saveFile(V1, file, { name: table }, { table })));
+  expect(tables.map((table) => loaded(loadFileSync(V1, file, { table })).name)).toEqual(tables);
+});

@@ -1,0 +1,169 @@
+// Random schemas. Each comes with values that tend to fit it, and with a plain valibot twin to hold our readers against.
+import fc from "fast-check";
+import * as v from "valibot";
+
+const KEYS = ["a", "b", "c"];
+export const SCALARS = [0, 1, 2, 1.5, -1, "", "x", "xy", true, false];
+
+const scalar = fc.constantFrom(...SCALARS);
+const leaf = (schema, values = fc.constantFrom(...SCALARS.filter((value) => v.is(schema, value)), 3)) => ({
+  schema,
+  twin: schema,
+  values,
+});
+const isTable = v.custom((value) => Object.prototype.toString.call(value) === "[object Object]");
+const some = (...checks) => fc.uniqueArray(fc.oneof(...checks), { maxLength: 2, selector: ({ type }) => type });
+const bound = fc.integer({ min: 0, max: 2 });
+const lengthChecks = some(
+  bound.map(v.minLength),
+  bound.map(v.maxLength),
+  bound.map(v.length),
+  fc.constant(v.nonEmpty()),
+);
+const numberChecks = some(
+  ...[v.minValue, v.maxValue, v.gtValue, v.ltValue, v.notValue].map((check) => bound.map(check)),
+  fc.constant(v.integer()),
+);
+
+/** Builds a schema and its twin from the same parts. */
+function build(make, values, makeTwin = make) {
+  return { schema: make((part) => part.schema), twin: makeTwin((part) => part.twin), values };
+}
+
+function table(fields, rest) {
+  const entries = (pick) =>
+    Object.fromEntries(fields.map(([key, part, optional]) => [key, optional ? v.optional(pick(part)) : pick(part)]));
+  const requiredKeys = fields.filter(([, , optional]) => !optional).map(([key]) => key);
+  const values = fc.record(Object.fromEntries(fields.map(([key, part]) => [key, part.values])), {
+    requiredKeys,
+    noNullPrototype: true,
+  });
+  const make = (closed) => (pick) => (rest ? v.objectWithRest(entries(pick), pick(rest)) : closed(entries(pick)));
+  return { ...build(make(v.object), values, (pick) => v.pipe(isTable, make(v.strictObject)(pick))), fields };
+}
+
+const anyOf = (parts) => fc.oneof(...parts.map((part) => part.values));
+
+function variant(tables) {
+  const options = tables.map(({ fields }, index) =>
+    table([["a", leaf(v.literal(index)), false], ...fields.filter(([key]) => key !== "a")]),
+  );
+  return build(
+    (pick) => v.variant("a", options.map(pick)),
+    anyOf(options),
+    (pick) => v.union(options.map(pick)),
+  );
+}
+
+/** With `tricky`, also what the checker need not decide but must never be wrong about. These have no exact twin. */
+export function schemas({ tricky = false } = {}) {
+  return fc.letrec((tie) => {
+    const part = tie("part");
+    const fields = fc.uniqueArray(fc.tuple(fc.constantFrom(...KEYS), part, fc.boolean()), {
+      maxLength: 3,
+      selector: ([key]) => key,
+    });
+    const wrapped = (wrap) => part.map((inner) => build((pick) => wrap(pick(inner)), fc.oneof(inner.values, scalar)));
+    const hard = [
+      fc
+        .constantFrom(
+          v.unknown(),
+          v.custom((value) => value !== 1),
+          v.looseObject({}),
+          v.object({ length: v.number() }),
+        )
+        .map((schema) => leaf(schema, scalar)),
+      wrapped((inner) => v.fallback(inner, 0)),
+      wrapped((inner) => v.optional(inner, 1)),
+      wrapped((inner) => v.nullish(inner)),
+      wrapped((inner) => v.nonNullable(inner)),
+      wrapped((inner) => v.lazy(() => inner)),
+      wrapped((inner) => v.pipe(v.unknown(), inner)),
+      wrapped((inner) =>
+        v.pipe(
+          inner,
+          v.transform(() => 5),
+          v.minValue(4),
+        ),
+      ),
+      wrapped((inner) =>
+        v.pipe(
+          inner,
+          v.transform(() => "x"),
+          v.string(),
+        ),
+      ),
+      wrapped((inner) => v.pipe(v.fallback(inner, "abc"), v.minLength(3))),
+      wrapped((inner) => v.pipe(v.tuple([v.optional(inner)]), v.length(1))),
+      wrapped((inner) => v.record(v.picklist(["a", "b"]), inner)),
+      wrapped((inner) => {
+        const tree = v.union([inner, v.object({ a: v.lazy(() => tree) })]);
+        return tree;
+      }),
+      fc.tuple(part, part).map((parts) => build((pick) => v.intersect(parts.map(pick)), anyOf(parts))),
+      fc.tuple(tie("table"), tie("table")).map((parts) =>
+        build(
+          (pick) => v.intersect(parts.map(pick)),
+          fc.tuple(parts[0].values, parts[1].values).map(([a, b]) => ({ ...a, ...b })),
+        ),
+      ),
+    ];
+    return {
+      leaf: fc.oneof(
+        scalar.map((value) => leaf(v.literal(value))),
+        fc.subarray(["", "x", "xy", 1, 2], { minLength: 1 }).map((values) => leaf(v.picklist(values))),
+        fc.constantFrom(v.boolean(), v.string(), v.number(), v.enum({ X: "x", One: 1 })).map((schema) => leaf(schema)),
+        numberChecks.map((checks) => leaf(v.pipe(v.number(), ...checks))),
+        lengthChecks.map((checks) => leaf(v.pipe(v.string(), ...checks))),
+      ),
+      table: fc
+        .tuple(fields, fc.option(tie("leaf"), { nil: undefined, freq: 2 }))
+        .map(([list, rest]) => table(list, rest)),
+      part: fc.oneof(
+        { maxDepth: 2, withCrossShrink: true },
+        { arbitrary: tie("leaf"), weight: 6 },
+        tie("table"),
+        fc.array(tie("table"), { minLength: 1, maxLength: 2 }).map(variant),
+        fc.tuple(part, part).map((parts) => build((pick) => v.union(parts.map(pick)), anyOf(parts))),
+        fc
+          .tuple(part, lengthChecks)
+          .map(([item, checks]) =>
+            build((pick) => v.pipe(v.array(pick(item)), ...checks), fc.array(item.values, { maxLength: 2 })),
+          ),
+        fc.array(part, { maxLength: 2 }).map((items) =>
+          build(
+            (pick) => v.tuple(items.map(pick)),
+            fc.tuple(...items.map((item) => item.values)),
+            (pick) => v.strictTuple(items.map(pick)),
+          ),
+        ),
+        part.map((value) =>
+          build(
+            (pick) => v.record(v.string(), pick(value)),
+            fc.dictionary(fc.constantFrom(...KEYS), value.values, { noNullPrototype: true }),
+            (pick) => v.pipe(isTable, v.record(v.string(), pick(value))),
+          ),
+        ),
+        ...(tricky ? [{ arbitrary: fc.oneof(...hard), weight: 6 }] : []),
+      ),
+    };
+  }).table;
+}
+
+/** Every table with up to two keys over small values, and some with three. */
+export function universe() {
+  const small = [0, 1, "x", true];
+  const values = [
+    ...SCALARS,
+    [],
+    {},
+    ...small.flatMap((value) => [[value], [value, value], { a: value }, { b: value }]),
+    [[]],
+    [{}],
+    { a: 0, b: "x" },
+  ];
+  const choices = (key, from) => [{}, ...from.map((value) => ({ [key]: value }))];
+  return choices("a", values).flatMap((a) =>
+    choices("b", values).flatMap((b) => choices("c", [1, "x"]).map((c) => ({ ...a, ...b, ...c }))),
+  );
+}
