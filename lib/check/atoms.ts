@@ -1,0 +1,258 @@
+// What a schema accepts, as alternatives of one kind of value each.
+// Atoms may admit more than the schema does, never less: that is what makes "nothing in common" a proof.
+import * as v from "valibot";
+import { chainOf, type Link } from "../load/chain.js";
+import {
+  type Action,
+  ANYTHING,
+  hasDefault,
+  type Schema,
+  shapeOf,
+  type TableShape,
+  whenAbsent,
+} from "../schema/shape.js";
+
+const KINDS = ["string", "number", "boolean", "table", "list", "date", "bigint", "null", "undefined", "other"] as const;
+
+export type Kind = (typeof KINDS)[number];
+
+/** A schema as one version reads it. */
+export interface Term {
+  id: number;
+  schema: Schema;
+  strict: boolean;
+  atoms?: Atom[];
+}
+
+export interface Field {
+  /** Absent if the key may not be there. */
+  term: Term | undefined;
+  required: boolean;
+}
+
+export interface Atom {
+  kind: Kind;
+  /** The only values, if they are few. */
+  values?: unknown[] | undefined;
+  fields?: Map<string, Field>;
+  key?: Term | undefined;
+  items?: Term[];
+  /** Every other key's or item's value. Without it there are none. */
+  rest?: Term | undefined;
+  /** The rest is dropped, so checks do not see it. */
+  dropsRest?: boolean;
+  checks: Action[];
+  /** What was left out of account. */
+  doubts: string[];
+  /** The output may differ from the input, so later checks say nothing about the input. */
+  changed?: boolean | undefined;
+  /** Every value of its kind, passed on untouched. */
+  total?: boolean;
+}
+
+let termCount = 0;
+const terms = [new WeakMap<Schema, Term>(), new WeakMap<Schema, Term>()] as const;
+
+export function termOf(schema: Schema, strict: boolean): Term {
+  const known = terms[strict ? 1 : 0];
+  if (!known.has(schema)) known.set(schema, { id: termCount++, schema, strict });
+  return known.get(schema) as Term;
+}
+
+export function atomsOf(term: Term): Atom[] {
+  term.atoms ??= expand(term);
+  return term.atoms;
+}
+
+/** The documents of one version of a chain, markers included. */
+export function documentAtoms({ version: { schema, strict, marker }, laterKeys }: Link): Atom[] {
+  const markers = laterKeys.map((key): [string, Field] => [key, { term: undefined, required: false }]);
+  if (marker) markers.push([marker.key, { term: termOf(v.picklist(spellings(marker.value)), true), required: true }]);
+  return atomsOf(termOf(schema, strict)).flatMap((atom) => {
+    if (atom.kind !== "table") return marker ? [] : atom;
+    return { ...atom, total: false, fields: new Map([...markers, ...(atom.fields ?? []), ...markers]) };
+  });
+}
+
+function spellings(value: string | number): (string | number | bigint)[] {
+  const text = String(value);
+  const others = [text, Number(text), ...(/^-?\d+$/.test(text) ? [BigInt(text)] : [])];
+  return [...new Set([value, ...others.filter((other) => String(other) === text)])];
+}
+
+export function fieldOf(atom: Atom, key: string): Field {
+  // As written, valibot passes over these keys without checking them.
+  const isSkipped = atom.rest?.strict === false && ["__proto__", "prototype", "constructor"].includes(key);
+  return atom.fields?.get(key) ?? { term: isSkipped ? termOf(ANYTHING, false) : atom.rest, required: false };
+}
+
+function everything(kinds: readonly Kind[] = KINDS, doubts: string[] = []): Atom[] {
+  return kinds.map((kind) => ({ kind, rest: termOf(ANYTHING, true), checks: [], doubts, total: !doubts.length }));
+}
+
+function kindOf(value: unknown): Kind {
+  const kind = value === null ? "null" : Number.isNaN(value) ? "other" : typeof value;
+  return KINDS.find((known) => known === kind) ?? "other";
+}
+
+function among(values: unknown[]): Atom[] {
+  const kinds = [...new Set(values.map(kindOf))];
+  return kinds.map((kind) => ({
+    kind,
+    values: values.filter((value) => kindOf(value) === kind),
+    checks: [],
+    doubts: [],
+  }));
+}
+
+const changed = (atom: Atom): Atom => ({ ...atom, changed: true, total: false });
+
+const doubted = (atom: Atom, doubt: string): Atom => ({ ...atom, doubts: [...atom.doubts, doubt], total: false });
+
+function expand({ schema, strict }: Term): Atom[] {
+  const term = (part: Schema): Term => termOf(part, strict);
+  const atoms = (part: Schema): Atom[] => atomsOf(term(part));
+  const shape = shapeOf(schema);
+  switch (shape.kind) {
+    case "leaf":
+      return shape.values ? among(shape.values) : leafAtoms(schema.type);
+    case "table":
+      return tableAtoms(shape, strict);
+    case "list": {
+      const dropsRest = !shape.rest && !shape.sealed && !strict;
+      const rest = dropsRest ? ANYTHING : shape.rest;
+      return [
+        { kind: "list", items: shape.items.map(term), rest: rest && term(rest), dropsRest, checks: [], doubts: [] },
+      ];
+    }
+    case "collection":
+      return everything(["other"], [`v.${schema.type}`]);
+    case "wrapper": {
+      const passed = among(shape.passes).map((atom) => (hasDefault(schema) ? changed(atom) : atom));
+      const taken = [...shape.passes, ...shape.refuses].map(kindOf);
+      return [...atoms(shape.wrapped).filter(({ kind }) => !taken.includes(kind)), ...passed];
+    }
+    case "union":
+      return shape.options.flatMap(atoms);
+    case "intersect":
+      return shape.options.length ? shape.options.map(atoms).reduce(intersectAll) : [];
+    case "lazy":
+      if (!shape.resolve.length) return atoms(shape.resolve(undefined));
+      return everything(KINDS, ["v.lazy that looks at its input"]).map(changed);
+    case "pipe":
+      return shape.steps.reduce<Atom[]>(
+        (all, step) =>
+          step.kind === "schema" ? thenSchema(all, step, atoms(step)) : all.map((atom) => thenAction(atom, step)),
+        atoms(shape.first),
+      );
+    case "fallback":
+      return [...atoms(shape.wrapped), ...everything(KINDS, ["v.fallback"])].map(changed);
+    case "chain":
+      return chainOf(shape.head).flatMap((link) =>
+        documentAtoms(link).map((atom) => changed(doubted(atom, "a nested chain"))),
+      );
+  }
+}
+
+function leafAtoms(type: string): Atom[] {
+  if (type === "any" || type === "unknown") return everything();
+  if (type === "never") return [];
+  const kind = type === "void" ? "undefined" : type === "nan" ? "other" : KINDS.find((known) => known === type);
+  const isKnown = kind && !["table", "list", "other"].includes(type);
+  return isKnown ? [{ kind, checks: [], doubts: [] }] : everything(KINDS, [`v.${type}`]).map(changed);
+}
+
+function tableAtoms({ entries, rest, key, sealed }: TableShape, strict: boolean): Atom[] {
+  const fields = new Map<string, Field>();
+  for (const [name, schema] of Object.entries(entries)) {
+    // As written, valibot takes an inherited name for a key that is there.
+    const required = whenAbsent(schema) === "refuse" && (strict || !(name in Object.prototype));
+    fields.set(name, { term: termOf(schema, strict), required });
+  }
+  const others = rest ?? (strict || sealed ? undefined : ANYTHING);
+  const table: Atom = {
+    kind: "table",
+    fields,
+    key: key && termOf(key, strict),
+    rest: others && termOf(others, strict),
+    checks: [],
+    doubts: [],
+  };
+  if (strict) return [table];
+  // As written, valibot takes any object for a table, if it has the required keys as properties.
+  const required = [...fields].filter(([, field]) => field.required).map(([name]) => name);
+  const impostors: [Kind, object][] = [
+    ["list", []],
+    ["date", new Date(0)],
+    ["other", new Map()],
+    ["other", new Uint8Array()],
+  ];
+  const kinds = impostors.filter(([, sample]) => required.every((name) => name in sample || /^\d+$/.test(name)));
+  return [
+    table,
+    ...everything(
+      kinds.map(([kind]) => kind),
+      ["an object schema under strict: false"],
+    ).map(changed),
+  ];
+}
+
+function thenAction(atom: Atom, action: Action): Atom {
+  if (["brand", "flavor", "readonly"].includes(action.type)) return atom;
+  const name = nameOf(action);
+  if (action.kind !== "validation") return changed(doubted(atom, name));
+  return atom.changed
+    ? doubted(atom, `${name} after a transform`)
+    : { ...atom, checks: [...atom.checks, action], total: false };
+}
+
+export function nameOf({ type }: { type: string }): string {
+  return `v.${type.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase())}`;
+}
+
+/** A later schema in a pipe reads the output so far, which is the input only if nothing has touched it. */
+function thenSchema(sofar: Atom[], schema: Schema, next: Atom[]): Atom[] {
+  return sofar.flatMap((atom) => {
+    if (atom.total) return next.filter(({ kind }) => kind === atom.kind);
+    const isOpaque = atom.changed || ["table", "list", "other"].includes(atom.kind);
+    return isOpaque ? changed(doubted(atom, `${nameOf(schema)} later in a pipe`)) : intersectAll([atom], next);
+  });
+}
+
+function intersectAll(left: Atom[], right: Atom[]): Atom[] {
+  return left.flatMap((a) => right.filter((b) => a.kind === b.kind).map((b) => intersection(a, b)));
+}
+
+/** As `v.intersect` reads: each side may drop a key that the other keeps. */
+function intersection(a: Atom, b: Atom): Atom {
+  const atom: Atom = {
+    kind: a.kind,
+    checks: [...a.checks, ...b.checks],
+    doubts: [...a.doubts, ...b.doubts],
+    changed: a.changed || b.changed,
+  };
+  atom.values = a.values && b.values ? a.values.filter((value) => b.values?.includes(value)) : (a.values ?? b.values);
+  atom.rest = both(a.rest, b.rest);
+  const isTuple = ({ kind, items, rest, dropsRest }: Atom): unknown =>
+    kind === "list" && (items?.length || !rest || dropsRest);
+  if (isTuple(a) || isTuple(b)) return changed(everything(["list"], ["v.intersect of tuples"])[0] as Atom);
+
+  if (a.kind !== "table") return atom;
+  atom.fields = new Map();
+  for (const key of [...(a.fields?.keys() ?? []), ...(b.fields?.keys() ?? [])]) {
+    const [left, right] = [fieldOf(a, key), fieldOf(b, key)];
+    atom.fields.set(key, { term: both(left.term, right.term), required: left.required || right.required });
+  }
+  return doubted(atom, "v.intersect");
+}
+
+const intersects = new WeakMap<Term, WeakMap<Term, Term>>();
+
+/** One term for each pair, so that a recursive schema comes back to a term it has seen. */
+function both(a: Term | undefined, b: Term | undefined): Term | undefined {
+  if (!a || !b || a === b) return a ?? b;
+  const known = intersects.get(a) ?? new WeakMap();
+  intersects.set(a, known);
+  if (!known.has(b)) known.set(b, termOf(v.intersect([a.schema, b.schema]), a.strict && b.strict));
+  return known.get(b);
+}

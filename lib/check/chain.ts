@@ -1,0 +1,59 @@
+import { demand } from "../error.js";
+import type { Format } from "../formats/format.js";
+import { isBytes } from "../formats/parse.js";
+import { chainOf } from "../load/chain.js";
+import type { Version } from "../version.js";
+import { Solver } from "./common.js";
+import { type Document, type Finding, judge } from "./pair.js";
+import { formatReport } from "./report.js";
+
+export interface CheckOptions {
+  /** Stored documents to try besides the generated ones. */
+  examples?: readonly Document[] | undefined;
+  /** Pairs of versions that need not be distinct, such as `[[1, 2]]`. */
+  allow?: readonly (readonly number[])[] | undefined;
+}
+
+export interface Pair extends Finding {
+  older: number;
+  newer: number;
+  /** Set on a pair that is not distinct, but listed in `allow`. */
+  allowed?: true;
+}
+
+export interface Report {
+  /** Every pair is distinct or allowed. */
+  ok: boolean;
+  pairs: Pair[];
+}
+
+/** Judges every two versions of a chain: can a document of the older pass as the newer? */
+export function checkChain(head: Version, { examples = [], allow = [] }: CheckOptions = {}): Report {
+  const areDocuments = Array.isArray(examples) && examples.every((text) => typeof text === "string" || isBytes(text));
+  demand(areDocuments, "examples must be an array of stored documents, as text or bytes.");
+  demand(
+    Array.isArray(allow) && allow.every((pair) => pair?.length === 2),
+    "allow must list pairs of versions, such as [[1, 2]].",
+  );
+  const links = chainOf(head).toReversed();
+  const solvers = new Map<Format, Solver>();
+  const pairs = links.flatMap((olderLink, index) => {
+    const { format, version: older } = olderLink.version;
+    const solver = solvers.get(format) ?? new Solver(format);
+    solvers.set(format, solver);
+    return links.slice(index + 1).map((newerLink): Pair => {
+      const newer = newerLink.version.version;
+      const finding = judge(head, olderLink, newerLink, solver, examples);
+      const allowed =
+        finding.verdict !== "distinct" && allow.some((pair) => pair.includes(older) && pair.includes(newer));
+      return { older, newer, ...finding, ...(allowed && { allowed }) };
+    });
+  });
+  return { ok: pairs.every(({ verdict, allowed }) => verdict === "distinct" || allowed), pairs };
+}
+
+/** Throws the report unless every pair is distinct or allowed. It works in any test runner. */
+export function assertUnambiguous(head: Version, options?: CheckOptions): void {
+  const report = checkChain(head, options);
+  if (!report.ok) throw new Error(formatReport(report));
+}

@@ -1,0 +1,203 @@
+// Decides whether two schemas have a value in common, part by part, and builds samples of such values.
+import * as v from "valibot";
+import type { Issue, Path } from "../error.js";
+import type { Format } from "../formats/format.js";
+import { boundsOf } from "../limits.js";
+import { startPass } from "../load/load.js";
+import { readerOf } from "../schema/reader.js";
+import { quote } from "../text.js";
+import { isSame } from "../values/differences.js";
+import { roundTrip } from "../write/write.js";
+import { type Atom, atomsOf, fieldOf, type Kind, nameOf, type Term, termOf } from "./atoms.js";
+import { type Column, interleave, MOST_SAMPLES, sampleTables } from "./samples.js";
+import { commonScalars, isOnLength, LONGEST_SAMPLE, lengthsToTry, passes } from "./scalars.js";
+
+export interface Common {
+  /** False is a proof that no value fits all. */
+  possible: boolean;
+  samples: unknown[];
+  /** When possible: what was left out of account. When not: where they part. */
+  notes: Issue[];
+}
+
+const MOST_STEPS = 100_000;
+const DEEPEST = 100;
+const TEXT = termOf(v.string(), true);
+
+const nothing = (message: string, path: Path = []): Common => ({
+  possible: false,
+  samples: [],
+  notes: [{ path, message }],
+});
+
+const under = (key: string | number, notes: Issue[]): Issue[] =>
+  notes.map(({ path, message }) => ({ path: [key, ...path], message }));
+
+const here = (messages: string[]): Issue[] => messages.map((message) => ({ path: [], message }));
+
+/** Works for one format, and remembers what it found from one pair of versions to the next. */
+export class Solver {
+  readonly #format: Format;
+  readonly #known = new Map<string, Common>();
+  readonly #underWay = new Set<string>();
+  #shortcuts = 0;
+  #steps = 0;
+
+  constructor(format: Format) {
+    this.#format = format;
+  }
+
+  documents(older: Atom[], newer: Atom[]): Common {
+    this.#steps = 0;
+    this.#underWay.clear();
+    return this.#alternatives([older, newer]);
+  }
+
+  #terms(terms: Term[]): Common {
+    const id = terms.map((term) => term.id).join();
+    const known = this.#known.get(id);
+    if (known) return known;
+    // The smallest common value never holds a smaller one of the same schemas, so recursion adds nothing.
+    if (this.#underWay.has(id)) return this.#shortcut(nothing("it would have to nest without end"));
+    if (++this.#steps > MOST_STEPS || this.#underWay.size > DEEPEST) {
+      return this.#shortcut({ possible: true, samples: [], notes: here(["a schema too large to analyse"]) });
+    }
+    const shortcuts = this.#shortcuts;
+    this.#underWay.add(id);
+    const common = this.#alternatives(terms.map(atomsOf), terms);
+    this.#underWay.delete(id);
+    if (common.samples.length || shortcuts === this.#shortcuts) this.#known.set(id, common);
+    return common;
+  }
+
+  /** A result that holds only for the search under way. */
+  #shortcut(common: Common): Common {
+    this.#shortcuts++;
+    return common;
+  }
+
+  #alternatives(sides: Atom[][], terms: Term[] = []): Common {
+    const choices = sides.reduce<Atom[][]>(
+      (sofar, side) =>
+        sofar.flatMap((atoms) =>
+          side.filter(({ kind }) => kind === (atoms[0]?.kind ?? kind)).map((atom) => [...atoms, atom]),
+        ),
+      [[]],
+    );
+    const results = choices.map((atoms) => this.#atoms(atoms, terms));
+    const possible = results.filter((result) => result.possible);
+    if (!possible.length) return results[0] ?? nothing("the types differ");
+    const notes = possible.flatMap((result) => result.notes).slice(0, 20);
+    return { possible: true, samples: interleave(possible.map(({ samples }) => samples)), notes };
+  }
+
+  #atoms(atoms: Atom[], terms: Term[]): Common {
+    const { kind } = atoms[0] as Atom;
+    if (kind === "undefined") return nothing("the types differ");
+    const common =
+      kind === "table" ? this.#tables(atoms) : kind === "list" ? this.#lists(atoms) : this.#scalars(kind, atoms);
+    if (!common.possible) return common;
+    const notes = [...here(atoms.flatMap(({ doubts }) => doubts)), ...common.notes];
+    // One wrong guess would spoil every document that holds it.
+    const samples = notes.length
+      ? common.samples.filter((sample) => terms.every((term) => accepts(term, sample)))
+      : common.samples;
+    return { possible: true, samples: samples.slice(0, 2 * MOST_SAMPLES), notes };
+  }
+
+  #scalars(kind: Kind, atoms: Atom[]): Common {
+    const { possible, candidates, unsolved } = commonScalars(kind, atoms);
+    if (!possible) return nothing("no value fits both");
+    const samples = candidates.filter((value) => this.#canStore(value));
+    const example = candidates.length ? `, such as ${quote(candidates[0])}` : "";
+    const unstorable = samples.length ? [] : [`values that cannot be written as ${this.#format.name}${example}`];
+    return { possible, samples, notes: here([...unsolved, ...unstorable]) };
+  }
+
+  #canStore(value: unknown): boolean {
+    if (typeof value === "string" || typeof value === "boolean" || Number.isFinite(value)) return true;
+    try {
+      return isSame({ value }, roundTrip({ value }, this.#format, boundsOf(undefined)).parsed);
+    } catch {
+      return false;
+    }
+  }
+
+  #tables(atoms: Atom[]): Common {
+    const keys = new Set(atoms.flatMap(({ fields }) => [...(fields?.keys() ?? [])]));
+    const parts = [...keys].map((key) => {
+      const fields = atoms.map((atom) => fieldOf(atom, key));
+      return { key, terms: fields.map(({ term }) => term), required: fields.some((field) => field.required) };
+    });
+    const unwelcome = parts.find(({ terms, required }) => required && terms.includes(undefined));
+    if (unwelcome) return nothing("one requires this key and the other refuses it", [unwelcome.key]);
+
+    const columns: Column[] = [];
+    const notes = here(atoms.flatMap(({ checks }) => checks.map(nameOf)));
+    for (const { key, terms, required } of parts) {
+      if (terms.includes(undefined)) continue;
+      const keyTerms = atoms.flatMap((atom) => (atom.key?.strict && !atom.fields?.has(key) ? atom.key : []));
+      const asKey = keyTerms.length ? this.#terms([...keyTerms, termOf(v.literal(key), true)]) : undefined;
+      const common = asKey?.possible === false ? asKey : this.#terms(terms as Term[]);
+      if (required && !common.possible) return { ...common, notes: under(key, common.notes) };
+      if (required) notes.push(...under(key, [...(asKey?.notes ?? []), ...common.notes]));
+      if (required || asKey?.samples.length !== 0) columns.push({ key, required, samples: common.samples });
+    }
+    const rests = atoms.map(({ rest }) => rest);
+    if (!rests.includes(undefined)) {
+      const { samples } = this.#terms(rests as Term[]);
+      const names = this.#terms([TEXT, ...atoms.flatMap(({ key }) => key ?? [])]).samples as string[];
+      for (const key of names.filter((name) => !keys.has(name)).slice(0, 2))
+        columns.push({ key, required: false, samples });
+    }
+    return { possible: true, samples: sampleTables(columns), notes };
+  }
+
+  #lists(atoms: Atom[]): Common {
+    const fixed = Math.max(...atoms.map(({ items = [] }) => items.length));
+    // One for each fixed position, then one for all that follow.
+    const positions = Array.from({ length: fixed + 1 }, (_, index) => {
+      const terms = atoms.map(({ items = [], rest }) => items[index] ?? rest);
+      return terms.includes(undefined)
+        ? nothing("one has an item here and the other none")
+        : this.#terms(terms as Term[]);
+    });
+    const blocked = positions.findIndex(({ possible }) => !possible);
+    // A missing item is read as undefined.
+    const isNeeded = (item: Term): boolean => !atomsOf(item).some(({ kind }) => kind === "undefined");
+    const least = Math.max(...atoms.map(({ items = [] }) => items.findLastIndex(isNeeded) + 1));
+    const checks = atoms.flatMap((atom) => atom.checks);
+    const passing = [...new Set([...lengthsToTry(checks.filter(isOnLength), least), Math.max(least, fixed)])].filter(
+      (length) =>
+        atoms.every(({ items = [], dropsRest, checks }) =>
+          passes(checks.filter(isOnLength), { length: dropsRest ? items.length : Math.max(length, items.length) }),
+        ),
+    );
+    const lengths = passing.filter((length) => blocked < 0 || length <= blocked);
+    if (!passing.length) return nothing("no length fits both");
+    if (!lengths.length)
+      return { possible: false, samples: [], notes: under(blocked, positions[blocked]?.notes ?? []) };
+
+    const samples = lengths
+      .filter((length) => length <= LONGEST_SAMPLE)
+      .map((length) => {
+        const choices = Array.from({ length }, (_, index) => positions[Math.min(index, fixed)]?.samples ?? []);
+        const count = Math.min(MOST_SAMPLES, Math.max(1, ...choices.map((choice) => choice.length)));
+        if (choices.some((choice) => !choice.length)) return [];
+        return Array.from({ length: count }, (_, turn) =>
+          choices.map((choice, index) => choice[(turn + index) % choice.length]),
+        );
+      });
+    const notes = positions.slice(0, Math.min(...lengths)).flatMap((position, index) => under(index, position.notes));
+    const unsolved = here(checks.filter((check) => !isOnLength(check)).map(nameOf));
+    return { possible: true, samples: interleave(samples), notes: [...unsolved, ...notes] };
+  }
+}
+
+function accepts({ schema, strict }: Term, value: unknown): boolean {
+  try {
+    return !readerOf(schema, strict)(structuredClone(value), startPass()).problems;
+  } catch {
+    return false;
+  }
+}

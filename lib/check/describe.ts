@@ -1,0 +1,117 @@
+// Stable text for what a chain accepts. Key order, messages and metadata are left out: they change no outcome.
+import { chainOf } from "../load/chain.js";
+import { type Action, type Schema, settingsOf, shapeOf } from "../schema/shape.js";
+import { isObject, isPlain } from "../values/table.js";
+import type { Version } from "../version.js";
+import { nameOf } from "./atoms.js";
+
+/** Every version's shape, oldest first, for a snapshot that fails when someone edits a released version. */
+export function describeChain(head: Version): string {
+  return `${describeVersions(head, []).join("\n\n")}\n`;
+}
+
+function describeVersions(head: Version, around: object[]): string[] {
+  return chainOf(head)
+    .toReversed()
+    .map(({ version: { version, format, strict, marker, schema } }) => {
+      const traits = [format.name, strict ? "strict" : "not strict"];
+      if (marker) traits.push(`marker ${keyText(marker.key)} = ${literal(marker.value)}`);
+      return `version ${version} (${traits.join(", ")}): ${describe(schema, around)}`;
+    });
+}
+
+const MOST_LAZY_LEVELS = 3;
+
+/** `around` holds the schemas that enclose this one, outermost first. */
+function describe(schema: Schema, around: object[]): string {
+  const shape = shapeOf(schema);
+  if (around.includes(schema)) return `recursion(${around.length - around.indexOf(schema)} up)`;
+  const inside = shape.kind === "lazy" ? around : [...around, schema];
+  const inner = (part: Schema): string => describe(part, inside);
+  const call = (...args: string[]): string => `${shortName(schema)}(${args.join(", ")})`;
+  switch (shape.kind) {
+    case "table": {
+      if (shape.key && shape.rest) return call(inner(shape.key), inner(shape.rest));
+      const entries = sortedEntries(shape.entries).map(([key, part]) => `${keyText(key)}: ${inner(part)}`);
+      return call(block("{", entries, "}"), ...(shape.rest ? [`rest: ${inner(shape.rest)}`] : []));
+    }
+    case "list":
+      if (schema.type === "array" && shape.rest) return call(inner(shape.rest));
+      return call(...shape.items.map(inner), ...(shape.rest ? [`rest: ${inner(shape.rest)}`] : []));
+    case "collection":
+      return call(inner(shape.list));
+    case "wrapper":
+      return call(inner(shape.wrapped), ...settings(schema, ["default"]));
+    case "fallback":
+      return `fallback(${inner(shape.wrapped)}, ${settings(schema, ["fallback"]).join("") || "undefined"})`;
+    case "union":
+    case "intersect":
+      return call(...settings(schema, ["key"]), block("[", shape.options.map(inner), "]"));
+    case "pipe": {
+      const steps = shape.steps.map((step) => (step.kind === "schema" ? inner(step) : describeAction(step)));
+      return steps.length ? [inner(shape.first), ...steps].join(" > ") : describe(shape.first, around);
+    }
+    case "lazy":
+      return describeLazy(shape.resolve, around);
+    case "chain":
+      return call(block("[", describeVersions(shape.head, inside), "]"));
+    case "leaf":
+      if (shape.values) return call(...shape.values.map(literal).sort());
+      return describeAction(schema);
+  }
+}
+
+function describeLazy(resolve: (input: unknown) => Schema, around: object[]): string {
+  if (resolve.length) return "lazy(depends on the input)";
+  // A getter that builds its schema anew is known by itself, and one that a factory makes anew by its text.
+  const alike = around.filter((other) => typeof other === "function" && String(other) === String(resolve));
+  const target = resolve(undefined);
+  const isAgain = !around.includes(target) && (alike.includes(resolve) || alike.length >= MOST_LAZY_LEVELS);
+  if (isAgain) return `recursion(${around.length - around.indexOf(alike.at(-1) as object)} up)`;
+  return describe(target, around.includes(target) ? around : [...around, resolve]);
+}
+
+function describeAction(action: Action | Schema): string {
+  const args = settings(action, ["requirement", "class", "name", "form", "paths", "locales", "config"]);
+  return args.length ? `${shortName(action)}(${args.join(", ")})` : shortName(action);
+}
+
+function shortName(part: Action | Schema): string {
+  return nameOf(part).slice("v.".length);
+}
+
+function settings(part: Action | Schema, names: string[]): string[] {
+  return settingsOf(part, names).flatMap(([name, value]) => {
+    if (name === "class") return (value as { name: string }).name;
+    // A function's text changes with the compiler, and a built-in pattern with valibot's release.
+    const isBuiltIn =
+      name === "requirement" &&
+      (typeof value === "function" || (value instanceof RegExp && !["regex", "hash"].includes(part.type)));
+    return isBuiltIn ? [] : `${name === "default" ? "default: " : ""}${literal(value)}`;
+  });
+}
+
+function block(open: string, lines: string[], close: string): string {
+  return lines.length ? `${open}\n${lines.join("\n").replace(/^/gm, "  ")}\n${close}` : open + close;
+}
+
+function sortedEntries<Value>(table: Record<string, Value>): [string, Value][] {
+  return Object.entries(table).sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
+function keyText(key: string): string {
+  return /^[\w-]+$/.test(key) ? key : JSON.stringify(key);
+}
+
+function literal(value: unknown): string {
+  if (typeof value === "function") return "function";
+  if (typeof value === "bigint") return `${value}n`;
+  if (typeof value === "string" || value instanceof Date) return JSON.stringify(value);
+  if (isPlain(value))
+    return `{${sortedEntries(value)
+      .map(([key, part]) => `${keyText(key)}: ${literal(part)}`)
+      .join(", ")}}`;
+  return isObject(value) && Symbol.iterator in value
+    ? `[${[...(value as [])].map(literal).join(", ")}]`
+    : String(value);
+}

@@ -1,0 +1,40 @@
+import { dotted, firstOf, printable, quote } from "../text.js";
+import { isPlain } from "../values/table.js";
+import type { Pair, Report } from "./chain.js";
+
+export function formatReport({ pairs }: Report): string {
+  const open = pairs.filter(({ verdict, allowed }) => verdict !== "distinct" && !allowed);
+  const allowed = pairs.filter((pair) => pair.allowed).length;
+  const distinct = pairs.length - open.length - allowed;
+  const summary = `Pairs of versions: ${distinct} distinct, ${allowed} allowed, ${open.length} to fix.`;
+  open.sort((a, b) => Number(b.verdict === "ambiguous") - Number(a.verdict === "ambiguous"));
+  return [summary, ...firstOf(open, 20, formatPair)].join("\n\n");
+}
+
+function formatPair({ older, newer, verdict, reason, witness, readings }: Pair): string {
+  const lines = [`Versions ${older} and ${newer}: ${verdict} (${reason})`];
+  if (witness !== undefined) {
+    const text = typeof witness === "string" ? witness.trim() || "(an empty document)" : `bytes ${witness.join(" ")}`;
+    lines.push(
+      "  This document fits both:",
+      ...firstOf(text.split(/\r?\n/), 50, (line) => printable(line)).map((line) => `    ${line}`),
+    );
+  }
+  if (readings) {
+    lines.push(`  As version ${older} it gives ${printable(show(readings.older), 1000)}`);
+    lines.push(`  As version ${newer} it gives ${printable(show(readings.newer), 1000)}`);
+  }
+  const examples = verdict === "unknown" ? " Stored documents given as examples may settle it." : "";
+  lines.push(
+    `  Fix: give version ${newer} a marker, or make a new field required in it.`,
+    `  If reading such a document as version ${newer} is right, allow the pair: allow: [[${older}, ${newer}]].${examples}`,
+  );
+  return lines.join("\n");
+}
+
+function show(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(show).join(", ")}]`;
+  if (!isPlain(value)) return quote(value);
+  const entries = Object.entries(value).map(([key, part]) => `${dotted([key])}: ${show(part)}`);
+  return entries.length ? `{ ${entries.join(", ")} }` : "{}";
+}
