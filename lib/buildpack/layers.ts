@@ -1,0 +1,77 @@
+// The layers folder: which paths belong to a layer, and how they are moved and removed.
+import { chmodSync, lstatSync, readdirSync, renameSync, rmSync, type Stats, statSync } from "node:fs";
+import { resolve, sep } from "node:path";
+import { demand } from "../error.js";
+import { quote } from "../text.js";
+
+export interface LayersOptions {
+  /** The buildpack's layers folder. `CNB_LAYERS_DIR` by default. */
+  layersDir?: string | undefined;
+}
+
+export interface Layer {
+  layersDir: string;
+  name: string;
+  folder: string;
+  file: string;
+}
+
+export function layerOf(
+  name: string,
+  { layersDir = process.env.CNB_LAYERS_DIR }: LayersOptions,
+  reserved = ["build", "launch", "store"],
+): Layer {
+  const refuse = (condition: unknown, why: string): void =>
+    demand(!condition, `${quote(name)} cannot name a layer: ${why}.`);
+  refuse(typeof name !== "string" || !name.trim(), "the name must be a string that is not empty");
+  refuse(reserved.includes(name), "the name is reserved by the Buildpack API");
+  refuse(/^\.\.?$|[/\\\p{Cc}]/u.test(name), "the name must be that of one folder inside the layers folder");
+  refuse(/\.toml$|\.sbom\./.test(name), "its folder would be taken for another layer's file");
+  demand(layersDir, "There is no layers folder: set CNB_LAYERS_DIR, or pass layersDir.");
+  const folder = resolve(layersDir, name);
+  return { layersDir: resolve(layersDir), name, folder, file: `${folder}.toml` };
+}
+
+export function entryAt(path: string): Stats | undefined {
+  return lstatSync(path, { throwIfNoEntry: false });
+}
+
+export function exists(layer: Layer): boolean {
+  return !!(entryAt(layer.file) ?? entryAt(layer.folder));
+}
+
+/** What follows the layer's name in each of its paths. The metadata comes last. */
+function suffixesOf({ layersDir, name }: Layer): string[] {
+  const entries = statSync(layersDir, { throwIfNoEntry: false }) ? readdirSync(layersDir) : [];
+  const sboms = entries.filter((entry) => entry.startsWith(`${name}.sbom.`));
+  return ["", ...sboms.map((entry) => entry.slice(name.length)), ".toml"];
+}
+
+/** The metadata goes first, so that a kill leaves nothing that vouches for the rest. */
+export function removeLayer(layer: Layer): void {
+  for (const suffix of suffixesOf(layer).reverse()) remove(layer.folder + suffix);
+}
+
+export function moveLayer(from: Layer, to: Layer): void {
+  for (const suffix of suffixesOf(from)) {
+    if (entryAt(from.folder + suffix)) renameSync(from.folder + suffix, to.folder + suffix);
+  }
+}
+
+/** Removes links, never what they lead to. */
+export function remove(path: string): void {
+  try {
+    rmSync(path, { recursive: true, force: true });
+  } catch {
+    // Package managers such as Go's leave read-only folders.
+    unlock(Buffer.from(path));
+    rmSync(path, { recursive: true, force: true });
+  }
+}
+
+// Paths are bytes, because a name in a cache need not be UTF-8.
+function unlock(path: Buffer): void {
+  if (!lstatSync(path).isDirectory()) return;
+  chmodSync(path, 0o700);
+  for (const name of readdirSync(path, "buffer")) unlock(Buffer.concat([path, Buffer.from(sep), name]));
+}

@@ -1,0 +1,42 @@
+// Between builds the lifecycle carries metadata as JSON. What that trip would change is refused at once.
+import type { Issue } from "../error.js";
+import type { Reading } from "../load/reading.js";
+import { quote } from "../text.js";
+import { mapParts } from "../values/copy.js";
+import { differences } from "../values/differences.js";
+import { getOwn, isTable, type Table } from "../values/table.js";
+import { documentOf } from "../write/stored.js";
+import { invalidValue, misreading } from "../write/write.js";
+
+/** A key of `[metadata]` that belongs to the platform. */
+export const EXEC_ENV = "exec-env";
+
+/** The `[metadata]` table for a value, if it would come back as that value in the next build. */
+export function lastingMetadata(reading: Reading, isLayer: boolean): Table {
+  const document = documentOf(reading);
+  const restored = afterTrip(document);
+  const changes = differences(document, restored);
+  const isFatal =
+    changes.some(({ after }) => after === UNENCODABLE) || (changes.length > 0 && misreading(reading, restored, true));
+  const issues: Issue[] = isFatal ? changes.map(({ path, before }) => ({ path, message: adviceFor(before) })) : [];
+  if (!isTable(document)) issues.push({ path: [], message: "metadata must be a table" });
+  if (isLayer && getOwn(document, EXEC_ENV) !== undefined) {
+    issues.push({ path: [EXEC_ENV], message: "this key belongs to the platform; use the execEnv option" });
+  }
+  if (issues.length) throw invalidValue("The metadata would not survive the lifecycle's trip through JSON:", issues);
+  return document as Table;
+}
+
+const UNENCODABLE = Symbol();
+
+function afterTrip(value: unknown): unknown {
+  if (value instanceof Date) return new Date(+value).toJSON()?.replace(/\.?0*Z$/, "Z");
+  if (typeof value === "bigint") return Number(value);
+  return typeof value === "number" && !Number.isFinite(value) ? UNENCODABLE : mapParts(value, afterTrip);
+}
+
+function adviceFor(value: unknown): string {
+  if (value instanceof Date) return "a date comes back as a string; store it as a string, with toISOString()";
+  if (typeof value === "bigint") return "a bigint comes back as a float; store it as a string";
+  return `${quote(value)} has no JSON form; store it as a string, or leave the key out`;
+}

@@ -1,0 +1,65 @@
+// Reads and writes the [metadata] table. These files are TOML whatever the chain's format.
+import { mkdirSync } from "node:fs";
+import { toBytes } from "../envelope/envelope.js";
+import { MigrateError } from "../error.js";
+import { io, naming, readFile, resultSteps } from "../file/operations.js";
+import { replaceFile } from "../file/replace.js";
+import { runSync, type Steps } from "../file/steps.js";
+import { parseDocument } from "../formats/parse.js";
+import { toml } from "../formats/toml.js";
+import { boundsOf } from "../limits.js";
+import { type LoadOptions, load, type Result } from "../load/load.js";
+import type { Loaded } from "../load/match.js";
+import type { Reading } from "../load/reading.js";
+import { parsedSource } from "../load/source.js";
+import { getOwn, isTable, type Table, without } from "../values/table.js";
+import type { Infer, InferStored, Version } from "../version.js";
+import { accept } from "../write/serialize.js";
+import { write } from "../write/write.js";
+import { type Layer, type LayersOptions, layerOf } from "./layers.js";
+import { EXEC_ENV, lastingMetadata } from "./lifecycle.js";
+
+const NOT_METADATA = ["build", "launch"];
+
+/** Loads the `[metadata]` table of `<name>.toml`. The name `store` reads `store.toml`. */
+export function readLayerMetadata<V extends Version>(
+  head: V,
+  name: string,
+  options: LayersOptions & LoadOptions = {},
+): Result<Infer<V>> {
+  const layer = layerOf(name, options, NOT_METADATA);
+  return runSync(resultSteps(layer.file, loadMetadata(head, layer, options)));
+}
+
+/** Writes `store.toml`, which the lifecycle keeps from one build to the next. Throws `MigrateError`. */
+export function writeStore<V extends Version>(head: V, value: InferStored<V>, options: LayersOptions = {}): void {
+  const layer = layerOf("store", options, NOT_METADATA);
+  writeLayerFile(layer, { metadata: metadataOf(accept(head, value), false) });
+}
+
+export function* loadMetadata(head: Version, { name, file }: Layer, options: LoadOptions): Steps<Loaded> {
+  const table = getOwn(parseDocument(toml, yield* readFile(file, options), boundsOf(options.limits)), "metadata");
+  try {
+    // The lifecycle restores a layer without metadata as an empty file.
+    const metadata = isTable(table) && name !== "store" ? without(table, EXEC_ENV) : (table ?? {});
+    return load(head, parsedSource(metadata), options);
+  } catch (cause) {
+    if (table !== undefined || !(cause instanceof MigrateError && cause.code === "no-match")) throw cause;
+    throw new MigrateError("There is no table [metadata].", { code: "not-found", path: file, cause });
+  }
+}
+
+/** The table to store for a value, checked against both TOML and the lifecycle. */
+export function metadataOf(reading: Reading, isLayer: boolean): Table {
+  const metadata = lastingMetadata(reading, isLayer);
+  write(reading, toml, boundsOf(undefined));
+  return metadata;
+}
+
+export function writeLayerFile({ layersDir, file }: Layer, document: Table): void {
+  function* steps(): Steps<void> {
+    mkdirSync(layersDir, { recursive: true });
+    yield* replaceFile(file, toBytes(toml.stringify(document)));
+  }
+  runSync(naming(file, io("write", file, steps())));
+}
