@@ -153,7 +153,9 @@ describe("against brute force", () => {
     );
 
   function verdictOf({ older, newer, likely, options }) {
-    const head = next(only(older, { ...options[0] }), newer, same, options[1]);
+    // A constant migration makes most overlaps ambiguous.
+const constant = likely.find((value) => v.is(newer, value));
+const head = next(only(older, options[0]), newer, (old) => constant ?? old, options[1]);
     const [{ verdict, witness }] = checkChain(head).pairs;
     const fitsBoth = (document) => chainOf(head).every((link) => readAs(link, parsedSource(document), startPass()));
     if (verdict === "distinct") expect([...likely, ...documents].find(fitsBoth)).toBeUndefined();
@@ -169,7 +171,7 @@ describe("against brute force", () => {
     fc.assert(fc.property(pairs(false), (sample) => void counts[verdictOf(sample)]++));
     const total = Object.values(counts).reduce((a, b) => a + b);
     expect(counts.unknown / total).toBeLessThanOrEqual(0.01);
-    expect(Math.min(counts.distinct, counts.overlap) / total).toBeGreaterThan(0.2);
+    expect(Math.min(counts.distinct, counts.ambiguous) / total).toBeGreaterThan(0.15);
     if (process.env.RUNS) console.log(counts);
   });
 

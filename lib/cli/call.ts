@@ -1,0 +1,120 @@
+// Parses the command line.
+import { parseArgs } from "node:util";
+import { nearMiss } from "../schema/near-miss.js";
+import { printable, quote } from "../text.js";
+import { UsageError } from "./terminal.js";
+
+export const HELP = `try-migrate: load stored documents of any version as the newest
+
+Usage:
+  try-migrate load     --chain MODULE [FILE | -] [--table KEY] [--to N] [--json]
+  try-migrate migrate  --chain MODULE PATH... [--check] [--table KEY] [--no-backup]
+  try-migrate explain  --chain MODULE [FILE | -] [--table KEY]
+  try-migrate check    --chain MODULE [--allow N,M] [--json]
+
+Commands:
+  load      Print the migrated document.
+  migrate   Rewrite old files in place. Folders are searched recursively.
+  explain   Show which versions a document fits, why not, and the steps to run.
+  check     Report versions whose documents could pass as newer ones.
+
+Options:
+  --chain MODULE[#export]  The JavaScript or TypeScript file that exports the chain.
+  --table KEY              Work on this table. Repeat it for a table inside another.
+  --to N                   Print version N instead of the newest.
+  --json                   Print JSON.
+  --check                  Write nothing; list the files that need migrating.
+  --no-backup              Do not keep the old bytes in FILE.vN.bak.
+  --allow N,M              Accept that versions N and M are not distinct. Repeatable.
+  -h, --help               Print this help.
+  -v, --version            Print the version.
+
+Examples:
+  try-migrate load --chain chain.js config.toml
+  try-migrate explain --chain chain.ts#Metadata --table metadata layers/node.toml
+  try-migrate migrate --chain chain.js --check data/
+
+Exit status: 0 done; 1 the data or the chain is at fault, or --check found work; 2 a wrong call.`;
+
+const OPTIONS = {
+  chain: { type: "string" },
+  table: { type: "string", multiple: true },
+  to: { type: "string" },
+  json: { type: "boolean" },
+  check: { type: "boolean" },
+  "no-backup": { type: "boolean" },
+  allow: { type: "string", multiple: true },
+  help: { type: "boolean", short: "h" },
+  version: { type: "boolean", short: "v" },
+} as const;
+
+const COMMANDS = {
+  load: { options: ["table", "to", "json"], least: 0, most: 1 },
+  migrate: { options: ["table", "check", "no-backup"], least: 1, most: Infinity },
+  explain: { options: ["table"], least: 0, most: 1 },
+  check: { options: ["allow", "json"], least: 0, most: 0 },
+};
+
+export type Command = keyof typeof COMMANDS;
+
+export interface Call {
+  command: Command;
+  chain: string;
+  paths: string[];
+  table: string[] | undefined;
+  to: number | undefined;
+  allow: number[][];
+  json: boolean;
+  check: boolean;
+  backup: boolean;
+}
+
+export function parseCall(args: string[]): Call | "help" | "version" {
+  const { values, positionals } = parseOptions(args);
+  const [command, ...paths] = positionals;
+  if (values.help || command === "help") return "help";
+  if (values.version) return "version";
+  const names = Object.keys(COMMANDS);
+  need(command !== undefined, `Give a command: ${names.join(", ")}.`);
+  need(names.includes(command), `Unknown command ${quote(command)}.${suggest(command, names, "")}`);
+  const { options, least, most } = COMMANDS[command as Command];
+  for (const name of Object.keys(values))
+    need(name === "chain" || options.includes(name), `${command} takes no --${name}.`);
+  need(values.chain, `${command} needs --chain, the module that exports the chain.`);
+  need(paths.length >= least, `${command} needs a file or a folder.`);
+  need(paths.length <= most, `${command} takes ${most ? "one file" : "no files"}.`);
+  need(/^\d+$/.test(values.to ?? "0"), `--to takes a version number, not ${quote(values.to)}.`);
+  for (const pair of values.allow ?? []) need(/^\d+,\d+$/.test(pair), `--allow takes two versions, such as 1,2.`);
+  return {
+    command: command as Command,
+    chain: values.chain,
+    paths,
+    table: values.table,
+    to: values.to === undefined ? undefined : Number(values.to),
+    allow: (values.allow ?? []).map((pair) => pair.split(",").map(Number)),
+    json: !!values.json,
+    check: !!values.check,
+    backup: !values["no-backup"],
+  };
+}
+
+function parseOptions(
+  args: string[],
+): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>> {
+  try {
+    return parseArgs({ args, options: OPTIONS, allowPositionals: true });
+  } catch (error) {
+    const [sentence = ""] = (error as Error).message.split(/\.\s|\.$/);
+    const unknown = /^Unknown option '--(.*)'/.exec(sentence)?.[1];
+    throw new UsageError(`${printable(sentence)}.${unknown ? suggest(unknown, Object.keys(OPTIONS), "--") : ""}`);
+  }
+}
+
+function suggest(typed: string, names: string[], prefix: string): string {
+  const meant = nearMiss(typed, names);
+  return meant ? ` Did you mean ${prefix}${meant}?` : "";
+}
+
+function need(condition: unknown, advice: string): asserts condition {
+  if (!condition) throw new UsageError(advice);
+}

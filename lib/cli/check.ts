@@ -1,0 +1,15 @@
+import { checkChain } from "../check/chain.js";
+import { formatReport } from "../check/report.js";
+import type { Version } from "../version.js";
+import type { Call } from "./call.js";
+import { print } from "./terminal.js";
+
+export function check(head: Version, { allow, json }: Call): number {
+  const report = checkChain(head, { allow });
+  print(json ? JSON.stringify(report, showable, 2) : formatReport(report));
+  return report.ok ? 0 : 1;
+}
+
+function showable(_key: string, value: unknown): unknown {
+  return typeof value === "bigint" ? String(value) : value instanceof Uint8Array ? [...value] : value;
+}

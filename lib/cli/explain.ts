@@ -1,0 +1,42 @@
+import { MigrateError } from "../error.js";
+import { sourceOf } from "../file/content.js";
+import { chainOf } from "../load/chain.js";
+import { load, startPass } from "../load/load.js";
+import { readAs } from "../load/match.js";
+import { problemsWith } from "../load/refusal.js";
+import { listIssues } from "../text.js";
+import type { Version } from "../version.js";
+import type { Call } from "./call.js";
+import { withInput } from "./input.js";
+import { paint, print } from "./terminal.js";
+
+export function explain(head: Version, { paths, table }: Call): Promise<number> {
+  return withInput(paths[0], (bytes, name) => {
+    const source = sourceOf(bytes, name, { table });
+    const pass = startPass();
+    const links = chainOf(head);
+    const fitting = links.filter((link) => {
+      const fits = !!readAs(link, source, pass);
+      const verdict = fits ? paint("green", "fits", process.stdout) : paint("red", "does not fit", process.stdout);
+      print(`Version ${link.version.version}: ${verdict}${fits ? "" : listIssues(problemsWith(link, source, pass))}`);
+      return fits;
+    });
+    if (fitting[0]) {
+      const route = links
+        .slice(0, links.indexOf(fitting[0]) + 1)
+        .map(({ version }) => version.version)
+        .reverse();
+      print(`\nIt is read as version ${route[0]}. Steps: ${route.length > 1 ? route.join(" -> ") : "none"}`);
+    }
+    // Throws if it does not load, which a fit alone does not promise.
+    const { migrated, stored } = load(head, source);
+    if (migrated && stored === head) print("A nested chain holds values to migrate.");
+    try {
+      load(head, source, { onAmbiguous: "error" });
+    } catch (error) {
+      if (!(error instanceof MigrateError)) throw error;
+      print(`Warning: ${error.message}`);
+    }
+    return 0;
+  });
+}

@@ -1,0 +1,36 @@
+#!/usr/bin/env node
+import { createRequire } from "node:module";
+import { MigrateError } from "../error.js";
+import { HELP, parseCall } from "./call.js";
+import { ChainError, importChain } from "./chain-module.js";
+import { check } from "./check.js";
+import { explain } from "./explain.js";
+import { load } from "./load.js";
+import { migrate } from "./migrate.js";
+import { print, tell, tellError, UsageError } from "./terminal.js";
+
+async function main(args: string[]): Promise<number> {
+  try {
+    const call = parseCall(args);
+    if (typeof call !== "string")
+      return await { load, migrate, explain, check }[call.command](await importChain(call.chain), call);
+    print(call === "help" ? HELP : createRequire(import.meta.url)("../../package.json").version);
+    return 0;
+  } catch (error) {
+    // Anything else is a fault of ours, and keeps its stack trace.
+    if (!(error instanceof UsageError || error instanceof ChainError || error instanceof MigrateError)) throw error;
+    tellError(error.message);
+    if (!(error instanceof UsageError)) return 1;
+    tell("See: try-migrate --help");
+    return 2;
+  }
+}
+
+process.stderr.on("error", () => {});
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  // A reader such as `head` may leave early.
+  if (error.code === "EPIPE") return;
+  tellError(`Cannot write the output: ${error.message}`);
+  process.exit(1);
+});
+process.exitCode = await main(process.argv.slice(2));

@@ -1,0 +1,83 @@
+import { readdirSync, realpathSync, statSync } from "node:fs";
+import { extname, sep } from "node:path";
+
+import { ioError, migrateSteps, named, resultSteps } from "../file/operations.js";
+import { runSync } from "../file/steps.js";
+import { chainOf } from "../load/chain.js";
+import { firstOf, printable } from "../text.js";
+import type { Version } from "../version.js";
+import type { Call } from "./call.js";
+import { print, showProgress, tell, tellError } from "./terminal.js";
+
+const OTHER_ENDINGS: Record<string, string[]> = { yaml: ["yml"] };
+const NOT_SEARCHED = [".git", "node_modules"];
+
+export function migrate(head: Version, { paths, table, check, backup }: Call): number {
+  const names = chainOf(head).map(({ version }) => version.format.name.toLowerCase());
+  const endings = [...new Set(names.flatMap((name) => [name, OTHER_ENDINGS[name] ?? []].flat()))].map(
+    (name) => `.${name}`,
+  );
+  const failed: string[] = [];
+  const fail = (path: string, message: string): void => {
+    failed.push(path);
+    tellError(message);
+  };
+  const files = findFiles(paths, endings, fail);
+  const counts = new Map<number, { migrated: number; current: number }>();
+  let skipped = 0;
+  for (const [index, { path, isGiven }] of files.entries()) {
+    showProgress(`${index + 1} of ${files.length} files`);
+    const result = runSync(resultSteps(path, migrateSteps(head, path, { table, backup }, check)));
+    if (result.ok) {
+      const count = counts.get(result.version) ?? { migrated: 0, current: 0 };
+      count[result.migrated ? "migrated" : "current"]++;
+      counts.set(result.version, count);
+      if (result.migrated) print(printable(path, Infinity));
+    } else if (table && !isGiven && result.error.code === "not-found") {
+      skipped++;
+    } else {
+      fail(path, result.error.message);
+    }
+  }
+
+  const total = (kind: "migrated" | "current"): number =>
+    [...counts.values()].reduce((sum, count) => sum + count[kind], 0);
+  const verb = check ? "to migrate" : "migrated";
+  tell(`${total("migrated")} ${verb}, ${total("current")} current, ${failed.length} failed`);
+  for (const [version, { migrated, current }] of [...counts].sort(([a], [b]) => a - b)) {
+    tell(
+      `  version ${version}: ${[migrated && `${migrated} ${verb}`, current && `${current} current`].filter(Boolean).join(", ")}`,
+    );
+  }
+  for (const line of firstOf(failed, 20, (path) => `failed: ${printable(path)}`)) tell(`  ${line}`);
+  if (skipped) tell(`  skipped: ${skipped} without the table`);
+  if (!files.length) tell(`  found no file ending in ${endings.join(" or ")}`);
+  return failed.length || (check && total("migrated")) ? 1 : 0;
+}
+
+interface Found {
+  path: string;
+  /** Given by name, not met in a folder. */
+  isGiven: boolean;
+}
+
+/** Each file once. Links met in a folder are left alone, because they may lead out of it. */
+function findFiles(paths: string[], endings: string[], fail: (path: string, message: string) => void): Found[] {
+  const found = new Map<string, Found>();
+  const visit = (path: string, isGiven: boolean): void => {
+    try {
+      if (!statSync(path).isDirectory()) return void found.set(realpathSync.native(path), { path, isGiven });
+      const entries = readdirSync(path, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
+      for (const entry of entries) {
+        const isWanted = entry.isDirectory()
+          ? !NOT_SEARCHED.includes(entry.name)
+          : entry.isFile() && endings.includes(extname(entry.name).toLowerCase());
+        if (isWanted) visit(path + (path.endsWith(sep) ? "" : sep) + entry.name, false);
+      }
+    } catch (error) {
+      fail(path, named(path, ioError("read", path, error)).message);
+    }
+  };
+  for (const path of paths) visit(path, true);
+  return [...found.values()];
+}

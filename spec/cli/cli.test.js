@@ -1,0 +1,202 @@
+import fs from "node:fs";
+import { join } from "node:path";
+import { beforeEach, describe, expect, test } from "vitest";
+import { scratchFolder } from "../support/helpers.js";
+import { root, run } from "../support/processes.js";
+
+const BIN = join(root, "dist/cli/index.js");
+const CHAIN = `
+  import { defineVersion, evolve } from "try-migrate";
+  import * as v from "valibot";
+  export const V1 = defineVersion({ version: 1, schema: v.object({ name: v.string() }) });
+  export const V2 = evolve(V1, { version: 2, marker: "v", rename: { name: "title" } });
+`;
+const [OLD, NEW] = ['name = "a"\n', 'v = 2\ntitle = "a"\n'];
+
+let cwd;
+const read = (path) => fs.readFileSync(join(cwd, path), "utf8");
+const cli = (line, input = "") => run(process.execPath, [BIN, ...line.split(" ").filter(Boolean)], { cwd, input });
+
+function put(files) {
+  for (const [path, text] of Object.entries(files)) {
+    fs.mkdirSync(join(cwd, path, ".."), { recursive: true });
+    fs.writeFileSync(join(cwd, path), text);
+  }
+}
+
+beforeEach(() => {
+  cwd = scratchFolder();
+  fs.mkdirSync(join(cwd, "node_modules"));
+  fs.symlinkSync(root, join(cwd, "node_modules/try-migrate"));
+  fs.symlinkSync(join(root, "node_modules/valibot"), join(cwd, "node_modules/valibot"));
+  put({
+    "c.mjs": CHAIN,
+    "open.mjs": `${CHAIN}
+      export const Any = defineVersion({ version: 1, schema: v.unknown() });
+      export const Twin = defineVersion({ version: 2, from: V1, schema: V1.schema, migrate: () => ({ name: "other" }) });`,
+    "old.toml": OLD,
+  });
+});
+
+describe("load", () => {
+  test.each([
+    ["old.toml", "", NEW],
+    ["-", OLD, NEW],
+    ["", `\ufeff${OLD}`, NEW],
+    ["--to 1", NEW, OLD],
+    ["--json old.toml", "", '{\n  "v": 2,\n  "title": "a"\n}\n'],
+    ["--table a --table b", `[a.b]\n${OLD}`, NEW],
+  ])("%s", (args, input, stdout) => {
+    expect(cli(`load --chain c.mjs ${args}`, input)).toMatchObject({ status: 0, stdout, stderr: "" });
+  });
+
+  test("--json keeps digits and refuses what has no form", () => {
+    expect(
+      cli("load --chain open.mjs#Any --json", "a = [9007199254740993, 2024-01-15, {}]").stdout.replace(/\s/g, ""),
+    ).toBe('{"a":[9007199254740993,"2024-01-15",{}]}');
+    expect(cli("load --chain open.mjs#Any --json", "a = nan")).toMatchObject({ status: 1, stdout: "" });
+  });
+
+  test.each([
+    ["", 'nmae = "a"', 'did you mean "name"'],
+    ["missing.toml", "", "missing.toml: There is no such file"],
+    ["--to 7", OLD, "no such version"],
+  ])("a refusal goes to stderr %#", (args, input, message) => {
+    expect(cli(`load --chain c.mjs ${args}`, input)).toMatchObject({
+      status: 1,
+      stdout: "",
+      stderr: expect.stringContaining(message),
+    });
+  });
+
+  test("a closed pipe ends it quietly", () => {
+    put({ "big.toml": `name = "${"a".repeat(2e6)}"` });
+    const line = 'set -o pipefail; "$0" "$1" load --chain c.mjs big.toml | head -c 1';
+    expect(run("bash", ["-c", line, process.execPath, BIN], { cwd })).toMatchObject({
+      status: 0,
+      stdout: "v",
+      stderr: "",
+    });
+  });
+});
+
+describe("migrate", () => {
+  beforeEach(() =>
+    put({ "d/a.toml": "=", "d/b.toml": NEW, "d/in/C.TOML": OLD, "d/notes.txt": OLD, "d/.git/x.toml": OLD }),
+  );
+
+  test("goes through folders and past bad files, and counts", () => {
+    fs.symlinkSync("../old.toml", join(cwd, "d/link.toml"));
+    const { status, stdout, stderr } = cli("migrate --chain c.mjs d d/b.toml missing");
+    expect([status, stdout]).toEqual([1, "d/in/C.TOML\n"]);
+    expect(stderr).toContain("error: d/a.toml: Not valid TOML at line 1");
+    expect(stderr).toContain(
+      "1 migrated, 1 current, 2 failed\n  version 1: 1 migrated\n  version 2: 1 current\n  failed: missing\n  failed: d/a.toml\n",
+    );
+    expect(["d/in/C.TOML", "d/in/C.TOML.v1.bak", "d/notes.txt", "d/.git/x.toml", "old.toml"].map(read)).toEqual([
+      NEW,
+      OLD,
+      OLD,
+      OLD,
+      OLD,
+    ]);
+  });
+
+  test("--check writes nothing, and --no-backup keeps nothing", () => {
+    expect(cli("migrate --chain c.mjs --check d/in")).toMatchObject({ status: 1, stdout: "d/in/C.TOML\n" });
+    expect(read("d/in/C.TOML")).toBe(OLD);
+    expect(cli("migrate --chain c.mjs --no-backup d/in").status).toBe(0);
+    expect(fs.readdirSync(join(cwd, "d/in"))).toEqual(["C.TOML"]);
+    expect(cli("migrate --chain c.mjs --check d/in")).toMatchObject({ status: 0, stdout: "" });
+  });
+
+  test("--table skips the files of a folder that lack it", () => {
+    put({ "d/in/layer.toml": `[metadata]\n${OLD}` });
+    expect(cli("migrate --chain c.mjs --table metadata d/in")).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining("skipped: 1"),
+    });
+    expect(read("d/in/layer.toml")).toBe(`[metadata]\n${NEW}`);
+    expect(cli("migrate --chain c.mjs --table metadata old.toml").status).toBe(1);
+  });
+
+  test.runIf(run("script", ["-V"]).status === 0)("a terminal gets progress, and colour unless NO_COLOR", () => {
+    const onTerminal = (NO_COLOR) =>
+      run("script", ["-qc", `"${process.execPath}" "${BIN}" migrate --chain c.mjs --check d`, "/dev/null"], {
+        cwd,
+        env: { ...process.env, TERM: "xterm", NO_COLOR },
+      }).stdout;
+    expect(onTerminal("")).toContain("1 of 3 files");
+    expect(onTerminal("")).toContain("\x1b[31merror");
+    expect(onTerminal("1")).not.toContain("\x1b[31m");
+  });
+});
+
+test("explain shows each version, the steps and any ambiguity", () => {
+  expect(cli("explain --chain c.mjs old.toml")).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(
+      /^Version 2: does not fit\n {2}v: missing version marker.*Version 1: fits\n\nIt is read as version 1. Steps: 1 -> 2\n$/s,
+    ),
+  });
+  expect(cli("explain --chain c.mjs", "v = 5")).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("written by version 5"),
+  });
+  expect(cli("explain --chain open.mjs#Twin old.toml").stdout).toContain(
+    "Warning: The document fits version 1 and version 2",
+  );
+});
+
+test("check prints the report", () => {
+  expect(cli("check --chain c.mjs")).toMatchObject({
+    status: 0,
+    stdout: "Pairs of versions: 1 distinct, 0 allowed, 0 to fix.\n",
+  });
+  expect(cli("check --chain open.mjs#Twin")).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining("Versions 1 and 2: ambiguous"),
+  });
+  expect(cli("check --chain open.mjs#Twin --allow 1,2").status).toBe(0);
+  expect(JSON.parse(cli("check --chain open.mjs#Twin --json").stdout)).toMatchObject({
+    ok: false,
+    pairs: [{ verdict: "ambiguous" }],
+  });
+});
+
+test("--help and --version", () => {
+  expect(cli("load --help")).toMatchObject({ status: 0, stdout: expect.stringContaining("Examples:") });
+  expect(cli("--version").stdout).toBe(`${JSON.parse(fs.readFileSync(join(root, "package.json"))).version}\n`);
+});
+
+test.each([
+  ["", "Give a command"],
+  ["laod", "Did you mean load?"],
+  ["load", "needs --chain"],
+  ["load --chain", "argument missing"],
+  ["load --chian c.mjs", "Did you mean --chain?"],
+  ["load --chain c.mjs a b", "one file"],
+  ["load --chain c.mjs --check", "takes no --check"],
+  ["load --chain c.mjs --to x", "version number"],
+  ["migrate --chain c.mjs", "a file or a folder"],
+  ["check --chain none.mjs", "no chain module"],
+  ["check --chain c.mjs#V3", "V1, V2"],
+  ["check --chain open.mjs", "several chains"],
+])("%j is a wrong call", (line, advice) => {
+  const { status, stdout, stderr } = cli(line);
+  expect([status, stdout, stderr]).toEqual([2, "", expect.stringContaining(advice)]);
+  expect(stderr).not.toMatch(/^\s+at /m);
+});
+
+test("a chain module may be TypeScript, and one that throws is at fault", () => {
+  put({
+    "base.ts": `${CHAIN} enum Unused { A }`,
+    "c.ts": 'export { V2 as default } from "./base.js";',
+    "bad.mjs": `${CHAIN} evolve(V2, { version: 1 });`,
+  });
+  expect(cli("load --chain c.ts old.toml")).toMatchObject({ status: 0, stdout: NEW });
+  expect(cli("check --chain bad.mjs")).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/^error: Cannot load bad.mjs: Version 1: .*\n$/),
+  });
+});
