@@ -1,7 +1,7 @@
 import { demand } from "./error.js";
 import { declaresKey, type Schema, shapeOf } from "./schema/shape.js";
 import { quote } from "./text.js";
-import { getOwn, isObject } from "./values/table.js";
+import { isObject, type Table } from "./values/table.js";
 import type { Version } from "./version.js";
 
 /** The key and value that name a version inside its documents. */
@@ -55,6 +55,5 @@ export function names(marker: Marker, found: unknown): boolean {
 }
 
 export function carries(document: unknown, marker: Marker): boolean {
-  const found = getOwn(document, marker.key);
-  return found !== undefined && names(marker, found);
+  return isObject(document) && names(marker, (document as Table)[marker.key]);
 }

@@ -5,8 +5,8 @@ import { toml } from "./formats/toml.js";
 import type { Reading } from "./load/reading.js";
 import { defineMarker, type Marker, type MarkerOption } from "./marker.js";
 import { nearMiss } from "./schema/near-miss.js";
-import type { Pass, Reader } from "./schema/outcome.js";
-import { readerOf } from "./schema/reader.js";
+import type { Pass } from "./schema/outcome.js";
+import { type Compiled, compile } from "./schema/reader.js";
 import { quote } from "./text.js";
 import { isObject } from "./values/table.js";
 
@@ -33,7 +33,7 @@ export interface Version<
   readonly strict: boolean;
   readonly marker: Marker | undefined;
   /** Internal. */
-  readonly "~read": Reader;
+  readonly "~compiled": Compiled;
   /** Internal: the step of `evolve`, which needs the stored form as well as the value. */
   readonly "~derived"?: DerivedStep | undefined;
   /** Types only. `older` is a flat union, so that a long chain is not a deep type. */
@@ -138,7 +138,7 @@ export function createVersion(definition: Definition, derived?: DerivedStep): Ve
     format,
     strict,
     marker: defineMarker(definition.marker, version, schema, from),
-    "~read": readerOf(schema, strict),
+    "~compiled": compile(schema, strict),
     "~derived": derived,
   });
 }
@@ -152,7 +152,7 @@ export function isUint32(value: unknown): value is number {
 }
 
 export function isVersion(value: unknown): value is Version {
-  return isObject(value) && "~read" in value && "version" in value;
+  return isObject(value) && "~compiled" in value;
 }
 
 /** A misspelt `marker` or `strict` would otherwise be ignored, and weaken the chain unseen. */

@@ -1,11 +1,11 @@
 import { demand, MigrateError } from "../error.js";
-import { parseDocument } from "../formats/parse.js";
 import { boundsOf, type Limits } from "../limits.js";
 import { chainOf, withoutMarker } from "../load/chain.js";
 import { type LoadOptions, type Result, resultOf, startPass } from "../load/load.js";
 import { type Loaded, loadedFrom } from "../load/match.js";
 import { explain, type Reading, read } from "../load/reading.js";
 import { noMatch, unknownVersion } from "../load/refusal.js";
+import { parseDocument } from "../load/source.js";
 import { upgrade } from "../load/upgrade.js";
 import { carries } from "../marker.js";
 import { quote } from "../text.js";
@@ -69,7 +69,7 @@ export function open(head: Version, bytes: Uint8Array, options: EnvelopeOptions 
     const message = `the marker is ${quote(marked)}, but the header says version ${number}`;
     throw noMatch([{ version: number, problems: [{ path: [marker.key], message }] }]);
   }
-  const input = marked === undefined ? document : withoutMarker(version, document);
+  const input = withoutMarker(version, document);
   const pass = startPass(options);
   const found = read(version, input, pass);
   if (!found) throw noMatch([{ version: number, problems: explain(version, input, pass) }]);

@@ -1,8 +1,9 @@
 // The step that evolve derives.
+import { withoutMarker } from "../load/chain.js";
 import type { Reading } from "../load/reading.js";
 import { step } from "../load/upgrade.js";
 import { isolate, type Pass, TOLERANT, withEffort } from "../schema/outcome.js";
-import { readerOf } from "../schema/reader.js";
+import { compile, readerOf } from "../schema/reader.js";
 import type { Schema } from "../schema/shape.js";
 import { quote } from "../text.js";
 import { copyAll, copyTables } from "../values/copy.js";
@@ -40,7 +41,7 @@ export function addedValues(add: Additions, old: unknown): Table {
 
 /** A stand-in for a version that reads only some of its fields. */
 export function partOf(version: Version, fields: Schema): Version {
-  return { ...version, "~read": readerOf(fields, version.strict) };
+  return { ...version, "~compiled": compile(fields, version.strict) };
 }
 
 /** Reads only the added fields. The others are carried over as they were read, so no transform runs twice. */
@@ -72,7 +73,7 @@ export function derivedStep(moves: Moves, add: Additions, addedFields: Schema, i
 
 /** The stored form, less the keys that a lax version dropped. */
 function keptInput({ version, input }: Reading, pass: Pass): Table {
-  if (version.strict) return input as Table;
+  if (version.strict) return withoutMarker(version, input) as Table;
   const kept = copyTables(without(input as Table)) as Table;
   const { problems = [] } = readerOf(version.schema, true)(kept, withEffort(pass, TOLERANT));
   for (const { path, dropped } of problems) {

@@ -11,30 +11,40 @@ export const toml: TextFormat = {
 };
 
 // The library has its own limit on depth.
-const OPTIONS = { integersAsBigInt: "asNeeded", maxDepth: Infinity } as const;
+const SAFE_INTEGERS = { maxDepth: 2 ** 29 };
+const ALL_INTEGERS = { ...SAFE_INTEGERS, integersAsBigInt: "asNeeded" } as const;
 
-// What smol-toml reads as another value without a word: a day past the month's end, and a number out of range.
-const MAYBE_MISREAD = /-(?:02-(?:29|3)|(?:0[469]|11)-31)|[\d_]{19}|0x|\de\+?[\d_]{3}/i;
+// smol-toml takes a day past the month's end, a float that overflows and an integer of any size without a word.
+// These are quick to rule out, so only a document that may have one pays for a closer look.
+const MAYBE_NO_DAY = /-[01][12469]-[23][019](?<=02-(?:29|3.)|(?:0[469]|11)-31)/;
+const MAYBE_OVERFLOW = /[eE][+\d_][\d_][\d_]+(?![\w"'])/;
 const DATE_OR_NUMBER = /(?<![\w.:+-])(?:\d{4}-\d\d-\d\d|[+-]?\d[\w.]*(?:(?<=e)[+-][\d_]+)?)/gi;
 
 function parseToml(input: string): unknown {
   // A multi-line string must not depend on the system that saved the file.
   const text = input.includes("\r") ? input.replace(/(?<!\r)\r\n/g, "\n") : input;
   if (text.charCodeAt(0) === 0xfeff) throw syntaxError("TOML", "a second byte-order mark", text, 0);
-  const document = parseOrExplain(text, text);
-  if (MAYBE_MISREAD.test(text)) {
-    // Only the parser knows a value from a key, a string or a comment, and only a value cannot start with a capital.
-    const spoiled = text.replace(DATE_OR_NUMBER, (token) =>
-      faultOf(token) ? String.fromCharCode(token.charCodeAt(0) + 32) + token.slice(1) : token,
-    );
-    if (spoiled !== text) parseOrExplain(spoiled, text);
+  try {
+    if (!MAYBE_NO_DAY.test(text) && !MAYBE_OVERFLOW.test(text)) return parse(text, SAFE_INTEGERS);
+  } catch (error) {
+    if (!(error instanceof TomlError)) throw error;
   }
+  return parseClosely(text);
+}
+
+function parseClosely(text: string): unknown {
+  const document = parseOrExplain(text, text);
+  // Only the parser knows a value from a key, a string or a comment, and only a value cannot start with a capital.
+  const spoiled = text.replace(DATE_OR_NUMBER, (token) =>
+    faultOf(token) ? String.fromCharCode(token.charCodeAt(0) + 32) + token.slice(1) : token,
+  );
+  if (spoiled !== text) parseOrExplain(spoiled, text);
   return document;
 }
 
 function parseOrExplain(text: string, original: string): unknown {
   try {
-    return parse(text, OPTIONS);
+    return parse(text, ALL_INTEGERS);
   } catch (cause) {
     if (!(cause instanceof TomlError)) throw cause;
     let at = 0;
@@ -47,6 +57,7 @@ function parseOrExplain(text: string, original: string): unknown {
 }
 
 function faultOf(token: string): string | false {
+  if (token.length < 5) return false;
   if (token[4] === "-" && token[7] === "-") {
     return new Date(token).getUTCDate() !== Number(token.slice(8)) && `there is no day ${token}`;
   }

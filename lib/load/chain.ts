@@ -37,5 +37,5 @@ export function barringKey({ version: { marker }, laterKeys }: Link, document: u
 }
 
 export function withoutMarker({ marker }: Version, document: unknown): unknown {
-  return marker ? without(document as Table, marker.key) : document;
+  return marker && getOwn(document, marker.key) !== undefined ? without(document as Table, marker.key) : document;
 }

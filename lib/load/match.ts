@@ -19,9 +19,12 @@ export function match(head: Version, source: Source, pass: Pass): Reading | unde
 }
 
 export function readAs(link: Link, source: Source, pass: Pass): Reading | undefined {
-  const { document, error } = source(link.version.format);
+  const { version } = link;
+  const { depth, sparesKeys } = version["~compiled"];
+  const { document, error } = source(version.format, depth);
   if (error || barringKey(link, document) !== undefined) return undefined;
-  return read(link.version, withoutMarker(link.version, document), pass);
+  if (version.marker && sparesKeys) return read(version, document, pass, 1);
+  return read(version, withoutMarker(version, document), pass);
 }
 
 export interface Loaded {

@@ -15,15 +15,15 @@ import type { Version } from "../version.js";
 /** A value that fits a version. */
 export interface Reading {
   version: Version;
-  /** What the schema was given: the stored form, without the marker. */
+  /** What the schema was given: the stored form. It may still hold the marker. */
   input: unknown;
   /** What the schema made of it. */
   value: unknown;
   nested: Nested[] | undefined;
 }
 
-export function read(version: Version, input: unknown, pass: Pass): Reading | undefined {
-  const { value, problems, nested } = outcomeOf(version, input, pass);
+export function read(version: Version, input: unknown, pass: Pass, spareKeys = 0): Reading | undefined {
+  const { value, problems, nested } = outcomeOf(version, input, pass, spareKeys);
   return problems ? undefined : { version, input, value, nested };
 }
 
@@ -34,7 +34,7 @@ export function explain(version: Version, input: unknown, pass: Pass): Problem[]
   return [{ path: [], message: "the schema refused it once and accepted it when asked again" }];
 }
 
-function outcomeOf(version: Version, input: unknown, pass: Pass): Outcome {
+function outcomeOf(version: Version, input: unknown, pass: Pass, spareKeys = 0): Outcome {
   const { marker } = version;
   // An open schema would keep this key, and writing would then overwrite it.
   if (pass.given && marker && getOwn(input, marker.key) !== undefined) {
@@ -44,7 +44,7 @@ function outcomeOf(version: Version, input: unknown, pass: Pass): Outcome {
     };
   }
   try {
-    return version["~read"](input, pass);
+    return version["~compiled"].read(input, pass, spareKeys);
   } catch (cause) {
     const limit = !pass.given && asLimit(cause);
     if (limit) throw limit;

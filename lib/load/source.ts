@@ -1,32 +1,51 @@
-import { MigrateError } from "../error.js";
+import type { MigrateError } from "../error.js";
 import type { Format } from "../formats/format.js";
-import { asParseError, parseDocument } from "../formats/parse.js";
+import { asParseError, parseUnmeasured } from "../formats/parse.js";
 import { type Bounds, checkValue } from "../limits.js";
 import { copyAll } from "../values/copy.js";
 
-export type Parsed = { document: unknown; error?: undefined } | { document?: undefined; error: MigrateError };
+export interface Parsed {
+  document?: unknown;
+  error?: MigrateError | undefined;
+}
 
-/** The document as each format of a chain sees it. */
-export type Source = (format: Format) => Parsed;
+/** The document as each format of a chain sees it. `depth` is the most that the caller would accept of it. */
+export type Source = (format: Format, depth?: number) => Parsed;
+
+interface Entry extends Parsed {
+  format: Format;
+  measured: boolean;
+  next: Entry | undefined;
+}
 
 /** Parses on demand, once for each format. */
 export function textSource(input: string | Uint8Array, bounds: Bounds): Source {
-  const formats: Format[] = [];
-  const results: Parsed[] = [];
-  return (format) => {
-    const known = formats.indexOf(format);
-    if (known >= 0) return results[known] as Parsed;
-    let parsed: Parsed;
+  let entries: Entry | undefined;
+  return (format, depth = Infinity) => {
+    let entry = entries;
+    while (entry && entry.format !== format) entry = entry.next;
     try {
-      parsed = { document: parseDocument(format, input, bounds) };
-    } catch (error) {
-      if (!(error instanceof MigrateError)) throw error;
-      parsed = { error };
+      if (!entry) {
+        entry = entries = { format, document: undefined, error: undefined, measured: false, next: entries };
+        entry.document = parseUnmeasured(format, input, bounds);
+      }
+      // Where both the format and the schema bound the nesting, a walk over the document would tell nothing new.
+      if (!entry.measured && (depth >= bounds.maxDepth || format.binary || !format.isTooDeep)) {
+        entry.measured = true;
+        checkValue(entry.document, bounds);
+      }
+    } catch (cause) {
+      Object.assign(entry as Entry, { document: undefined, error: asParseError(cause, `Not valid ${format.name}`) });
     }
-    formats.push(format);
-    results.push(parsed);
-    return parsed;
+    return entry as Entry;
   };
+}
+
+/** Parses within the limits. Whatever goes wrong is thrown as `parse` or `limit`. */
+export function parseDocument(format: Format, input: string | Uint8Array, bounds: Bounds): unknown {
+  const { document, error } = textSource(input, bounds)(format);
+  if (error) throw error;
+  return document;
 }
 
 export function parsedSource(document: unknown): Source {

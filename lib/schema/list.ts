@@ -21,12 +21,12 @@ export function listReader(
 ): Reader {
   const readers = items.map(readerOf);
   const readRest = rest && readerOf(rest);
-  const plainType = rest && !items.length ? plainTypeOf(rest) : undefined;
+  const plainType = rest && !items.length ? plainTypeOf(rest) : "";
   return (input, pass) => {
     if (!Array.isArray(input)) return wrongType(schema, input, pass);
     const list: unknown[] = [];
     const outcome: Outcome = { value: list, problems: undefined, nested: undefined };
-    for (let index = 0; index < Math.max(input.length, items.length) && !isSettled(outcome, pass); index++) {
+    for (let index = 0; (index < input.length || index < items.length) && !isSettled(outcome, pass); index++) {
       const read = index < items.length ? readers[index] : readRest;
       const item: unknown = input[index];
       if (read) list.push(isPlainly(plainType, item) ? item : readPart(outcome, index, read, item, pass));

@@ -38,7 +38,7 @@ export const QUICK = 0;
 /** Word this many problems. */
 export const EXPLAIN = 100;
 /** Word every problem, and still give a value if all of them are `dropped`. */
-export const TOLERANT = Infinity;
+export const TOLERANT = 2 ** 29;
 
 /** What the passes over one document share. */
 export interface Context {
@@ -56,7 +56,8 @@ export interface Pass {
   memo: { outcomes?: Map<object, { reader: Reader; pass: Pass; outcome: Outcome }[]> };
 }
 
-export type Reader = (input: unknown, pass: Pass) => Outcome;
+/** `spareKeys` counts keys that are no business of the schema. Only a reader that `sparesKeys` takes it. */
+export type Reader = (input: unknown, pass: Pass, spareKeys?: number) => Outcome;
 
 /** Gives the reader of a schema's part. */
 export type ReaderOf = (part: Schema) => Reader;
@@ -76,8 +77,11 @@ export function isUsable({ problems }: Outcome, pass: Pass): boolean {
 }
 
 /** A shortcut past the reader of a plain string, number or boolean. */
-export function isPlainly(type: string | undefined, value: unknown): boolean {
-  return typeof value === type && !Number.isNaN(value);
+export function isPlainly(type: string, value: unknown): boolean {
+  // Spelt out, because `typeof` is much faster against a constant.
+  if (typeof value === "string") return type === "string";
+  if (typeof value === "number") return type === "number" && !Number.isNaN(value);
+  return typeof value === "boolean" && type === "boolean";
 }
 
 /** A default is no part of the document, so a chain nested in it has nothing to rewrite. */

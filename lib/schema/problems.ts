@@ -6,7 +6,7 @@ import { clip, printable, quote } from "../text.js";
 import { copyTables } from "../values/copy.js";
 import { defusePromise, getOwn, isPlain } from "../values/table.js";
 import { EXPLAIN, type Outcome, type Pass, type Problem, REFUSED } from "./outcome.js";
-import { type Dataset, hasMessage, isReworded, raise, run, type Schema } from "./shape.js";
+import { type Dataset, hasMessage, raise, run, type Schema } from "./shape.js";
 
 export function outcomeOf({ value, issues }: Dataset, pass: Pass): Outcome {
   if (!issues) return { value };
@@ -52,7 +52,7 @@ const SMALL = { maxBytes: 100_000, maxDepth: 12 };
 
 /** The wording of `v.message` and `v.config` is hidden in a closure: only a run of the original schema shows it. */
 export function reworded(schema: Schema, input: unknown, outcome: Outcome, pass: Pass): Outcome {
-  if (!outcome.problems || !isReworded(schema)) return outcome;
+  if (!outcome.problems) return outcome;
   try {
     checkValue(input, SMALL);
     const { issues = [] } = run(schema, { value: copyTables(input) }, pass.context.config);

@@ -4,14 +4,18 @@ import { intersectReader, unionReader } from "./choice.js";
 import { collectionReader, listReader } from "./list.js";
 import { EXPLAIN, memoized, type Reader } from "./outcome.js";
 import { outcomeOf, reworded } from "./problems.js";
-import { assertSynchronous, partsOf, run, type Schema, type Shape, shapeOf } from "./shape.js";
+import { assertSynchronous, isReworded, levelsOf, partsOf, run, type Schema, type Shape, shapeOf } from "./shape.js";
 import { tableReader } from "./table.js";
 import { fallbackReader, pipeReader, wrapperReader } from "./wrapper.js";
 
-interface Compiled {
+export interface Compiled {
   read: Reader;
   /** valibot can run it unaided. */
   asWritten: boolean;
+  /** No value that it accepts is deeper. */
+  depth: number;
+  /** A quick pass can leave a marker in place, which saves copying the document. */
+  sparesKeys: boolean;
 }
 
 const strictReaders = /* @__PURE__ */ new WeakMap<Schema, Compiled>();
@@ -21,7 +25,7 @@ export function readerOf(schema: Schema, strict: boolean): Reader {
   return compile(schema, strict).read;
 }
 
-function compile(schema: Schema, strict: boolean): Compiled {
+export function compile(schema: Schema, strict: boolean): Compiled {
   const cache = strict ? strictReaders : laxReaders;
   let compiled = cache.get(schema);
   if (compiled) return compiled;
@@ -32,11 +36,15 @@ function compile(schema: Schema, strict: boolean): Compiled {
   parts.forEach(assertSynchronous);
   // Even a lax version must see its nested chains, and a lazy schema may hide one.
   const ownKinds = strict ? ["chain", "lazy", "table", "list"] : ["chain", "lazy"];
-  const innerAsWritten = parts.map((part) => part.kind !== "schema" || compile(part, strict).asWritten);
-  const asWritten = !ownKinds.includes(shape.kind) && !innerAsWritten.includes(false);
+  const inner = parts.flatMap((part) => (part.kind === "schema" ? compile(part, strict) : []));
+  const asWritten = !ownKinds.includes(shape.kind) && inner.every((part) => part.asWritten);
+  const read = asWritten ? leafReader(schema, strict) : build(schema, shape, strict);
+  const hidesWording = !asWritten && isReworded(schema);
   compiled = {
-    read: asWritten ? leafReader(schema, strict) : rewording(schema, build(schema, shape, strict)),
+    read: hidesWording ? rewording(schema, read) : read,
+    sparesKeys: strict && !hidesWording && shape.kind === "table" && !shape.rest,
     asWritten,
+    depth: strict ? levelsOf(schema, shape) + inner.reduce((most, { depth }) => Math.max(most, depth), 0) : Infinity,
   };
   cache.set(schema, compiled);
   return compiled;

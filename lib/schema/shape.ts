@@ -155,6 +155,14 @@ export function partsOf(shape: Shape): (Schema | Action)[] {
   }
 }
 
+/** The levels of nesting that a schema accepts on top of its parts' levels. */
+export function levelsOf(schema: Schema, shape: Shape): number {
+  if (shape.kind === "table" || shape.kind === "list") return 1;
+  const isScalar =
+    shape.kind === "leaf" && (shape.values || /^(string|number|boolean|bigint|date|null)$/.test(schema.type));
+  return isScalar || ["wrapper", "union", "intersect", "pipe"].includes(shape.kind) ? 0 : Infinity;
+}
+
 export function assertSynchronous(part: Schema | Action): void {
   demand(
     part && (part.kind === "metadata" || "~run" in Object(part)),
@@ -179,10 +187,10 @@ export function hasMessage(schema: Schema): boolean {
   return (schema as Node).message !== undefined;
 }
 
-/** The `typeof` that settles the matter, for a schema that asks nothing more. */
-export function plainTypeOf(schema: Schema): string | undefined {
+/** The `typeof` that settles the matter, for a schema that asks nothing more. Otherwise empty. */
+export function plainTypeOf(schema: Schema): string {
   const isPlain = ["string", "number", "boolean"].includes(schema.type) && shapeOf(schema).kind === "leaf";
-  return isPlain ? schema.type : undefined;
+  return isPlain ? schema.type : "";
 }
 
 /** Whether a table that this schema reads names `key` among its entries. */

@@ -2,7 +2,7 @@
 import { getDefault, getFallback } from "valibot";
 import { quote } from "../text.js";
 import { copyAll } from "../values/copy.js";
-import { isTable, setOwn, type Table } from "../values/table.js";
+import { getOwn, isObject, isTable, setOwn, type Table } from "../values/table.js";
 import { nearMiss } from "./near-miss.js";
 import {
   addProblem,
@@ -26,32 +26,65 @@ interface Entry {
   schema: Schema;
   read: Reader;
   absent: ReturnType<typeof whenAbsent>;
-  plainType: string | undefined;
+  plainType: string;
   values: unknown[] | undefined;
+  /** Every ordinary object seems to have this key. */
+  inherited: boolean;
 }
 
 export function tableReader(schema: Schema, shape: TableShape, strict: boolean, readerOf: ReaderOf): Reader {
   const entries = Object.entries(shape.entries).map(([key, schema]): Entry => {
-    const { values } = shapeOf(schema) as { values?: unknown[] };
-    return { key, schema, read: readerOf(schema), absent: whenAbsent(schema), plainType: plainTypeOf(schema), values };
+    const shape = shapeOf(schema);
+    const [read, absent] = [readerOf(schema), whenAbsent(schema)];
+    const isBareOptional = shape.kind === "wrapper" && schema.type === "optional" && absent === "skip";
+    const plainType = plainTypeOf(isBareOptional ? shape.wrapped : schema);
+    const values = shape.kind === "leaf" ? shape.values : undefined;
+    return { key, schema, read, absent, plainType, values, inherited: key in {} };
   });
   const closed = !shape.rest && (strict || !!shape.sealed);
   const readRest = shape.rest && restReader(shape, shape.rest, strict, readerOf);
+  // A wrong version, or a wrong option of a union, tends to fail on the same entry every time.
+  let lastRefusing: Entry | undefined;
 
-  return (input, pass) => {
-    if (!isTable(input)) return wrongType(schema, input, pass);
-    if (!pass.effort && !mayFit(entries, closed, input)) return REFUSED;
+  /**
+   * Each entry's value, unless the keys or the simple values rule the table out.
+   * So a wrong version is out before anything large is read, and before any of the author's code runs.
+   */
+  function glance(input: Table, spareKeys: number, { given }: Pass): unknown[] | undefined {
+    if (lastRefusing && !given && refuses(lastRefusing, input, lookUp(lastRefusing, input))) return undefined;
+    const values = new Array<unknown>(entries.length);
+    let keys = spareKeys;
+    let index = 0;
+    for (const entry of entries) {
+      const value = lookUp(entry, input);
+      if (refuses(entry, input, value)) {
+        lastRefusing = entry;
+        return undefined;
+      }
+      if (!isAbsent(entry, input, value)) keys++;
+      values[index++] = value;
+    }
+    return closed && keys !== Object.keys(input).length ? undefined : values;
+  }
+
+  return (given, pass, spareKeys = 0) => {
+    const input = asPlain(given);
+    if (!input) return wrongType(schema, given, pass);
+    const values = pass.effort ? lookUpAll(entries, input) : glance(input, spareKeys, pass);
+    if (!values) return REFUSED;
     const table: Table = {};
     const problems = pass.effort ? problemsWithKeys(schema, shape, closed, input, pass) : undefined;
     const outcome: Outcome = { value: table, problems, nested: undefined };
+    let index = 0;
     for (const entry of entries) {
-      const { key } = entry;
-      if (Object.hasOwn(input, key)) {
-        const value = input[key];
-        setOwn(table, key, isPlainly(entry.plainType, value) ? value : readPart(outcome, key, entry.read, value, pass));
-      } else {
-        fillAbsent(entry, outcome, pass);
-      }
+      const value = values[index++];
+      if (isAbsent(entry, input, value)) fillAbsent(entry, outcome, pass);
+      else
+        put(
+          table,
+          entry,
+          isPlainly(entry.plainType, value) ? value : readPart(outcome, entry.key, entry.read, value, pass),
+        );
       if (isSettled(outcome, pass)) return outcome;
     }
     readRest?.(input, outcome, pass);
@@ -59,18 +92,35 @@ export function tableReader(schema: Schema, shape: TableShape, strict: boolean, 
   };
 }
 
-/** Looks at the keys and the simple values alone, so that a wrong version is out before anything large is read. */
-function mayFit(entries: Entry[], closed: boolean, input: Table): boolean {
-  let present = 0;
-  for (const { key, absent, plainType, values } of entries) {
-    if (Object.hasOwn(input, key)) {
-      present++;
-      if (plainType ? typeof input[key] !== plainType : values && !values.includes(input[key])) return false;
-    } else if (absent === "refuse") {
-      return false;
-    }
-  }
-  return !closed || present === Object.keys(input).length;
+/** A table whose keys can be read without meeting a class's getters. */
+function asPlain(value: unknown): Table | undefined {
+  if (!isObject(value)) return undefined;
+  // Much faster than asking for the prototype.
+  const maker = value.constructor;
+  if (maker === Object || maker === undefined) return value as Table;
+  return isTable(value) ? { ...value } : undefined;
+}
+
+function put(table: Table, { key, inherited }: Entry, value: unknown): void {
+  if (inherited) setOwn(table, key, value);
+  else table[key] = value;
+}
+
+function lookUp({ key, inherited }: Entry, input: Table): unknown {
+  return inherited ? getOwn(input, key) : input[key];
+}
+
+function lookUpAll(entries: Entry[], input: Table): unknown[] {
+  return entries.map((entry) => lookUp(entry, input));
+}
+
+function isAbsent({ key }: Entry, input: Table, value: unknown): boolean {
+  return value === undefined && !Object.hasOwn(input, key);
+}
+
+function refuses(entry: Entry, input: Table, value: unknown): boolean {
+  if (value === undefined) return entry.absent === "refuse" && isAbsent(entry, input, value);
+  return entry.plainType !== "" ? !isPlainly(entry.plainType, value) : !!entry.values && !entry.values.includes(value);
 }
 
 function fillAbsent({ key, schema, read, absent }: Entry, outcome: Outcome, pass: Pass): void {
@@ -88,8 +138,11 @@ function restReader(shape: TableShape, rest: Schema, strict: boolean, readerOf: 
   const plainType = plainTypeOf(rest);
   const readKey = shape.key && plainTypeOf(shape.key) !== "string" && readerOf(shape.key);
   return (input, outcome, pass) => {
-    const table = outcome.value as Table;
-    for (const stored of Object.keys(input)) {
+    const keys = Object.keys(input);
+    // Without a prototype, V8 fills a large record as a hash table from the start: three times as fast.
+    const isLarge = shape.key && keys.length > 32;
+    const table: Table = isLarge ? Object.create(null) : outcome.value;
+    for (const stored of keys) {
       if (!shape.key && Object.hasOwn(shape.entries, stored)) continue;
       const key = readKey ? (readPart(outcome, stored, readKey, stored, pass) as string) : stored;
       if (readKey && strict && Object.hasOwn(table, key)) {
@@ -97,8 +150,9 @@ function restReader(shape: TableShape, rest: Schema, strict: boolean, readerOf: 
       }
       const value = input[stored];
       setOwn(table, key, isPlainly(plainType, value) ? value : readPart(outcome, stored, readValue, value, pass));
-      if (isSettled(outcome, pass)) return;
+      if (isSettled(outcome, pass)) break;
     }
+    if (isLarge) outcome.value = Object.setPrototypeOf(table, Object.prototype);
   };
 }
 

@@ -1,5 +1,6 @@
 // The stored form of a reading: what its schema was given, not what transforms made of it.
 import type { Path } from "../error.js";
+import { withoutMarker } from "../load/chain.js";
 import type { Reading } from "../load/reading.js";
 import { mapParts } from "../values/copy.js";
 import { getOwn, isPlain, setOwn, type Table } from "../values/table.js";
@@ -12,8 +13,8 @@ export function documentOf(reading: Reading): unknown {
 }
 
 /** A fresh copy of the document without its marker, in which every nested chain is at its newest version. */
-export function bodyOf({ input, nested = [] }: Reading): unknown {
-  let body = withoutUndefined(input);
+export function bodyOf({ version, input, nested = [] }: Reading): unknown {
+  let body = withoutUndefined(withoutMarker(version, input));
   for (const { path, reading, displaced } of nested) {
     if (!displaced) body = replaceAt(body, path, documentOf(reading));
   }

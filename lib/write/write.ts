@@ -1,11 +1,10 @@
 // Writes a document and reads it back. Whatever would come back as something else is refused.
 import { type Issue, MigrateError, type Path } from "../error.js";
 import type { Format } from "../formats/format.js";
-import { parseDocument } from "../formats/parse.js";
 import type { Bounds } from "../limits.js";
 import { load } from "../load/load.js";
 import type { Reading } from "../load/reading.js";
-import { parsedSource } from "../load/source.js";
+import { parseDocument, parsedSource } from "../load/source.js";
 import { describeThrown, listIssues, quote } from "../text.js";
 import { copyTables } from "../values/copy.js";
 import { type Difference, differences, isSame } from "../values/differences.js";

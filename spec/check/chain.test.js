@@ -154,8 +154,8 @@ describe("against brute force", () => {
 
   function verdictOf({ older, newer, likely, options }) {
     // A constant migration makes most overlaps ambiguous.
-const constant = likely.find((value) => v.is(newer, value));
-const head = next(only(older, options[0]), newer, (old) => constant ?? old, options[1]);
+    const constant = likely.find((value) => v.is(newer, value));
+    const head = next(only(older, options[0]), newer, (old) => constant ?? old, options[1]);
     const [{ verdict, witness }] = checkChain(head).pairs;
     const fitsBoth = (document) => chainOf(head).every((link) => readAs(link, parsedSource(document), startPass()));
     if (verdict === "distinct") expect([...likely, ...documents].find(fitsBoth)).toBeUndefined();
