@@ -1,6 +1,6 @@
 import { demand } from "../error.js";
 import { carries } from "../marker.js";
-import { declaresKey } from "../schema/shape.js";
+import { declaresKey, requiredKeys } from "../schema/shape.js";
 import { getOwn, isTable, type Table, without } from "../values/table.js";
 import { isVersion, type Version } from "../version.js";
 
@@ -9,6 +9,8 @@ export interface Link {
   version: Version;
   /** Marker keys of later versions. A document with one is not this version's, however loose its schema. */
   laterKeys: string[];
+  /** A key that this version requires and the one before it lacks. An older document is ruled out by this alone. */
+  telltale: string | undefined;
 }
 
 const chains = /* @__PURE__ */ new WeakMap<Version, Link[]>();
@@ -21,8 +23,10 @@ export function chainOf(head: Version): Link[] {
   links = [];
   const keys = new Set<string>();
   for (let version: Version | undefined = head; version; version = version.from) {
-    const { marker, schema } = version;
-    links.push({ version, laterKeys: [...keys].filter((key) => key !== marker?.key && !declaresKey(schema, key)) });
+    const { marker, schema, from }: Version = version;
+    const laterKeys = [...keys].filter((key) => key !== marker?.key && !declaresKey(schema, key));
+    const earlier = from ? requiredKeys(from.schema) : [];
+    links.push({ version, laterKeys, telltale: requiredKeys(schema).find((key) => !earlier.includes(key)) });
     if (marker) keys.add(marker.key);
   }
   chains.set(head, links);

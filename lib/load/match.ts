@@ -3,6 +3,7 @@ import { type Issue, MigrateError } from "../error.js";
 import { isolate, type Pass } from "../schema/outcome.js";
 import { listIssues, quote } from "../text.js";
 import { differences } from "../values/differences.js";
+import { isObject } from "../values/table.js";
 import type { Version } from "../version.js";
 import { barringKey, chainOf, type Link, withoutMarker } from "./chain.js";
 import { type Reading, read } from "./reading.js";
@@ -19,9 +20,10 @@ export function match(head: Version, source: Source, pass: Pass): Reading | unde
 }
 
 export function readAs(link: Link, source: Source, pass: Pass): Reading | undefined {
-  const { version } = link;
+  const { version, telltale } = link;
   const { depth, sparesKeys } = version["~compiled"];
   const { document, error } = source(version.format, depth);
+  if (telltale !== undefined && isObject(document) && !(telltale in document)) return undefined;
   if (error || barringKey(link, document) !== undefined) return undefined;
   if (version.marker && sparesKeys) return read(version, document, pass, 1);
   return read(version, withoutMarker(version, document), pass);

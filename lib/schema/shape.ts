@@ -179,6 +179,13 @@ export function whenAbsent(schema: Schema): "default" | "fallback" | "skip" | "r
   return isOptional ? "skip" : "refuse";
 }
 
+/** Keys without which a schema refuses every table, as far as its first level shows. */
+export function requiredKeys(schema: Schema): string[] {
+  const shape = shapeOf(schema);
+  const entries = shape.kind === "table" ? Object.entries(shape.entries) : [];
+  return entries.filter(([, entry]) => whenAbsent(entry) === "refuse").map(([key]) => key);
+}
+
 export function hasDefault(schema: Schema): boolean {
   return (schema as Node).default !== undefined;
 }

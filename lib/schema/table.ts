@@ -43,34 +43,10 @@ export function tableReader(schema: Schema, shape: TableShape, strict: boolean, 
   });
   const closed = !shape.rest && (strict || !!shape.sealed);
   const readRest = shape.rest && restReader(shape, shape.rest, strict, readerOf);
-  // A wrong version, or a wrong option of a union, tends to fail on the same entry every time.
-  let lastRefusing: Entry | undefined;
-
-  /**
-   * Each entry's value, unless the keys or the simple values rule the table out.
-   * So a wrong version is out before anything large is read, and before any of the author's code runs.
-   */
-  function glance(input: Table, spareKeys: number, { given }: Pass): unknown[] | undefined {
-    if (lastRefusing && !given && refuses(lastRefusing, input, lookUp(lastRefusing, input))) return undefined;
-    const values = new Array<unknown>(entries.length);
-    let keys = spareKeys;
-    let index = 0;
-    for (const entry of entries) {
-      const value = lookUp(entry, input);
-      if (refuses(entry, input, value)) {
-        lastRefusing = entry;
-        return undefined;
-      }
-      if (!isAbsent(entry, input, value)) keys++;
-      values[index++] = value;
-    }
-    return closed && keys !== Object.keys(input).length ? undefined : values;
-  }
-
   return (given, pass, spareKeys = 0) => {
     const input = asPlain(given);
     if (!input) return wrongType(schema, given, pass);
-    const values = pass.effort ? lookUpAll(entries, input) : glance(input, spareKeys, pass);
+    const values = pass.effort ? lookUpAll(entries, input) : glance(entries, closed, input, spareKeys);
     if (!values) return REFUSED;
     const table: Table = {};
     const problems = pass.effort ? problemsWithKeys(schema, shape, closed, input, pass) : undefined;
@@ -90,6 +66,27 @@ export function tableReader(schema: Schema, shape: TableShape, strict: boolean, 
     readRest?.(input, outcome, pass);
     return outcome;
   };
+}
+
+/**
+ * Each entry's value, unless the keys or the simple values rule the table out.
+ * So a wrong version is out before anything large is read, and before any of the author's code runs.
+ */
+function glance(entries: Entry[], closed: boolean, input: Table, spareKeys: number): unknown[] | undefined {
+  const values = new Array<unknown>(entries.length);
+  let keys = spareKeys;
+  let index = 0;
+  for (const entry of entries) {
+    const value = lookUp(entry, input);
+    if (isAbsent(entry, input, value)) {
+      if (entry.absent === "refuse") return undefined;
+    } else {
+      if (value !== undefined && isPlainlyWrong(entry, value)) return undefined;
+      keys++;
+    }
+    values[index++] = value;
+  }
+  return closed && keys !== Object.keys(input).length ? undefined : values;
 }
 
 /** A table whose keys can be read without meeting a class's getters. */
@@ -118,9 +115,8 @@ function isAbsent({ key }: Entry, input: Table, value: unknown): boolean {
   return value === undefined && !Object.hasOwn(input, key);
 }
 
-function refuses(entry: Entry, input: Table, value: unknown): boolean {
-  if (value === undefined) return entry.absent === "refuse" && isAbsent(entry, input, value);
-  return entry.plainType !== "" ? !isPlainly(entry.plainType, value) : !!entry.values && !entry.values.includes(value);
+function isPlainlyWrong({ plainType, values }: Entry, value: unknown): boolean {
+  return plainType !== "" ? !isPlainly(plainType, value) : !!values && !values.includes(value);
 }
 
 function fillAbsent({ key, schema, read, absent }: Entry, outcome: Outcome, pass: Pass): void {

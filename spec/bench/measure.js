@@ -1,5 +1,6 @@
-const ROUNDS = 21;
-const BATCH_MS = 12;
+const ROUNDS = 15;
+// Long enough for several collections of garbage, even on the largest documents.
+const BATCH_MS = 70;
 
 export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
@@ -20,7 +21,7 @@ export function compare(actions, rounds = ROUNDS) {
         for (let done = 0; done < count; done++) action();
       });
     let count = 1;
-    for (const until = performance.now() + 150; performance.now() < until; ) if (batch(count) < BATCH_MS) count *= 2;
+    for (const until = performance.now() + 3 * BATCH_MS; performance.now() < until; ) if (batch(count) < BATCH_MS) count *= 2;
     return { name, time: () => batch(count) / count, times: [] };
   });
   for (let round = 0; round < rounds; round++) {

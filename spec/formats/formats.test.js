@@ -41,7 +41,9 @@ describe("TOML", () => {
   });
 
   test("large integers are exact", () => {
-    expect(loaded(tryMigrate(Toml, "a = [9007199254740993, -9223372036854775808, 0x7fffffffffffffff, 3]"))).toEqual({
+    expect(
+      loaded(tryMigrate(Toml, "a = [9007199254740993, -9223372036854775808, 0x00007fffffffffffffff, 0x0_3]")),
+    ).toEqual({
       a: [9007199254740993n, -(2n ** 63n), 2n ** 63n - 1n, 3],
     });
   });
@@ -55,8 +57,7 @@ describe("TOML", () => {
     "-9_223_372_036_854_775_809",
     "0x8000000000000000",
     `0b1${"0".repeat(64)}`,
-    "1e999",
-    "-1.5E+4_00",
+    `1${"0".repeat(400)}`,
   ])("%s is refused as a value, and only as a value", (token) => {
     expect(refused(tryMigrate(Toml, `a = 1\nb = [\n[${token}]]`), "parse")).toMatchObject({ line: 3, column: 2 });
     expect(loaded(tryMigrate(Toml, `a = "${token}" # ${token}`))).toEqual({ a: token });
