@@ -63,12 +63,14 @@ export type WrittenByAny<V extends Version> = TypesOf<V>["anyWritten"];
 
 type WrittenIn<F, Inherited> = [F] extends [never] ? Inherited : F extends { binary: true } ? Uint8Array : string;
 
-/** The version after `From`, in the format `F` or else in that of `From`. */
+/** The version after `From`. `infer` makes TypeScript work each part out now, so that no chain of work piles up. */
 export type NextVersion<From extends Version, N extends number, S extends GenericSchema, F> = [
-  AnyVersion<From>,
+  // Not `AnyVersion<From>`: an alias keeps its argument, and with it every earlier version.
+  TypesOf<From>["older"] | Tag<From["version"], Infer<From>>,
   WrittenIn<F, WrittenBy<From>>,
-] extends [infer Older extends Tagged, infer Written extends string | Uint8Array]
-  ? Version<N, S, Older, Written, Written | WrittenByAny<From>>
+  WrittenIn<F, never> | WrittenByAny<From>,
+] extends [infer Older extends Tagged, infer Now extends string | Uint8Array, infer Ever extends string | Uint8Array]
+  ? Version<N, S, Older, Now, Ever>
   : never;
 
 export interface VersionOptions<N extends number, F extends Format> {

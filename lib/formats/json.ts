@@ -1,12 +1,13 @@
 import { clip, describeThrown, quote } from "../text.js";
-import { endOfString, syntaxError, type TextFormat } from "./format.js";
+import { syntaxError, type TextFormat } from "./format.js";
+import { endOfString, nestsDeeper } from "./scan.js";
 
 /** JSON. It refuses what `JSON.parse` would lose: a repeated key, and a number that has no exact value. */
 export const json: TextFormat = {
   name: "json",
   parse: parseJson,
   stringify: (value) => `${JSON.stringify(value, null, 2)}\n`,
-  isTooDeep,
+  isTooDeep: nestsDeeper,
 };
 
 function parseJson(text: string): unknown {
@@ -69,15 +70,4 @@ function isExact(token: string): boolean {
   const number = Number(token);
   if (Math.abs(number) <= Number.MAX_SAFE_INTEGER) return true;
   return Number.isFinite(number) && (/[.e]/i.test(token) || BigInt(token) === BigInt(number));
-}
-
-function isTooDeep(text: string, maxDepth: number): boolean {
-  let depth = 0;
-  for (let at = 0; at < text.length && depth <= maxDepth; at++) {
-    const char = text[at];
-    if (char === '"') at = endOfString(text, at + 1, char) - 1;
-    else if (char === "[" || char === "{") depth++;
-    else if (char === "]" || char === "}") depth--;
-  }
-  return depth > maxDepth;
 }

@@ -1,13 +1,14 @@
 import { parse, stringify, TomlError } from "smol-toml";
 import { clip } from "../text.js";
-import { endOfString, syntaxError, type TextFormat } from "./format.js";
+import { syntaxError, type TextFormat } from "./format.js";
+import { nestsDeeper } from "./scan.js";
 
 /** TOML 1.1. Integers beyond 2^53 are `bigint`s. */
 export const toml: TextFormat = {
   name: "toml",
   parse: parseToml,
   stringify: (value) => stringify(value),
-  isTooDeep: hasLongerKey,
+  isTooDeep,
 };
 
 // The library has its own limit on depth.
@@ -64,29 +65,18 @@ function faultOf(token: string): string | false {
   return BigInt.asIntN(64, integer) !== integer && `${clip(token)} does not fit in 64 bits`;
 }
 
-/** Whether a dotted key has more than `maxDots` dots. Deep brackets need no check: they end at the stack's limit. */
-function hasLongerKey(text: string, maxDots: number): boolean {
-  // Such a key needs a long line, and most documents have none.
-  let at = 0;
-  for (let next = 0; at + 2 * maxDots < text.length; at = next) {
-    next = text.lastIndexOf("\n", at + 2 * maxDots);
-    if (next <= at) break;
-  }
-  if (at + 2 * maxDots >= text.length) return false;
+// Up to this length the parser is quick and small, whatever the brackets do.
+const HARMLESS_LENGTH = 2_000_000;
 
-  const significant = /"""|'''|["'#.,=\n]/g;
-  let dots = 0;
-  for (let found = significant.exec(text); found; found = significant.exec(text)) {
-    const [token] = found;
-    if (token === ".") {
-      if (++dots > maxDots) return true;
-    } else if (",=\n".includes(token)) {
-      dots = 0;
-    } else {
-      significant.lastIndex = endOfString(text, significant.lastIndex, token === "#" ? "\n" : token);
-      while (token.length === 3 && text[significant.lastIndex] === token[0]) significant.lastIndex++;
-      if (token === "#") dots = 0;
-    }
+function isTooDeep(text: string, maxDepth: number): boolean {
+  return (text.length > HARMLESS_LENGTH || hasLineLongerThan(text, 2 * maxDepth)) && nestsDeeper(text, maxDepth);
+}
+
+/** A key with many dots needs a long line. This looks at only one place in each `length` characters. */
+function hasLineLongerThan(text: string, length: number): boolean {
+  for (let at = 0, next = 0; at + length < text.length; at = next) {
+    next = text.lastIndexOf("\n", at + length);
+    if (next <= at) return true;
   }
   return false;
 }

@@ -21,7 +21,8 @@ export function compare(actions, rounds = ROUNDS) {
         for (let done = 0; done < count; done++) action();
       });
     let count = 1;
-    for (const until = performance.now() + 3 * BATCH_MS; performance.now() < until; ) if (batch(count) < BATCH_MS) count *= 2;
+    for (const until = performance.now() + 3 * BATCH_MS; performance.now() < until; )
+      if (batch(count) < BATCH_MS) count *= 2;
     return { name, time: () => batch(count) / count, times: [] };
   });
   for (let round = 0; round < rounds; round++) {

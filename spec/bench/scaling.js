@@ -6,19 +6,23 @@ import { readHeader } from "try-migrate/envelope";
 import { compare, duration, heading, median, row, timeOnce } from "./measure.js";
 import { document, upTo } from "./workload.js";
 
-const node = (...args) => execFileSync(process.execPath, args, { encoding: "utf8", stdio: ["ignore", "pipe", "ignore"] });
+const node = (...args) =>
+  execFileSync(process.execPath, args, { encoding: "utf8", stdio: ["ignore", "pipe", "ignore"] });
 const folder = fs.mkdtempSync(join(tmpdir(), "try-migrate-bench-"));
 const chainModule = join(folder, "chain.mjs");
-fs.writeFileSync(chainModule, `import { chain } from "${new URL("workload.js", import.meta.url)}"; export default chain(3);`);
+fs.writeFileSync(
+  chainModule,
+  `import { chain } from "${new URL("workload.js", import.meta.url)}"; export default chain(3);`,
+);
 
 /** Runs a script that has `head` and `tryMigrate`, in a process of its own, and returns the JSON it prints. */
 function measureAlone(script, ...flags) {
   const prelude = `import fs from "node:fs"; import * as v from "valibot"; import { defineVersion, json, tryMigrate } from "try-migrate";
-    import head from "${chainModule}";`;
+    import { parse } from "smol-toml"; import head from "${chainModule}";`;
   return JSON.parse(node(...flags, "--input-type=module", "-e", prelude + script));
 }
 
-function loading(bytes) {
+function loading(bytes, load = "tryMigrate(head, input).ok") {
   fs.writeFileSync(join(folder, "large"), document(bytes, 1));
   return measureAlone(`
     const input = fs.readFileSync("${join(folder, "large")}");
@@ -27,7 +31,7 @@ function loading(bytes) {
     let kB;
     for (let run = 0; run < 5; run++) {
       const start = performance.now();
-      if (!tryMigrate(head, input).ok) throw new Error("refused");
+      if (!${load}) throw new Error("refused");
       times.push(performance.now() - start);
       kB ??= process.resourceUsage().maxRSS - before;
     }
@@ -49,16 +53,27 @@ function migrating(count) {
 heading("Ten times the input", "work", "time", "ratio", "peak memory", "ratio");
 for (const [work, small, large] of [
   ["load 1 MB, then 10 MB (memory above the start)", loading(1e6), loading(1e7)],
+  ["smol-toml's parse alone, on the same", ...[1e6, 1e7].map((bytes) => loading(bytes, "parse(String(input))"))],
   ["`migrate` 500 files, then 5,000 (whole process)", migrating(500), migrating(5000)],
 ]) {
   const memory = [small, large].map(({ kB }) => `${Math.round(kB / 1000)} MB`).join(", ");
-  row(work, `${duration(small.ms)}, ${duration(large.ms)}`, (large.ms / small.ms).toFixed(1), memory, (large.kB / small.kB).toFixed(1));
+  row(
+    work,
+    `${duration(small.ms)}, ${duration(large.ms)}`,
+    (large.ms / small.ms).toFixed(1),
+    memory,
+    (large.kB / small.kB).toFixed(1),
+  );
 }
 
 heading("`readHeader`", "body", "time", "ratio");
 const bodies = { "1 B": 1, "1 MiB": 2 ** 20, "100 MiB": 100 * 2 ** 20 };
-const readers = Object.entries(bodies).map(([name, size]) => [name, readHeader.bind(undefined, new Uint8Array(8 + size))]);
-for (const [name, { ms, ratio }] of Object.entries(compare(Object.fromEntries(readers)))) row(name, duration(ms), ratio.toFixed(2));
+const readers = Object.entries(bodies).map(([name, size]) => [
+  name,
+  readHeader.bind(undefined, new Uint8Array(8 + size)),
+]);
+for (const [name, { ms, ratio }] of Object.entries(compare(Object.fromEntries(readers))))
+  row(name, duration(ms), ratio.toFixed(2));
 
 heading("Refusing input past the limits, with a 256 MB heap", "input", "time");
 for (const [name, text, format] of [

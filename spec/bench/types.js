@@ -10,6 +10,7 @@ fs.writeFileSync(".scratch/long/tsconfig.json", JSON.stringify({ compilerOptions
 
 heading("Type-checking two chains of 100 versions", "TypeScript", "time");
 for (const compiler of ["typescript", "typescript5"]) {
-  const tsc = (...args) => execFileSync(process.execPath, [`node_modules/${compiler}/bin/tsc`, ...args], { encoding: "utf8" });
+  const tsc = (...args) =>
+    execFileSync(process.execPath, [`node_modules/${compiler}/bin/tsc`, ...args], { encoding: "utf8" });
   row(tsc("--version").replace(/Version|\s/g, ""), duration(timeOnce(() => tsc("-p", ".scratch/long"))));
 }
