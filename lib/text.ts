@@ -2,7 +2,8 @@
 import type { Issue, Path } from "./error.js";
 
 const MAX_QUOTED = 60;
-const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}\ufeff]/gu;
+// Controls, line separators, marks that reorder text, and half surrogate pairs. \p{…} would slow the import.
+const UNPRINTABLE = /[^ -~\xa0-\u{10ffff}]|[\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufeff]/gu;
 const SHORT_ESCAPES: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 
 export function clip(text: string, length = MAX_QUOTED): string {

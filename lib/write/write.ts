@@ -47,7 +47,7 @@ interface RoundTrip {
 export function roundTrip(document: unknown, format: Format, bounds: Bounds): RoundTrip {
   const written = format.stringify(document);
   // Text ends up as UTF-8, which cannot hold half a surrogate pair.
-  const stored = typeof written === "string" ? written.replace(/\p{Cs}/gu, "\ufffd") : written;
+  const stored = typeof written === "string" ? written.replace(/[\ud800-\udfff]/gu, "\ufffd") : written;
   return { written, parsed: parseDocument(format, stored, bounds) };
 }
 

@@ -1,16 +1,14 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { scratchFolder } from "../support/helpers.js";
+import { scratchProject } from "../support/helpers.js";
 import { restore } from "../support/lifecycle.js";
 import { outputOf, root, run } from "../support/processes.js";
 
 test("the example buildpack keeps and clears its cache over several builds", () => {
-  const home = scratchFolder();
+  const home = scratchProject();
   const [app, layers, release1, release2] = ["app", "layers", "1.0", "2.0"].map((name) => join(home, name));
-  for (const folder of [app, layers, join(home, "node_modules")]) fs.mkdirSync(folder);
-  fs.symlinkSync(root, join(home, "node_modules/try-migrate"));
-  fs.symlinkSync(join(root, "node_modules/valibot"), join(home, "node_modules/valibot"));
+  for (const folder of [app, layers]) fs.mkdirSync(folder);
   for (const release of [release1, release2]) fs.cpSync(join(root, "fixtures/buildpack"), release, { recursive: true });
   fs.renameSync(join(release1, "metadata-1.0.mjs"), join(release1, "metadata.mjs"));
   expect(run(join(release2, "bin/detect"), [], { cwd: app }).status).toBe(100);

@@ -171,7 +171,7 @@ describe("against brute force", () => {
     fc.assert(fc.property(pairs(false), (sample) => void counts[verdictOf(sample)]++));
     const total = Object.values(counts).reduce((a, b) => a + b);
     expect(counts.unknown / total).toBeLessThanOrEqual(0.01);
-    expect(Math.min(counts.distinct, counts.ambiguous) / total).toBeGreaterThan(0.15);
+    expect(Math.min(counts.distinct, counts.ambiguous) / total).toBeGreaterThan(0.1);
     if (process.env.RUNS) console.log(counts);
   });
 

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { beforeEach, describe, expect, test } from "vitest";
-import { scratchFolder } from "../support/helpers.js";
+import { scratchProject, writeFiles } from "../support/helpers.js";
 import { root, run } from "../support/processes.js";
 
 const BIN = join(root, "dist/cli/index.js");
@@ -17,19 +17,10 @@ let cwd;
 const read = (path) => fs.readFileSync(join(cwd, path), "utf8");
 const cli = (line, input = "") => run(process.execPath, [BIN, ...line.split(" ").filter(Boolean)], { cwd, input });
 
-function put(files) {
-  for (const [path, text] of Object.entries(files)) {
-    fs.mkdirSync(join(cwd, path, ".."), { recursive: true });
-    fs.writeFileSync(join(cwd, path), text);
-  }
-}
+const put = (files) => writeFiles(cwd, files);
 
 beforeEach(() => {
-  cwd = scratchFolder();
-  fs.mkdirSync(join(cwd, "node_modules"));
-  fs.symlinkSync(root, join(cwd, "node_modules/try-migrate"));
-  fs.symlinkSync(join(root, "node_modules/valibot"), join(cwd, "node_modules/valibot"));
-  put({
+  cwd = scratchProject({
     "c.mjs": CHAIN,
     "open.mjs": `${CHAIN}
       export const Any = defineVersion({ version: 1, schema: v.unknown() });

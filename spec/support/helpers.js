@@ -1,8 +1,9 @@
-import { mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { defineVersion, MigrateError } from "try-migrate";
 import { expect, onTestFinished } from "vitest";
+import { root } from "./processes.js";
 
 export const same = (old) => old;
 
@@ -40,5 +41,24 @@ export function issues(result) {
 export function scratchFolder() {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "try-migrate-")));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+export function writeFiles(folder, files) {
+  for (const [path, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), text);
+  }
+}
+
+/** A folder with these files, in which the built package and its development dependencies are installed. */
+export function scratchProject(files = {}) {
+  const folder = scratchFolder();
+  mkdirSync(join(folder, "node_modules"));
+  symlinkSync(root, join(folder, "node_modules/try-migrate"));
+  for (const name of readdirSync(join(root, "node_modules")).filter((name) => !name.startsWith("."))) {
+    symlinkSync(join(root, "node_modules", name), join(folder, "node_modules", name));
+  }
+  writeFiles(folder, files);
   return folder;
 }

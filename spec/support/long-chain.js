@@ -1,7 +1,7 @@
 /** The source of a module with two chains of 100 versions: one by `evolve`, one by `defineVersion`. */
 export function longChains() {
   const lines = [
-    'import { type AnyVersion, defineVersion, detect, evolve, type Infer, migrate } from "try-migrate";',
+    'import { type AnyVersion, defineVersion, detect, evolve,  migrate } from "try-migrate";',
     'import * as v from "valibot";',
     "export const E1 = defineVersion({ version: 1, schema: v.object({ first: v.string(), n1: v.number() }) });",
     "export const D1 = E1;",
@@ -21,7 +21,7 @@ export function longChains() {
     'export const found = detect(D100, "");',
     "export const oldest: number = found.ok && found.version === 1 ? found.value.n1 : 0;",
     'export const version: AnyVersion<typeof E100>["version"] = 57;',
-    "export declare const hover: Infer<typeof E2>;",
+    'export const third = migrate(E3, "");',
   );
   return lines.join("\n");
 }
