@@ -1,10 +1,9 @@
-import { mkdirSync } from "node:fs";
 import { demand } from "../error.js";
 import { type LoadOptions, startPass } from "../load/load.js";
 import { checkOptionNames, type Infer, type InferStored, type Version } from "../version.js";
 import { accept } from "../write/serialize.js";
 import { type Decision, decide } from "./decide.js";
-import { entryAt, exists, type LayersOptions, layerOf, moveLayer, remove, removeLayer } from "./layers.js";
+import { entryAt, type LayersOptions, layerOf, onDisk, remove, resetLayer, takeOver } from "./layers.js";
 import { EXEC_ENV } from "./lifecycle.js";
 import { metadataOf, writeLayerFile } from "./metadata.js";
 
@@ -67,8 +66,7 @@ export async function cachedLayer<V extends Version>(options: CachedLayerOptions
   const wanted = accept(chain, options.metadata);
   const metadata = { ...metadataOf(wanted, true), ...(execEnv && { [EXEC_ENV]: [...execEnv] }) };
 
-  const former = exists(layer) ? undefined : formerLayers.find(exists);
-  if (former) moveLayer(former, layer);
+  const former = onDisk(layer, () => takeOver(formerLayers, layer));
   // Left without a folder, a launch-only layer is reused from the previous image, which knows it by name.
   const isLaunchOnly = types.launch && !types.build && !types.cache;
   const needsFolder = !isLaunchOnly
@@ -78,8 +76,7 @@ export async function cachedLayer<V extends Version>(options: CachedLayerOptions
   if (former) decision.reason += ` (renamed from ${former.name})`;
 
   if (decision.state !== "kept") {
-    removeLayer(layer);
-    mkdirSync(layer.folder, { recursive: true });
+    onDisk(layer, () => resetLayer(layer));
     try {
       await install(layer.folder, decision);
     } catch (error) {
@@ -88,7 +85,7 @@ export async function cachedLayer<V extends Version>(options: CachedLayerOptions
     }
   }
   // A link here would lead the write out of the layers folder.
-  if (!entryAt(layer.file)?.isFile()) remove(layer.file);
+  onDisk(layer, () => entryAt(layer.file)?.isFile() || remove(layer.file));
   writeLayerFile(layer, { types, metadata });
   return { ...decision, path: layer.folder };
 }

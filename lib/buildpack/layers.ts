@@ -1,8 +1,8 @@
 // The layers folder: which paths belong to a layer, and how they are moved and removed.
-import { chmodSync, lstatSync, readdirSync, renameSync, rmSync, type Stats, statSync } from "node:fs";
+import { chmodSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, type Stats, statSync } from "node:fs";
 import { resolve, sep } from "node:path";
-import { demand } from "../error.js";
-import { quote } from "../text.js";
+import { demand, MigrateError } from "../error.js";
+import { describeThrown, printable, quote } from "../text.js";
 
 export interface LayersOptions {
   /** The buildpack's layers folder. `CNB_LAYERS_DIR` by default. */
@@ -47,14 +47,29 @@ function suffixesOf({ layersDir, name }: Layer): string[] {
   return ["", ...sboms.map((entry) => entry.slice(name.length)), ".toml"];
 }
 
-/** The metadata goes first, so that a kill leaves nothing that vouches for the rest. */
-export function removeLayer(layer: Layer): void {
+/** Leaves only an empty folder. The metadata goes first, so that a kill leaves nothing that vouches for the rest. */
+export function resetLayer(layer: Layer): void {
   for (const suffix of suffixesOf(layer).reverse()) remove(layer.folder + suffix);
+  mkdirSync(layer.folder, { recursive: true });
 }
 
-export function moveLayer(from: Layer, to: Layer): void {
-  for (const suffix of suffixesOf(from)) {
-    if (entryAt(from.folder + suffix)) renameSync(from.folder + suffix, to.folder + suffix);
+/** If the layer is absent, moves the first former one that was restored into its place, and returns that one. */
+export function takeOver(formerLayers: Layer[], layer: Layer): Layer | undefined {
+  const former = exists(layer) ? undefined : formerLayers.find(exists);
+  if (!former) return undefined;
+  for (const suffix of suffixesOf(former)) {
+    if (entryAt(former.folder + suffix)) renameSync(former.folder + suffix, layer.folder + suffix);
+  }
+  return former;
+}
+
+/** Runs an action on a layer's files, and reports its failure as `io`. */
+export function onDisk<T>({ folder }: Layer, action: () => T): T {
+  try {
+    return action();
+  } catch (cause) {
+    const message = `Cannot change the layer ${printable(folder)}: ${describeThrown(cause)}`;
+    throw new MigrateError(message, { code: "io", path: folder, cause });
   }
 }
 

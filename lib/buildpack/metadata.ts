@@ -15,7 +15,7 @@ import { getOwn, isTable, type Table, without } from "../values/table.js";
 import type { Infer, InferStored, Version } from "../version.js";
 import { accept } from "../write/serialize.js";
 import { write } from "../write/write.js";
-import { type Layer, type LayersOptions, layerOf } from "./layers.js";
+import { type Layer, type LayersOptions, layerOf, onDisk } from "./layers.js";
 import { EXEC_ENV, lastingMetadata } from "./lifecycle.js";
 
 const NOT_METADATA = ["build", "launch"];
@@ -55,10 +55,8 @@ export function metadataOf(reading: Reading, isLayer: boolean): Table {
   return metadata;
 }
 
-export function writeLayerFile({ layersDir, file }: Layer, document: Table): void {
-  function* steps(): Steps<void> {
-    mkdirSync(layersDir, { recursive: true });
-    yield* replaceFile(file, toBytes(toml.stringify(document)));
-  }
-  runSync(naming(file, io("write", file, steps())));
+export function writeLayerFile(layer: Layer, document: Table): void {
+  const { layersDir, file } = layer;
+  onDisk(layer, () => mkdirSync(layersDir, { recursive: true }));
+  runSync(naming(file, io("write", file, replaceFile(file, toBytes(toml.stringify(document))))));
 }

@@ -72,7 +72,7 @@ function isTooDeep(text: string, maxDepth: number): boolean {
   return (text.length > HARMLESS_LENGTH || hasLineLongerThan(text, 2 * maxDepth)) && nestsDeeper(text, maxDepth);
 }
 
-/** A key with many dots needs a long line. This looks at only one place in each `length` characters. */
+/** A key with many dots needs a long line. This jumps over the text `length` characters at a time. */
 function hasLineLongerThan(text: string, length: number): boolean {
   for (let at = 0, next = 0; at + length < text.length; at = next) {
     next = text.lastIndexOf("\n", at + length);

@@ -63,7 +63,12 @@ function explainRest(version: Version, document: unknown, typed: string | undefi
 export function noMatch(tried: { version: number; problems: Problem[] }[]): MigrateError {
   const ranked = [...tried].sort((a, b) => distanceOf(a.problems) - distanceOf(b.problems));
   const [closest, ...others] = ranked as [(typeof tried)[number], ...typeof tried];
-  const lines = firstOf(others, 3, ({ version, problems }) => `Version ${version}:${listIssues(problems, "  ", 3)}`);
+  const contenders = others.filter(({ problems }) => distanceOf(problems) < BARRED);
+  const lines = firstOf(
+    contenders,
+    3,
+    ({ version, problems }) => `Version ${version}:${listIssues(problems, "  ", 3)}`,
+  );
   const heading = `The document fits no version. Closest is version ${closest.version}:`;
   return new MigrateError([heading + listIssues(closest.problems), ...lines].join("\n"), {
     code: "no-match",

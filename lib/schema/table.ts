@@ -3,22 +3,20 @@ import { getDefault, getFallback } from "valibot";
 import { quote } from "../text.js";
 import { copyAll } from "../values/copy.js";
 import { getOwn, isObject, isTable, setOwn, type Table } from "../values/table.js";
-import { nearMiss } from "./near-miss.js";
+import { problemsWithKeys } from "./keys.js";
 import {
   addProblem,
-  EXPLAIN,
   isPlainly,
   isSettled,
   type Outcome,
   type Pass,
-  type Problem,
   REFUSED,
   type Reader,
   type ReaderOf,
   readDefault,
   readPart,
 } from "./outcome.js";
-import { messageOr, wrongType } from "./problems.js";
+import { wrongType } from "./problems.js";
 import { plainTypeOf, type Schema, shapeOf, type TableShape, whenAbsent } from "./shape.js";
 
 interface Entry {
@@ -55,12 +53,8 @@ export function tableReader(schema: Schema, shape: TableShape, strict: boolean, 
     for (const entry of entries) {
       const value = values[index++];
       if (isAbsent(entry, input, value)) fillAbsent(entry, outcome, pass);
-      else
-        put(
-          table,
-          entry,
-          isPlainly(entry.plainType, value) ? value : readPart(outcome, entry.key, entry.read, value, pass),
-        );
+      else if (isPlainly(entry.plainType, value)) put(table, entry, value);
+      else put(table, entry, readPart(outcome, entry.key, entry.read, value, pass));
       if (isSettled(outcome, pass)) return outcome;
     }
     readRest?.(input, outcome, pass);
@@ -150,33 +144,4 @@ function restReader(shape: TableShape, rest: Schema, strict: boolean, readerOf: 
     }
     if (isLarge) outcome.value = Object.setPrototypeOf(table, Object.prototype);
   };
-}
-
-/** The unknown and the missing keys. A misspelt key is both, yet closer than either alone. */
-function problemsWithKeys(
-  schema: Schema,
-  shape: TableShape,
-  closed: boolean,
-  input: Table,
-  pass: Pass,
-): Problem[] | undefined {
-  const problems: Problem[] = [];
-  const absent = Object.keys(shape.entries).filter((key) => !Object.hasOwn(input, key));
-  const unknown = Object.keys(input).filter((key) => !Object.hasOwn(shape.entries, key));
-  const typedAs = new Map<string | undefined, string>();
-  for (const [index, key] of unknown.slice(0, pass.effort).entries()) {
-    const meant = index < EXPLAIN ? nearMiss(key, absent) : undefined;
-    typedAs.set(meant, key);
-    if (!closed) continue;
-    const what = shape.sealed ? messageOr("unknown key", schema, key, pass, "never") : "unknown key";
-    const message = meant === undefined ? what : `${what}; did you mean ${quote(meant)}?`;
-    problems.push({ path: [key], message, dropped: !shape.sealed, ofKey: true, distance: meant ? 0.4 : 1 });
-  }
-  for (const key of absent.filter((key) => whenAbsent(shape.entries[key] as Schema) === "refuse")) {
-    const typed = typedAs.get(key);
-    const what = messageOr("missing key", schema, undefined, pass, `"${key}"`);
-    const message = typed === undefined || closed ? what : `${what}; is ${quote(typed)} a misspelling of it?`;
-    problems.push({ path: [key], message, ofKey: true, distance: typed ? 0.4 : 1 });
-  }
-  return problems.length ? problems : undefined;
 }

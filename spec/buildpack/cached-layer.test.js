@@ -105,6 +105,11 @@ test("compares values, but trusts no two instances that show nothing", async () 
   expect(states).toEqual(["created", "kept", "cleared", "cleared", "kept"]);
 });
 
+test("a layers folder that cannot be used gives io", async () => {
+  fs.writeFileSync(at("file"), "");
+  await expect(build({ layersDir: at("file") })).rejects.toMatchObject({ code: "io", cause: { code: "ENOTDIR" } });
+});
+
 describe("an install that does not finish leaves no metadata", () => {
   test("when it fails", async () => {
     restored('[metadata]\nold = "20"');

@@ -40,6 +40,13 @@ describe("TOML", () => {
     expect(error.message).toBe("Not valid TOML at line 2, column 5: invalid value\n  b = oops\n      ^");
   });
 
+  test.each([
+    ["a = 1\rb = 2", "bare CR"],
+    ["a\u00a0= 1", "invisible character U+00A0"],
+  ])("an error that cannot be seen is named %#", (text, hint) => {
+    expect(refused(tryMigrate(Toml, text), "parse").message).toContain(hint);
+  });
+
   test("large integers are exact", () => {
     expect(
       loaded(tryMigrate(Toml, "a = [9007199254740993, -9223372036854775808, 0x00007fffffffffffffff, 0x0_3]")),

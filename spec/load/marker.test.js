@@ -43,6 +43,7 @@ describe("markers", () => {
   test("a known one makes its version the closest", () => {
     const result = tryMigrate(V4, "schema = 2\na = 1\nb = 2");
     expect(result.error.closest).toBe(2);
+    expect(result.error.message).not.toContain("Version 4");
     expect(issues(result)).toEqual(["a: unknown key", "b: unknown key", "timeout: missing key"]);
   });
 

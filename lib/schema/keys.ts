@@ -1,0 +1,35 @@
+import { quote } from "../text.js";
+import type { Table } from "../values/table.js";
+import { nearMiss } from "./near-miss.js";
+import { EXPLAIN, type Pass, type Problem } from "./outcome.js";
+import { messageOr } from "./problems.js";
+import { type Schema, type TableShape, whenAbsent } from "./shape.js";
+
+/** The unknown and the missing keys. A misspelt key is both, yet closer than either alone. */
+export function problemsWithKeys(
+  schema: Schema,
+  shape: TableShape,
+  closed: boolean,
+  input: Table,
+  pass: Pass,
+): Problem[] | undefined {
+  const problems: Problem[] = [];
+  const absent = Object.keys(shape.entries).filter((key) => !Object.hasOwn(input, key));
+  const unknown = Object.keys(input).filter((key) => !Object.hasOwn(shape.entries, key));
+  const typedAs = new Map<string | undefined, string>();
+  for (const [index, key] of unknown.slice(0, pass.effort).entries()) {
+    const meant = index < EXPLAIN ? nearMiss(key, absent) : undefined;
+    typedAs.set(meant, key);
+    if (!closed) continue;
+    const what = shape.sealed ? messageOr("unknown key", schema, key, pass, "never") : "unknown key";
+    const message = meant === undefined ? what : `${what}; did you mean ${quote(meant)}?`;
+    problems.push({ path: [key], message, dropped: !shape.sealed, ofKey: true, distance: meant ? 0.4 : 1 });
+  }
+  for (const key of absent.filter((key) => whenAbsent(shape.entries[key] as Schema) === "refuse")) {
+    const typed = typedAs.get(key);
+    const what = messageOr("missing key", schema, undefined, pass, `"${key}"`);
+    const message = typed === undefined || closed ? what : `${what}; is ${quote(typed)} a misspelling of it?`;
+    problems.push({ path: [key], message, ofKey: true, distance: typed ? 0.4 : 1 });
+  }
+  return problems.length ? problems : undefined;
+}
