@@ -1,5 +1,6 @@
 export { type Attempt, type ErrorCode, type Failure, type Issue, MigrateError, type Path } from "./error.js";
 export { evolve } from "./evolve/evolve.js";
+export type { EvolvedSchema } from "./evolve/types.js";
 export type { BinaryFormat, Format, TextFormat } from "./formats/format.js";
 export { json } from "./formats/json.js";
 export { toml } from "./formats/toml.js";
@@ -15,6 +16,15 @@ export {
   tryMigrateValue,
 } from "./load/load.js";
 export type { MarkerOption } from "./marker.js";
-export { type AnyVersion, defineVersion, type Infer, type InferStored, type Version } from "./version.js";
-export { versioned } from "./versioned.js";
+export { versioned } from "./nested/versioned.js";
+export {
+  type AnyVersion,
+  defineVersion,
+  type Infer,
+  type InferStored,
+  type NextVersion,
+  type Version,
+  type WrittenBy,
+  type WrittenByAny,
+} from "./version.js";
 export { serialize, type WriteOptions } from "./write/serialize.js";

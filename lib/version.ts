@@ -91,9 +91,15 @@ export interface Definition extends VersionOptions<number, Format> {
   downgrade?: ((value: never) => unknown) | undefined;
 }
 
-type StepsTo<From extends Version, Migrate, Downgrade> = [From] extends [never]
-  ? { migrate?: undefined; downgrade?: undefined }
-  : { migrate: Migrate; downgrade?: Downgrade };
+/**
+ * Admits any value. A function without parameters is typed before the schema is known,
+ * and the literals and the tuple in this union stop TypeScript from widening what it returns.
+ */
+export type Unwidened =
+  "" | 0 | 0n | true | [] | Unwidened[] | { [key: string]: Unwidened } | NonNullable<unknown> | null | undefined;
+
+type FirstOrNext =
+  { from: unknown; migrate: unknown } | { from?: undefined; migrate?: undefined; downgrade?: undefined };
 
 /** Defines the first version of a chain or, with `from` and `migrate`, the next. */
 export function defineVersion<
@@ -102,12 +108,14 @@ export function defineVersion<
   From extends Version = never,
   // As type parameters of their own, these keep returned literals and tuples narrow.
   Migrate extends (old: Infer<From>) => InferInput<S> = (old: Infer<From>) => InferInput<S>,
-  Downgrade extends (value: InferOutput<S>) => InferStored<From> = (value: InferOutput<S>) => InferStored<From>,
   F extends Format = never,
 >(
-  definition: VersionOptions<N, F> & { schema: S; from?: From; migrate?: Migrate; downgrade?: Downgrade } & NoInfer<
-      StepsTo<From, unknown, unknown>
-    >,
+  definition: VersionOptions<N, F> & {
+    schema: S;
+    from?: From;
+    migrate?: Migrate & ((old: Infer<From>) => Unwidened);
+    downgrade?: ((value: InferOutput<S>) => Unwidened) & ((value: InferOutput<S>) => InferStored<From>);
+  } & FirstOrNext,
 ): [From] extends [never] ? Version<N, S, never, WrittenIn<F, string>> : NextVersion<From, N, S, F>;
 export function defineVersion(definition: Definition): Version {
   checkOptionNames(definition, ["version", "schema", "from", "migrate", "downgrade", "format", "strict", "marker"]);

@@ -7,6 +7,7 @@ import {
   MigrateError,
   migrate,
   tryMigrate,
+  type Version,
 } from "try-migrate";
 import * as v from "valibot";
 import { expectTypeOf, test } from "vitest";
@@ -41,6 +42,34 @@ test("a wrong step does not compile", () => {
   defineVersion({ version: 2, from: V1, schema: v.object({}), migrate: () => ({}), downgrade: () => ({ size: 1 }) });
   // @ts-expect-error an async schema
   defineVersion({ version: 1, schema: v.objectAsync({}) });
+});
+
+test("literals stay narrow in every kind of step", () => {
+  const value = { kind: "a", pair: [1, true], tags: [] } satisfies v.InferInput<typeof schema>;
+  defineVersion({ version: 2, from: V1, schema, migrate: () => ({ kind: "b", pair: [1, true], tags: ["x"] }) });
+  defineVersion({
+    version: 2,
+    from: V1,
+    schema,
+    migrate: (old) => (old.size ? value : { ...value, kind: "b", tags: ["x"] }),
+  });
+  const Next = defineVersion({
+    version: 3,
+    from: V2,
+    schema: v.object({ all: v.array(schema) }),
+    migrate: (old) => {
+      if (old.kind === "a") return { all: [] };
+      return { all: [old, { ...old, kind: "a" }] };
+    },
+    downgrade: () => ({ kind: "a", pair: [1, true], tags: [] }),
+  });
+  expectTypeOf(Next.version).toEqualTypeOf<3>();
+});
+
+test("a helper may be generic over versions", () => {
+  const wrap = <V extends Version>(from: V) =>
+    defineVersion({ version: 9, from, schema: v.object({ data: v.unknown() }), migrate: (data) => ({ data }) });
+  expectTypeOf(migrate(wrap(V1), "")).toEqualTypeOf<{ data: unknown }>();
 });
 
 test("values have the head's types", () => {

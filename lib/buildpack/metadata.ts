@@ -7,6 +7,7 @@ import { replaceFile } from "../file/replace.js";
 import { runSync, type Steps } from "../file/steps.js";
 import { toml } from "../formats/toml.js";
 import { boundsOf } from "../limits.js";
+import { chainOf } from "../load/chain.js";
 import { type LoadOptions, load, type Result } from "../load/load.js";
 import type { Loaded } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
@@ -41,7 +42,11 @@ export function* loadMetadata(head: Version, { name, file }: Layer, options: Loa
   try {
     // The lifecycle restores a layer without metadata as an empty file.
     const metadata = isTable(table) && name !== "store" ? without(table, EXEC_ENV) : (table ?? {});
-    return load(head, parsedSource(metadata), options);
+    // Here the format tells no versions apart, though the chain may count on that.
+    const changesFormat = chainOf(head).some(({ version }) => version.format !== head.format);
+    return load(head, parsedSource(metadata), {
+      onAmbiguous: options.onAmbiguous ?? (changesFormat ? "error" : "newest"),
+    });
   } catch (cause) {
     if (table !== undefined || !(cause instanceof MigrateError && cause.code === "no-match")) throw cause;
     throw new MigrateError("There is no table [metadata].", { code: "not-found", path: file, cause });

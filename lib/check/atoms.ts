@@ -6,6 +6,7 @@ import {
   type Action,
   ANYTHING,
   hasDefault,
+  ignoresInput,
   type Schema,
   shapeOf,
   type TableShape,
@@ -137,7 +138,7 @@ function expand({ schema, strict }: Term): Atom[] {
     case "intersect":
       return shape.options.length ? shape.options.map(atoms).reduce(intersectAll) : [];
     case "lazy":
-      if (!shape.resolve.length) return atoms(shape.resolve(undefined));
+      if (ignoresInput(shape.resolve)) return atoms(shape.resolve(undefined));
       return everything(KINDS, ["v.lazy that looks at its input"]).map(changed);
     case "pipe":
       return shape.steps.reduce<Atom[]>(
@@ -219,7 +220,11 @@ function thenSchema(sofar: Atom[], schema: Schema, next: Atom[]): Atom[] {
   });
 }
 
+const MOST_COMBINATIONS = 400;
+
 function intersectAll(left: Atom[], right: Atom[]): Atom[] {
+  if (left.length * right.length > MOST_COMBINATIONS)
+    return everything(KINDS, ["v.intersect of many unions"]).map(changed);
   return left.flatMap((a) => right.filter((b) => a.kind === b.kind).map((b) => intersection(a, b)));
 }
 

@@ -1,6 +1,6 @@
 // Stable text for what a chain accepts. Key order, messages and metadata are left out: they change no outcome.
 import { chainOf } from "../load/chain.js";
-import { type Action, type Schema, settingsOf, shapeOf } from "../schema/shape.js";
+import { type Action, ignoresInput, type Schema, settingsOf, shapeOf } from "../schema/shape.js";
 import { isObject, isPlain } from "../values/table.js";
 import type { Version } from "../version.js";
 import { nameOf } from "./atoms.js";
@@ -62,7 +62,7 @@ function describe(schema: Schema, around: object[]): string {
 }
 
 function describeLazy(resolve: (input: unknown) => Schema, around: object[]): string {
-  if (resolve.length) return "lazy(depends on the input)";
+  if (!ignoresInput(resolve)) return "lazy(depends on the input)";
   // A getter that builds its schema anew is known by itself, and one that a factory makes anew by its text.
   const alike = around.filter((other) => typeof other === "function" && String(other) === String(resolve));
   const target = resolve(undefined);

@@ -42,7 +42,8 @@ export async function importChain(specifier: string): Promise<Version> {
   if (isVersion(chosen)) return chosen;
   if (!versions.length) throw new UsageError(`${shown} exports no version. Export the result of defineVersion.`);
   const problem = name === undefined ? "exports several chains" : `exports no version ${quote(name)}`;
-  throw new UsageError(`${shown} ${problem}. Name one as ${shown}#NAME: ${versions.map(([key]) => key).join(", ")}.`);
+  const choices = versions.filter(([, version]) => name !== undefined || heads.includes(version)).map(([key]) => key);
+  throw new UsageError(`${shown} ${problem}. Name one as ${shown}#NAME: ${choices.join(", ")}.`);
 }
 
 // How Node fails on TypeScript that it cannot strip, or that imports "./x.js" to mean "./x.ts".

@@ -16,7 +16,7 @@ import {
   type VersionOptions,
 } from "../version.js";
 import { type Additions, addedValues, derivedStep, type Moves, partOf, rearrange } from "./step.js";
-import type { Addition, EvolvedSchema, KeptKeys, KeyOf } from "./types.js";
+import type { Addition, EvolvedSchema, FreeName, KeptKeys, KeyOf } from "./types.js";
 
 interface Change extends VersionOptions<number, Format> {
   add?: Additions | undefined;
@@ -36,11 +36,13 @@ export function evolve<
   previous: From,
   change: VersionOptions<N, F> & {
     add?: { [Key in keyof Added]: Addition<Added[Key], Infer<From>> } & NoInfer<{
-      [Key in keyof Added & KeptKeys<From, Rename, Removed>]: never;
+      [Key in keyof Added & KeptKeys<From, Rename, Removed>]: { "this key exists already": never };
     }>;
     rename?: Rename &
       NoInfer<{
-        [Key in keyof Rename]: Key extends KeyOf<From> ? Exclude<Rename[Key], KeptKeys<From, Rename, Removed>> : never;
+        [Key in keyof Rename]: Key extends KeyOf<From>
+          ? FreeName<Rename[Key], KeptKeys<From, Rename, Removed> | keyof Added | Rename[Exclude<keyof Rename, Key>]>
+          : { "no such key": never };
       }>;
     remove?: readonly Removed[];
   },
@@ -64,7 +66,7 @@ export function evolve(previous: Version, change: Change): Version {
   for (const key of moves.keys()) {
     demand(Object.hasOwn(shape.entries, key), `${subject} version ${previous.version} has no key ${quote(key)}.`);
     const isSound = !Object.hasOwn(rename, key) || typeof moves.get(key) === "string";
-    demand(isSound, `${subject} ${quote(key)} must be either removed or renamed to a string.`);
+    demand(isSound, `${subject} ${quote(key)} needs a string as its new name, and cannot be removed as well.`);
   }
   const addedEntries = Object.fromEntries(Object.entries(add).map(([key, addition]) => [key, addition?.schema]));
   for (const [key, schema] of Object.entries(addedEntries)) {

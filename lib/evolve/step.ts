@@ -9,7 +9,7 @@ import { quote } from "../text.js";
 import { copyAll, copyTables } from "../values/copy.js";
 import { defusePromise, isPlain, setOwn, type Table, without } from "../values/table.js";
 import type { DerivedStep, Version } from "../version.js";
-import { valueAt } from "../write/stored.js";
+import { bodyOf, valueAt } from "../write/stored.js";
 
 export type Additions = Record<string, { schema: Schema; value?: unknown }>;
 
@@ -19,12 +19,17 @@ export type Moves = Map<string, string | undefined>;
 /** Moves keys and adds more. Nothing is overwritten: an open table may hold any key already. */
 export function rearrange(table: Table, moves: Moves, added: Table, subject = ""): Table {
   const result: Table = {};
-  const put = (key: string | undefined, value: unknown): void => {
+  const put = (key: string | undefined, value: unknown, isTaken = false): void => {
     if (key === undefined) return;
-    if (Object.hasOwn(result, key)) throw new TypeError(`${subject}the key ${quote(key)} exists already.`);
+    if (isTaken || Object.hasOwn(result, key)) throw new TypeError(`${subject}the key ${quote(key)} exists already.`);
     setOwn(result, key, value);
   };
-  for (const key of Object.keys(table)) put(moves.has(key) ? moves.get(key) : key, table[key]);
+  // A new name is taken even if the optional key that moves there is absent.
+  const newNames = [...moves.values()];
+  for (const key of Object.keys(table)) {
+    if (moves.has(key)) put(moves.get(key), table[key]);
+    else put(key, table[key], newNames.includes(key));
+  }
   for (const key of Object.keys(added)) put(key, added[key]);
   return result;
 }
@@ -62,12 +67,14 @@ export function derivedStep(moves: Moves, add: Additions, addedFields: Schema, i
       const moved = moves.has(key as string) ? moves.get(key as string) : key;
       return moved === undefined ? [] : { ...entry, path: [moved, ...rest] };
     });
-    return {
+    const reading = {
       version,
       input: rearrange(kept, moves, added.input as Table),
       value: rearrange(old.value as Table, moves, added.value as Table),
       nested: [...nested, ...(added.nested ?? [])],
     };
+    // What was read laxly has yet to pass the strict schema.
+    return version.strict && !old.version.strict ? step(old, version, () => bodyOf(reading), pass) : reading;
   };
 }
 

@@ -1,6 +1,7 @@
 // What a file's bytes hold: a whole document, one table of a document, or an envelope.
 import { open, seal, toBytes } from "../envelope/envelope.js";
 import { demand, MigrateError } from "../error.js";
+import type { Format } from "../formats/format.js";
 import { boundsOf } from "../limits.js";
 import { chainOf } from "../load/chain.js";
 import { type LoadOptions, load } from "../load/load.js";
@@ -39,7 +40,10 @@ export function sourceOf(bytes: Uint8Array, file: string, options: FileOptions):
     if (parsed.error || !path.length) return parsed;
     const document = valueAt(parsed.document, path);
     if (document !== undefined) return { document };
-    return { error: new MigrateError(`There is no table [${dotted(path)}].`, { code: "not-found", path: file }) };
+    const hint = path.some((key) => key.includes(".")) ? " For a table inside another, give each key by itself." : "";
+    return {
+      error: new MigrateError(`There is no table [${dotted(path)}].${hint}`, { code: "not-found", path: file }),
+    };
   };
 }
 
@@ -59,20 +63,31 @@ export function contentOf(
   const { id, limits } = options;
   const path = tablePath(options);
   if (id !== undefined) return seal(reading, { id, limits });
-  const around = path.length && existing?.length ? surroundings(stored, existing, path, options) : {};
+  const around =
+    path.length && existing?.length ? surroundings(stored, reading.version.format, existing, path, options) : {};
   return toBytes(write(reading, reading.version.format, boundsOf(limits), { around, path }));
 }
 
-function surroundings(head: Version, bytes: Uint8Array, path: string[], { limits }: FileOptions): unknown {
+function surroundings(
+  head: Version,
+  target: Format,
+  bytes: Uint8Array,
+  path: string[],
+  { limits }: FileOptions,
+): unknown {
   const source = textSource(bytes, boundsOf(limits));
   const parsed = chainOf(head).find(({ version }) => !source(version.format).error)?.version ?? head;
   const { document, error } = source(parsed.format);
   if (error) throw error;
   for (let depth = 0; depth < path.length; depth++) {
     const parent = valueAt(document, path.slice(0, depth));
-    if (parent === undefined || isPlain(parent)) continue;
-    const issue = { path: path.slice(0, depth), message: `${quote(parent)} stands where a table must` };
-    throw invalidValue(`The table [${dotted(path)}] cannot be stored:`, [issue]);
+    const refuse = (message: string): MigrateError =>
+      invalidValue(`The table [${dotted(path)}] cannot be stored:`, [{ path: path.slice(0, depth), message }]);
+    if (parent === undefined) break;
+    if (!isPlain(parent)) throw refuse(`${quote(parent)} stands where a table must`);
+    if (parsed.format.name !== target.name && Object.keys(parent).some((key) => key !== path[depth])) {
+      throw refuse(`the rest of the file would change from ${parsed.format.name} to ${target.name}`);
+    }
   }
   return document;
 }

@@ -7,6 +7,7 @@ import { isObject } from "../values/table.js";
 import type { Version } from "../version.js";
 import { barringKey, chainOf, type Link, withoutMarker } from "./chain.js";
 import { type Reading, read } from "./reading.js";
+import { refuseIfFinal } from "./refusal.js";
 import type { Source } from "./source.js";
 import { upgrade } from "./upgrade.js";
 
@@ -15,6 +16,7 @@ export function match(head: Version, source: Source, pass: Pass): Reading | unde
   for (const link of chainOf(head)) {
     const reading = readAs(link, source, pass);
     if (reading) return reading;
+    if (pass.context.sawFinal) refuseIfFinal(head, link, source, pass);
   }
   return undefined;
 }

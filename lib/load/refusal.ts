@@ -21,8 +21,19 @@ export function refusal(head: Version, source: Source, pass: Pass): MigrateError
     errors.find((error) => error.code === "limit") ??
     (errors.length === parsed.length ? unparsed(errors) : undefined) ??
     unknownMarker(head, source) ??
-    noMatch(links.map((link) => ({ version: link.version.version, problems: problemsWith(link, source, pass) })))
+    noMatch(attemptsAt(links, source, pass))
   );
+}
+
+/** Throws if a version fits but for a nested chain that failed to convert: a failed migration is the result. */
+export function refuseIfFinal(head: Version, link: Link, source: Source, pass: Pass): void {
+  if (!problemsWith(link, source, pass).every(({ final }) => final)) return;
+  const links = chainOf(head);
+  throw noMatch(attemptsAt(links.slice(0, links.indexOf(link) + 1), source, pass));
+}
+
+function attemptsAt(links: Link[], source: Source, pass: Pass): { version: number; problems: Problem[] }[] {
+  return links.map((link) => ({ version: link.version.version, problems: problemsWith(link, source, pass) }));
 }
 
 /** With several formats, the document is most likely in the one that read furthest. */
@@ -41,7 +52,9 @@ export function problemsWith(link: Link, source: Source, pass: Pass): Problem[] 
 
   const found = getOwn(document, key);
   if (key !== version.marker?.key) {
-    return [{ path: [key], message: "this version is older than that marker", distance: BARRED }];
+    return [
+      { path: [key], message: "not tried, because the document has the marker of a later version", distance: BARRED },
+    ];
   }
   const expected = quote(version.marker.value);
   if (found !== undefined) {
@@ -78,7 +91,7 @@ export function noMatch(tried: { version: number; problems: Problem[] }[]): Migr
   });
 }
 
-function unknownMarker(head: Version, source: Source): MigrateError | undefined {
+export function unknownMarker(head: Version, source: Source): MigrateError | undefined {
   const links = chainOf(head);
   const versions = links.map(({ version }) => version);
   for (const { marker, format } of versions) {

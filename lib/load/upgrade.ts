@@ -13,7 +13,7 @@ export function upgrade(head: Version, start: Reading, context: Context): Readin
   let reading = start;
   for (let index = links.findIndex((link) => link.version === start.version) - 1; index >= 0; index--) {
     const { version } = links[index] as Link;
-    const pass = newPass(context, true);
+    const pass = newPass(context, true, reading);
     const old = reading;
     reading =
       version["~derived"]?.(old, version, pass) ?? step(old, version, version.migrate as (old: never) => unknown, pass);

@@ -10,6 +10,8 @@ export interface Problem extends Issue {
   dropped?: boolean;
   /** A key is missing or unknown, as opposed to a value being wrong. */
   ofKey?: boolean;
+  /** A nested chain knew the value and could not convert it. That is no reason to try an older version. */
+  final?: boolean;
   /** The type that belongs here, when the value has another. */
   expected?: string | undefined;
   /** How far this puts the document from the schema. 1 unless set. */
@@ -46,6 +48,8 @@ export interface Context {
   refuseAmbiguous: boolean;
   /** The values that nested chains have yielded, in case a `migrate` hands one on. */
   origins?: WeakMap<object, Reading>;
+  /** Some problem was `final`. */
+  sawFinal?: boolean;
 }
 
 export interface Pass {
@@ -53,7 +57,9 @@ export interface Pass {
   /** The value comes from a program, not from storage: nested chains are at their newest and carry no markers. */
   given: boolean;
   context: Context;
-  memo: { outcomes?: Map<object, { reader: Reader; pass: Pass; outcome: Outcome }[]> };
+  /** What the step that gave the value was given. */
+  source: Reading | undefined;
+  memo: { outcomes?: Map<object, { reader: Reader; pass: Pass; outcome: Outcome }[]>; valibotReads?: number };
 }
 
 /** `spareKeys` counts keys that are no business of the schema. Only a reader that `sparesKeys` takes it. */
@@ -64,8 +70,8 @@ export type ReaderOf = (part: Schema) => Reader;
 
 export const REFUSED: Outcome = { value: undefined, problems: [] };
 
-export function newPass(context: Context, given: boolean): Pass {
-  return { effort: QUICK, given, context, memo: {} };
+export function newPass(context: Context, given: boolean, source?: Reading): Pass {
+  return { effort: QUICK, given, context, source, memo: {} };
 }
 
 export function withEffort(pass: Pass, effort: number): Pass {
@@ -86,7 +92,7 @@ export function isPlainly(type: string, value: unknown): boolean {
 
 /** A default is no part of the document, so a chain nested in it has nothing to rewrite. */
 export function readDefault(read: Reader, value: unknown, pass: Pass): Outcome {
-  return { ...read(value, { ...pass, given: true }), nested: undefined };
+  return { ...read(value, { ...pass, given: true, source: undefined }), nested: undefined };
 }
 
 export function displace(nested: Nested[] | undefined): Nested[] | undefined {
@@ -136,7 +142,11 @@ export function memoized(reader: Reader): Reader {
     const known = pass.memo.outcomes.get(input) ?? [];
     for (const entry of known) {
       const samePass = entry.pass.effort === pass.effort && entry.pass.given === pass.given;
-      if (entry.reader === reader && samePass) return entry.outcome;
+      if (entry.reader !== reader || !samePass) continue;
+      // The object may stand in two places, such as a default does, and each needs a value of its own.
+      return isUsable(entry.outcome, pass)
+        ? { ...entry.outcome, value: isolate(entry.outcome.value, pass.context) }
+        : entry.outcome;
     }
     pass.memo.outcomes.set(input, known);
     const outcome = reader(input, pass);
@@ -147,10 +157,13 @@ export function memoized(reader: Reader): Reader {
 
 /** A copy that users' code may change without disturbing another reading. */
 export function isolate(value: unknown, { origins }: Context): unknown {
-  return copyAll(value, (original, copy) => {
+  const copies = new Map<object, object>();
+  const isolated = copyAll(value, copies);
+  for (const [original, copy] of origins ? copies : []) {
     const origin = origins?.get(original);
     if (origin) origins?.set(copy, origin);
-  });
+  }
+  return isolated;
 }
 
 /** The smaller, the nearer the document came to fitting. Being wrong as a whole is far. */

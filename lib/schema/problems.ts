@@ -3,7 +3,7 @@ import type { BaseIssue } from "valibot";
 import type { Path } from "../error.js";
 import { checkValue } from "../limits.js";
 import { clip, printable, quote } from "../text.js";
-import { copyTables } from "../values/copy.js";
+import { mapParts } from "../values/copy.js";
 import { defusePromise, getOwn, isPlain } from "../values/table.js";
 import { EXPLAIN, type Outcome, type Pass, type Problem, REFUSED } from "./outcome.js";
 import { type Dataset, hasMessage, raise, run, type Schema } from "./shape.js";
@@ -47,15 +47,27 @@ export function valibotIssues(schema: Schema, root: unknown, problems: Problem[]
   });
 }
 
-// valibot itself can take exponential time, so it is asked only about small values.
-const SMALL = { maxBytes: 100_000, maxDepth: 12 };
+const SMALL = { maxBytes: 100_000, maxDepth: Infinity };
+const MOST_READS = 50_000;
+
+/** A view of a value that throws once it has been read too often: valibot alone can take exponential time. */
+function rationed(value: unknown, { memo }: Pass): unknown {
+  const view = (part: unknown): unknown =>
+    Array.isArray(part) || isPlain(part) ? new Proxy(mapParts(part, view) as object, { get }) : part;
+  const get = (target: object, key: string | symbol): unknown => {
+    memo.valibotReads = (memo.valibotReads ?? 0) + 1;
+    if (memo.valibotReads > MOST_READS) throw new RangeError("too many reads");
+    return Reflect.get(target, key);
+  };
+  return view(value);
+}
 
 /** The wording of `v.message` and `v.config` is hidden in a closure: only a run of the original schema shows it. */
 export function reworded(schema: Schema, input: unknown, outcome: Outcome, pass: Pass): Outcome {
-  if (!outcome.problems) return outcome;
+  if (!outcome.problems || (pass.memo.valibotReads ?? 0) > MOST_READS) return outcome;
   try {
     checkValue(input, SMALL);
-    const { issues = [] } = run(schema, { value: copyTables(input) }, pass.context.config);
+    const { issues = [] } = run(schema, { value: rationed(input, pass) }, pass.context.config);
     const theirs = issues.map(problemOf);
     const problems = outcome.problems.map((problem) => {
       const index = theirs.findIndex(({ path }) => JSON.stringify(path) === JSON.stringify(problem.path));

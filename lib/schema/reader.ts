@@ -1,10 +1,21 @@
 // Turns a schema into a function that reads strictly. valibot still runs every leaf, check and transform.
 import { copyTables } from "../values/copy.js";
-import { intersectReader, unionReader } from "./choice.js";
+import { unionReader, variantReader } from "./choice.js";
+import { intersectReader } from "./intersect.js";
 import { collectionReader, listReader } from "./list.js";
 import { EXPLAIN, memoized, type Reader } from "./outcome.js";
 import { outcomeOf, reworded } from "./problems.js";
-import { assertSynchronous, isReworded, levelsOf, partsOf, run, type Schema, type Shape, shapeOf } from "./shape.js";
+import {
+  acceptsAnything,
+  assertSynchronous,
+  isReworded,
+  levelsOf,
+  partsOf,
+  run,
+  type Schema,
+  type Shape,
+  shapeOf,
+} from "./shape.js";
 import { tableReader } from "./table.js";
 import { fallbackReader, pipeReader, wrapperReader } from "./wrapper.js";
 
@@ -56,6 +67,17 @@ function leafReader(schema: Schema, strict: boolean): Reader {
     outcomeOf(run(schema, { value: strict ? copyTables(input) : input }, pass.context.config), pass);
 }
 
+const lazyReaders = /* @__PURE__ */ new WeakMap<object, Reader[]>();
+
+/** One reader for each getter, so that a schema which a function builds anew is still read once. */
+function lazyReader(resolve: (input: unknown) => Schema, strict: boolean): Reader {
+  const readers =
+    lazyReaders.get(resolve) ??
+    [false, true].map((mode) => memoized((input, pass) => readerOf(resolve(input), mode)(input, pass)));
+  lazyReaders.set(resolve, readers);
+  return readers[Number(strict)] as Reader;
+}
+
 function rewording(schema: Schema, read: Reader): Reader {
   return (input, pass) =>
     pass.effort === EXPLAIN ? reworded(schema, input, read(input, pass), pass) : read(input, pass);
@@ -73,13 +95,16 @@ function build(schema: Schema, shape: Shape, strict: boolean): Reader {
     case "wrapper":
       return wrapperReader(schema, shape, inner(shape.wrapped));
     case "union":
-      return memoized(unionReader(schema, shape.options.map(inner), shape.discriminator));
+      return memoized(shape.isVariant ? variantReader(schema, inner) : unionReader(schema, shape.options.map(inner)));
     case "intersect":
       return memoized(intersectReader(schema, shape.options.map(inner)));
     case "lazy":
-      return memoized((input, pass) => inner(shape.resolve(input))(input, pass));
-    case "pipe":
-      return pipeReader(inner(shape.first), shape.steps, inner);
+      return lazyReader(shape.resolve, strict);
+    case "pipe": {
+      // A bare v.unknown() before a schema would only copy the value, and so hide it from `memoized`.
+      const isIdle = shape.steps[0]?.kind === "schema" && acceptsAnything(shape.first);
+      return memoized(pipeReader(isIdle ? (value) => ({ value }) : inner(shape.first), shape.steps, inner));
+    }
     case "fallback":
       return fallbackReader(schema, inner(shape.wrapped));
     case "chain":

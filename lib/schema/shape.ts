@@ -47,7 +47,7 @@ export type Shape =
   | WrapperShape
   | { kind: "leaf"; values?: unknown[] | undefined }
   | { kind: "collection"; class: new (items: never) => object; list: Schema }
-  | { kind: "union"; options: Schema[]; discriminator?: string | undefined }
+  | { kind: "union"; options: Schema[]; isVariant: boolean }
   | { kind: "intersect"; options: Schema[] }
   | { kind: "lazy"; resolve: (input: unknown) => Schema }
   | { kind: "pipe"; first: Schema; steps: (Schema | Action)[] }
@@ -121,7 +121,7 @@ export function shapeOf(schema: Schema): Shape {
       return { kind: "wrapper", wrapped, passes: [], refuses: emptyValues(type) };
     case "union":
     case "variant":
-      return { kind: "union", options, discriminator: node.key };
+      return { kind: "union", options, isVariant: type === "variant" };
     case "intersect":
       return { kind: "intersect", options };
     case "lazy":
@@ -186,6 +186,22 @@ export function requiredKeys(schema: Schema): string[] {
   return entries.filter(([, entry]) => whenAbsent(entry) === "refuse").map(([key]) => key);
 }
 
+/** A variant's objects, each with the entries that pick it. */
+export function variantOptions(schema: Schema, keys: string[] = []): { schema: Schema; tags: [string, Schema][] }[] {
+  const { type, key, options, entries } = schema as Node;
+  if (type === "variant") return options.flatMap((option) => variantOptions(option, [...keys, key]));
+  return [{ schema, tags: keys.map((tag) => [tag, entries[tag] as Schema]) }];
+}
+
+export function acceptsAnything(schema: Schema): boolean {
+  return ["any", "unknown"].includes(schema.type) && shapeOf(schema).kind === "leaf";
+}
+
+/** Whether a lazy schema's getter has no parameter. Its `length` alone overlooks one with a default. */
+export function ignoresInput(resolve: (input: unknown) => Schema): boolean {
+  return !resolve.length && /^[\w\s$]*\(\s*\)/.test(String(resolve));
+}
+
 export function hasDefault(schema: Schema): boolean {
   return (schema as Node).default !== undefined;
 }
@@ -205,7 +221,8 @@ export function declaresKey(schema: Schema, key: string, followLazy = true): boo
   const shape = shapeOf(schema);
   if (shape.kind === "table") return Object.hasOwn(shape.entries, key);
   if (shape.kind === "list" || shape.kind === "collection") return false;
-  if (shape.kind === "lazy") return followLazy && !shape.resolve.length && declaresKey(shape.resolve(undefined), key);
+  if (shape.kind === "lazy")
+    return followLazy && ignoresInput(shape.resolve) && declaresKey(shape.resolve(undefined), key);
   return partsOf(shape).some((part) => part.kind === "schema" && declaresKey(part, key, followLazy));
 }
 

@@ -15,18 +15,32 @@ export function copyTables(value: unknown): unknown {
   return isObject(value) ? mapParts(value, copyTables) : value;
 }
 
-/** A copy that shares only instances of classes it does not know. `onCopy` hears of every object. */
-export function copyAll(value: unknown, onCopy?: (original: object, copy: object) => void): unknown {
+/**
+ * A copy that shares only instances of classes it does not know.
+ * With `copies`, each object is copied once and noted there, so the value may be circular.
+ */
+export function copyAll(value: unknown, copies?: Map<object, object>): unknown {
   if (!isObject(value)) return value;
-  const copyPart = (part: unknown): unknown => copyAll(part, onCopy);
-  let copy: unknown;
-  // structuredClone would turn a local date into an offset date-time.
-  if (value instanceof TomlDate) copy = new TomlDate(value.toJSON() ?? "");
-  else if (Object.getPrototypeOf(value) === Date.prototype) copy = new Date(value as Date);
-  else if (value instanceof Map) copy = new Map(copyPart([...value]) as []);
-  else if (value instanceof Set) copy = new Set(copyPart([...value]) as []);
-  else if (value instanceof Uint8Array) copy = Uint8Array.prototype.slice.call(value);
-  else copy = mapParts(value, copyPart);
-  onCopy?.(value, copy as object);
+  const known = copies?.get(value);
+  if (known) return known;
+  const copy = emptyOrWhole(value);
+  if (copy === value) return value;
+  copies?.set(value, copy);
+  if (copy instanceof Map)
+    for (const [key, part] of value as typeof copy) copy.set(copyAll(key, copies), copyAll(part, copies));
+  else if (copy instanceof Set) for (const part of value as typeof copy) copy.add(copyAll(part, copies));
+  else if (Array.isArray(copy)) for (const item of value as unknown[]) copy.push(copyAll(item, copies));
+  else if (isPlain(copy))
+    for (const key of Object.keys(value)) setOwn(copy, key, copyAll((value as Table)[key], copies));
   return copy;
+}
+
+function emptyOrWhole(value: object): object {
+  if (Array.isArray(value)) return [];
+  if (isPlain(value)) return {};
+  // structuredClone would turn a local date into an offset date-time.
+  if (value instanceof TomlDate) return new TomlDate(value.toJSON() ?? "");
+  if (Object.getPrototypeOf(value) === Date.prototype) return new Date(value as Date);
+  if (value instanceof Uint8Array) return Uint8Array.prototype.slice.call(value);
+  return value instanceof Map ? new Map() : value instanceof Set ? new Set() : value;
 }

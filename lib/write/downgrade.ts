@@ -18,7 +18,7 @@ export function downgrade(start: Reading, to: number, context: Context): Reading
     }
     // A derived downgrade only moves keys, so it works on the stored form and needs no inverse of any transform.
     const source = version["~derived"] ? { ...reading, value: bodyOf(reading) } : reading;
-    reading = step(source, version.from, version.downgrade, newPass(context, true));
+    reading = step(source, version.from, version.downgrade, newPass(context, true, reading));
   }
   return reading;
 }

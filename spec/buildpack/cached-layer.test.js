@@ -105,6 +105,13 @@ test("compares values, but trusts no two instances that show nothing", async () 
   expect(states).toEqual(["created", "kept", "cleared", "cleared", "kept"]);
 });
 
+test("versions that only their formats tell apart are not confused", async () => {
+  const Time = v.object({ t: v.number() });
+  restored("[metadata]\nt = 5");
+  const head = next(only(Time), Time, (old) => ({ t: old.t * 1000 }), { format: json });
+  expect((await build({ chain: head, metadata: { t: 5 } })).state).toBe("cleared");
+});
+
 test("a layers folder that cannot be used gives io", async () => {
   fs.writeFileSync(at("file"), "");
   await expect(build({ layersDir: at("file") })).rejects.toMatchObject({ code: "io", cause: { code: "ENOTDIR" } });

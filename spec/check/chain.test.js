@@ -93,6 +93,8 @@ describe("verdicts", () => {
         v.check((s) => s.length > 3),
       ),
     ],
+    ["overlap", text, v.lazy((input = 0) => (typeof input === "string" ? text : number))],
+    ["overlap", v.object({}), v.intersect(Array(20).fill(v.union([v.object({}), v.looseObject({})])))],
     ["distinct", versioned(Marked), Timeout],
     ["overlap", Timeout, versioned(next(only(Timeout), v.object({ ms: number }), () => ({ ms: 1 })))],
   ])("%# is %s", (verdict, older, newer) => {

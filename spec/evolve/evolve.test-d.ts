@@ -53,6 +53,11 @@ test("the new type is exact", () => {
   expectTypeOf<Infer<typeof Next>>().toEqualTypeOf<{ arch: "amd64" | "arm64" }>();
 });
 
+test("literals stay narrow in a function without parameters", () => {
+  const V3 = evolve(V1, { version: 3, add: { kind: { schema: v.tuple([v.literal("a")]), value: () => ["a"] } } });
+  expectTypeOf<Infer<typeof V3>["kind"]>().toEqualTypeOf<["a"]>();
+});
+
 test("a wrong change does not compile", () => {
   // @ts-expect-error no such key
   evolve(V1, { version: 2, rename: { nope: "x" } });
@@ -64,6 +69,11 @@ test("a wrong change does not compile", () => {
   evolve(V1, { version: 2, rename: { size: "note" } });
   // @ts-expect-error the name is taken
   evolve(V1, { version: 2, add: { size: { schema: v.string(), value: "" } } });
+  // @ts-expect-error two keys cannot share a name
+  evolve(V1, { version: 2, rename: { size: "x", note: "x" } });
+  const widened = { size: "x" };
+  // @ts-expect-error the new name is not known
+  evolve(V1, { version: 2, rename: widened });
   // @ts-expect-error wrong value
   evolve(V1, { version: 2, add: { a: { schema: v.string(), value: 1 } } });
   // @ts-expect-error wrong computed value

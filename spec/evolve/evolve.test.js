@@ -89,6 +89,21 @@ test("an open table keeps its other keys, and none is overwritten", () => {
   thrown(() => serialize(V2, { a: 1, b: "", c: "" }, { to: 1 }), "downgrade-failed");
 });
 
+test("a stray key does not take the place of an absent one", () => {
+  const V2 = evolve(only(v.looseObject({ a: v.optional(v.number()) })), {
+    version: 2,
+    marker: "v",
+    rename: { a: "b" },
+  });
+  refused(tryMigrate(V2, 'b = "unchecked"'), "migration-failed");
+});
+
+test("a strict version reads a lax one's union strictly", () => {
+  const u = v.union([v.object({ a: text }), v.object({ a: text, b: text })]);
+  const V2 = evolve(only(v.object({ u }), { strict: false }), { version: 2, marker: "v" });
+  expect(migrate(V2, 'u = { a = "", b = "" }')).toEqual({ u: { a: "", b: "" } });
+});
+
 test("what a lax version dropped is not carried into a strict one", () => {
   const V2 = evolve(only(v.object({ in: v.object({ a: text }) }), { strict: false }), { version: 2, marker: "v" });
   expect(rewritten(V2, 'x = 1\nin = { a = "", y = 2 }')).toBe('v = 2\n\n[in]\na = ""\n');
@@ -119,7 +134,7 @@ test.each([
   [V1, { remove: ["toString"] }, 'no key "toString"'],
   [V1, { rename: { a: "b" } }, '"b" exists already'],
   [V1, { rename: { a: "z", b: "z" } }, '"z" exists already'],
-  [V1, { rename: { a: "z" }, remove: ["a"] }, "either removed or renamed"],
+  [V1, { rename: { a: "z" }, remove: ["a"] }, "cannot be removed as well"],
   [V1, { add: { a: { schema: text, value: "" } } }, '"a" exists already'],
   [V1, { add: { d: text } }, "{ schema, value }"],
   [V1, { add: { d: { schema: text } } }, "d: missing key"],

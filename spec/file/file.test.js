@@ -174,7 +174,7 @@ describe.each([
   });
 
   test("table never costs the rest", async () => {
-    const text = `day = 2024-01-15\n[metadata]\n${OLD}`;
+    const text = `other = 1\n[metadata]\n${OLD}`;
     fs.writeFileSync(file, text);
     refused(await migrate(defineV2(undefined, { format: json }), file, { table: "metadata" }), "invalid-value");
     fs.appendFileSync(file, "=");

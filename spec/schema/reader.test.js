@@ -201,7 +201,7 @@ describe("a choice explains itself by its closest option", () => {
   test.each([
     [variant, { kind: "git" }, ["url: missing key", "ref: missing key"]],
     [variant, { kind: "svn" }, ['kind: Invalid type: Expected ("git" | "path") but received "svn"']],
-    [variant, {}, ["kind: missing key"]],
+    [variant, {}, ['kind: Invalid type: Expected ("git" | "path") but received undefined']],
     [v.union([v.string(), A]), { a: true }, ["a: Invalid type: Expected number but received true"]],
     [v.union([v.string(), A]), 1, [": Invalid type: Expected (string | Object) but received 1"]],
   ])("%#", (schema, value, lines) => {
@@ -229,4 +229,66 @@ test("nested choices read each value a bounded number of times", () => {
       expect(reads).toBeLessThan(40 * 3 * 4);
     }
   }
+});
+
+describe("recursion through a choice ends quickly", () => {
+  const tagged = (op, arg) => v.object({ op: v.pipe(v.string(), v.value(op)), arg });
+  const options = (arg) => [
+    v.number(),
+    ...["a", "b", "c"].map((op) => v.object({ arg: arg(), ...tagged(op, arg()).entries })),
+  ];
+  const Worded = v.message(v.union(options(() => v.lazy(() => Worded))), "bad");
+  const Prepared = v.pipe(
+    v.unknown(),
+    v.transform((value) => value),
+    v.union(options(() => v.lazy(() => Prepared))),
+  );
+  const Piped = v.union(options(() => v.lazy(() => Piped)).map((option) => v.pipe(v.unknown(), option)));
+  const build = () => v.union(options(() => v.lazy(build)));
+
+  test.each([Worded, Prepared, Piped, build()])("%#", (schema) => {
+    const nest = (depth, bottom) => (depth ? { op: "c", arg: nest(depth - 1, bottom) } : bottom);
+    expect(loaded(read(schema, nest(40, 1)))).toEqual(nest(40, 1));
+    refused(read(schema, nest(40, "wrong")), "no-match");
+  });
+});
+
+test("one object in two places gives two values", () => {
+  const Choice = v.union([A, v.string()]);
+  const { jobs } = loaded(
+    read(v.object({ jobs: v.array(v.object({ retry: v.optional(Choice, { a: 1 }) })) }), { jobs: [{}, {}] }),
+  );
+  const { x, y } = loaded(
+    tryMigrate(
+      next(only(A), v.object({ x: Choice, y: Choice }), (old) => ({ x: old, y: old })),
+      "a = 1",
+    ),
+  );
+  expect(new Set([jobs[0].retry, jobs[1].retry, x, y]).size).toBe(4);
+});
+
+test("an option that valibot would not run is not run", () => {
+  const url = v.object({
+    value: v.pipe(
+      v.string(),
+      v.transform((text) => new URL(text).href),
+    ),
+    type: v.optional(v.literal("url")),
+  });
+  const text = v.object({ value: v.string(), type: v.literal("text") });
+  const value = { type: "text", value: "hello" };
+  expect(loaded(read(v.variant("type", [url, text]), value))).toEqual(value);
+  for (const choice of [v.variant("type", [url, text]), v.union([text, url])]) {
+    expect(loaded(read(v.intersect([choice, A]), { ...value, a: 1 }))).toEqual({ ...value, a: 1 });
+  }
+});
+
+test("a transform may return a circular value", () => {
+  const linked = v.pipe(
+    A,
+    v.transform((node) => Object.assign(node, { self: node })),
+    v.readonly(),
+  );
+  const value = loaded(read(linked, { a: 1 }));
+  expect(value.self).toBe(value);
 });

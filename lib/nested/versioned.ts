@@ -1,12 +1,12 @@
 // Nests one chain in another schema.
 import { type GenericSchema, getGlobalConfig } from "valibot";
-import { MigrateError } from "./error.js";
-import { boundsOf } from "./limits.js";
-import { chainOf } from "./load/chain.js";
-import { convert, type Loaded, loadedFrom, match, upgradeApart } from "./load/match.js";
-import { explain, type Reading, read } from "./load/reading.js";
-import { refusal } from "./load/refusal.js";
-import { parsedSource, valueSource } from "./load/source.js";
+import { MigrateError } from "../error.js";
+import { boundsOf } from "../limits.js";
+import { chainOf } from "../load/chain.js";
+import { convert, type Loaded, match } from "../load/match.js";
+import { explain } from "../load/reading.js";
+import { refusal, unknownMarker } from "../load/refusal.js";
+import { parsedSource, valueSource } from "../load/source.js";
 import {
   EXPLAIN,
   memoized,
@@ -18,15 +18,15 @@ import {
   REFUSED,
   type Reader,
   withEffort,
-} from "./schema/outcome.js";
-import { valibotIssues } from "./schema/problems.js";
-import { type Config, chainSchema } from "./schema/shape.js";
-import { oneLine } from "./text.js";
-import { isSame } from "./values/differences.js";
-import { getOwn, isObject } from "./values/table.js";
-import type { Infer, InferStored, Version } from "./version.js";
-import { downgrade } from "./write/downgrade.js";
-import { bodyOf } from "./write/stored.js";
+} from "../schema/outcome.js";
+import { valibotIssues } from "../schema/problems.js";
+import { type Config, chainSchema } from "../schema/shape.js";
+import { oneLine } from "../text.js";
+
+import { getOwn, isObject } from "../values/table.js";
+import type { Infer, InferStored, Version } from "../version.js";
+
+import { readGiven } from "./given.js";
 
 const schemas = /* @__PURE__ */ new WeakMap<Version, GenericSchema>();
 
@@ -62,16 +62,24 @@ function chainReader(head: Version): Reader {
   return memoized((input, pass) => {
     const quick = withEffort(pass, QUICK);
     try {
-      const found =
-        pass.given && !hasMarker(head, input) ? readGiven(head, input, quick) : readStored(head, input, quick);
-      if (!found) return pass.effort ? { value: undefined, problems: problemsWithInput(head, input, quick) } : REFUSED;
+      const found = readNested(head, input, quick);
+      if (!found) {
+        // A marker of a version that the chain lacks is as final as a failed migration.
+        const unknown = unknownMarker(head, parsedSource(input));
+        if (unknown) throw unknown;
+        return pass.effort ? { value: undefined, problems: problemsWithInput(head, input, quick) } : REFUSED;
+      }
       const { newest, migrated } = found;
       pass.context.origins ??= new WeakMap();
       if (isObject(newest.value)) pass.context.origins.set(newest.value, newest);
       return { value: newest.value, nested: [{ path: [], reading: newest, migrated }] };
     } catch (error) {
       if (error instanceof MigrateError && error.code === "limit") throw error;
-      return { value: undefined, problems: problemsOf(error) };
+      pass.context.sawFinal = true;
+      return {
+        value: undefined,
+        problems: problemsOf(error).map((problem) => ({ ...problem, final: true, distance: 0.1 })),
+      };
     }
   });
 }
@@ -80,39 +88,16 @@ function hasMarker(head: Version, input: unknown): boolean {
   return chainOf(head).some(({ version: { marker } }) => marker && getOwn(input, marker.key) !== undefined);
 }
 
-function readStored(head: Version, input: unknown, pass: Pass): Loaded | undefined {
+function readNested(head: Version, input: unknown, pass: Pass): Loaded | undefined {
+  if (pass.given && !hasMarker(head, input)) {
+    const given = readGiven(head, input, pass);
+    // A wrong value in the newest shape is a mistake. Only another shape can be an older version.
+    if (given || !explain(head, input, pass).some(({ ofKey }) => ofKey)) return given;
+  }
   const stored = { ...pass, given: false };
   const source = parsedSource(input);
   const found = match(head, source, stored);
   return found && convert(head, found, source, stored);
-}
-
-/** A program's value has no marker, so trying every version would migrate it a second time. */
-function readGiven(head: Version, input: unknown, pass: Pass): Loaded | undefined {
-  const origin = isObject(input) ? pass.context.origins?.get(input) : undefined;
-  const isOlder = origin && isIn(head, origin.version);
-  if (origin && (isOlder || isIn(origin.version, head))) {
-    const found = isUntouched(origin, input, pass) ? { ...origin, value: input } : read(origin.version, input, pass);
-    if (found)
-      return loadedFrom(
-        found,
-        isOlder ? upgradeApart(head, found, pass) : downgrade(found, head.version, pass.context),
-      );
-  }
-  const found = read(head, input, pass);
-  if (found) return loadedFrom(found, found);
-  // A wrong value in the newest shape is a mistake. Only another shape can be an older version.
-  return explain(head, input, pass).some(({ ofKey }) => ofKey) ? readStored(head, input, pass) : undefined;
-}
-
-function isIn(head: Version, version: Version): boolean {
-  return chainOf(head).some((link) => link.version === version);
-}
-
-/** Whether a value that a step handed on is still what was read, so that its transforms need not apply again. */
-function isUntouched(origin: Reading, value: unknown, pass: Pass): boolean {
-  const again = read(origin.version, bodyOf(origin), pass);
-  return !!again && isSame(again.value, value);
 }
 
 function problemsWithInput(head: Version, input: unknown, pass: Pass): Problem[] {

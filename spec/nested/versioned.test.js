@@ -1,7 +1,7 @@
 import { json, migrate, serialize, tryMigrate, tryMigrateValue, versioned } from "try-migrate";
 import * as v from "valibot";
 import { describe, expect, test } from "vitest";
-import { issues, loaded, next, only, refused, same, thrown } from "./support/helpers.js";
+import { issues, loaded, next, only, refused, same, thrown } from "../support/helpers.js";
 
 const Time = v.object({ t: v.pipe(v.number(), v.minValue(0)) });
 const Seconds = only(v.object({ t: v.number() }));
@@ -43,6 +43,14 @@ describe.each([true, false])("strict: %s", (strict) => {
     ]);
     expect(tryMigrate(Outer, "all = [{ t = -1 }]").error.cause.code).toBe("migration-failed");
   });
+});
+
+test("an inner failure is the result, if all else fits", () => {
+  const Outer = (extra) =>
+    next(only(v.object({ a: v.unknown() })), v.object({ a: versioned(Millis), ...extra }), () => ({ a: { t: 0 } }));
+  for (const text of ["a.t = -1", "a.v = 9"])
+    expect(refused(tryMigrate(Outer(), text), "no-match").attempts).toHaveLength(1);
+  expect(tryMigrate(Outer({ b: v.fallback(v.number(), 0) }), "a.x = 1").version).toBe(1);
 });
 
 test("an attempt that failed leaves no trace", () => {
@@ -105,6 +113,15 @@ describe("an outer step that hands inner values on", () => {
   test("takes them up or down to the version it names", () => {
     expect(migrate(outer(Seconds, Millis), "a.t = 1")).toEqual({ a: { t: 1000 } });
     expect(serialize(outer(Seconds, Millis), { a: { t: 1000 } }, { to: 1 })).toBe("[a]\nt = 1\n");
+  });
+
+  test("refuses a copy that could be either version", () => {
+    const copy = (old) => ({ a: { ...old.a } });
+    expect(refused(tryMigrate(outer(Seconds, Millis, copy), "a.t = 1"), "migration-failed").message).toContain(
+      "changed in place",
+    );
+    const inPlace = (old) => Object.assign(old.a, { t: 2 }) && old;
+    expect(migrate(outer(Seconds, Millis, inPlace), "a.t = 1")).toEqual({ a: { t: 2000 } });
   });
 
   test("has them checked if it changed them", () => {
