@@ -11,7 +11,9 @@ import { outputOf, root, run } from "../spec/support/processes.js";
 
 const manifest = JSON.parse(fs.readFileSync(join(root, "package.json"), "utf8"));
 const oldestValibot = `valibot@${manifest.peerDependencies.valibot.slice(1)}`;
-const [example, printed] = blocksOf(fs.readFileSync(join(root, "README.md"), "utf8"));
+const [example, printed] = blocksOf(fs.readFileSync(join(root, "README.md"), "utf8")).filter(
+  ({ language }) => language !== "sh",
+);
 const home = fs.mkdtempSync(join(tmpdir(), "try-migrate-package-"));
 process.on("exit", () => fs.rmSync(home, { recursive: true, force: true }));
 
