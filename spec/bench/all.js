@@ -3,5 +3,5 @@ import { cpus } from "node:os";
 
 const picked = process.argv.slice(2);
 console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`);
-for (const name of picked.length ? picked : ["load", "scaling", "check", "types", "footprint"])
+for (const name of picked.length ? picked : ["footprint", "load", "json", "check", "types", "scaling"])
   await import(`./${name}.js`);

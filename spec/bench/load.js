@@ -4,7 +4,7 @@ import { migrate } from "try-migrate";
 import * as v from "valibot";
 import { createVersionedEntity } from "verzod";
 import { z } from "zod";
-import { compare, duration, heading, row } from "./measure.js";
+import { compare, duration, heading, row, size } from "./measure.js";
 import { chain, document, fields, stepTo, upTo } from "./workload.js";
 
 function contenders(length, stored, bytes, marker) {
@@ -54,15 +54,9 @@ for (const bytes of [215, 100_000, 1_000_000]) {
       // A marker makes the document longer, so it has a floor of its own.
       const marked = contenders(length, stored, bytes, "schema");
       others.marked = compare({ floor: marked.floor, marked: marked["try-migrate"] }).marked;
-      const size = document(bytes, stored).length;
+
       const ratios = Object.values(others).map(({ ratio }) => ratio.toFixed(2));
-      row(
-        size < 1000 ? `${size} B` : `${Math.round(size / 1000)} kB`,
-        length,
-        stored === 1 ? "oldest" : "newest",
-        duration(floor.ms),
-        ...ratios,
-      );
+      row(size(document(bytes, stored)), length, stored === 1 ? "oldest" : "newest", duration(floor.ms), ...ratios);
     }
   }
 }

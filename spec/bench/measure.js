@@ -48,3 +48,5 @@ export function heading(title, ...columns) {
   row(...columns);
   row(...columns.map(() => "---"));
 }
+
+export const size = ({ length }) => (length < 1000 ? `${length} B` : `${Math.round(length / 1000)} kB`);
