@@ -73,7 +73,7 @@ step("the core, check and envelope bundle for a browser, and run without Node's 
     write: false,
   }).outputFiles;
   const reported = [];
-  runInNewContext(bundle.text, { TextEncoder, TextDecoder, structuredClone, report: (value) => reported.push(value) });
+  runInNewContext(bundle.text, { TextEncoder, TextDecoder, report: (value) => reported.push(value) });
   assert.deepEqual(reported, ["Ada"]);
 });
 

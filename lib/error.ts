@@ -57,8 +57,16 @@ export interface Failure {
   error: MigrateError;
 }
 
+/** The `limit` error that something caught amounts to, if any. A raised `maxDepth` can outgrow the call stack. */
+export function asLimit(thrown: unknown): MigrateError | undefined {
+  if (thrown instanceof MigrateError && thrown.code === "limit") return thrown;
+  if (!(thrown instanceof Error && /^(Maximum call stack|too much recursion)/.test(thrown.message))) return;
+  return new MigrateError("The document is nested too deeply for the call stack.", { code: "limit", cause: thrown });
+}
+
 /** Turns a caught refusal into a result. Anything else is a wrong call, and goes on. */
-export function failure(error: unknown): Failure {
+export function failure(caught: unknown): Failure {
+  const error = asLimit(caught) ?? caught;
   if (error instanceof MigrateError) return { ok: false, error };
   throw error;
 }

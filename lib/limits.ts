@@ -31,13 +31,6 @@ export function tooDeep({ maxDepth }: Bounds): MigrateError {
   return new MigrateError(`The document is more than ${maxDepth} levels deep (limits.maxDepth).`, { code: "limit" });
 }
 
-/** The `limit` error that something caught amounts to, if any. A raised `maxDepth` can outgrow the call stack. */
-export function asLimit(thrown: unknown): MigrateError | undefined {
-  if (thrown instanceof MigrateError && thrown.code === "limit") return thrown;
-  if (!(thrown instanceof Error && /^(Maximum call stack|too much recursion)/.test(thrown.message))) return;
-  return new MigrateError("The document is nested too deeply for the call stack.", { code: "limit", cause: thrown });
-}
-
 export function checkSize(input: string | Uint8Array, bounds: Bounds): void {
   const { maxBytes } = bounds;
   if (input.length > maxBytes) throw tooLarge(bounds);

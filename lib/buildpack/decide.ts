@@ -1,7 +1,7 @@
 // Whether a restored layer may be kept, and why.
 import { failure, type MigrateError } from "../error.js";
 import { runSync } from "../file/steps.js";
-import { asLimit } from "../limits.js";
+
 import type { LoadOptions } from "../load/load.js";
 import type { Loaded } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
@@ -32,14 +32,12 @@ export function decide(layer: Layer, wanted: Reading, rules: Rules): Decision {
   try {
     loaded = runSync(loadMetadata(wanted.version, layer, rules));
   } catch (caught) {
-    return { state: "cleared", reason: whyUnusable(failure(asLimit(caught) ?? caught).error) };
+    return { state: "cleared", reason: whyUnusable(failure(caught).error) };
   }
   const { newest, stored } = loaded;
   const previous = newest.value;
-  const compare = (before: unknown, after: unknown): Difference[] =>
-    differences(
-      ...([before, after].map((side) => (isTable(side) ? without(side, ...rules.ignore) : side)) as [unknown, unknown]),
-    );
+  const compared = (side: unknown): unknown => (isTable(side) ? without(side, ...rules.ignore) : side);
+  const compare = (before: unknown, after: unknown): Difference[] => differences(compared(before), compared(after));
   // Equal stored forms settle it even if the schema gives values that cannot be compared.
   const changes = compare(bodyOf(newest), bodyOf(wanted)).length ? compare(previous, wanted.value) : [];
   if (changes.length) return { state: "cleared", reason: firstOf(changes, 5, describeChange).join(", "), previous };

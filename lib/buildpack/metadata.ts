@@ -1,6 +1,6 @@
 // Reads and writes the [metadata] table. These files are TOML whatever the chain's format.
 import { mkdirSync } from "node:fs";
-import { toBytes } from "../envelope/envelope.js";
+
 import { MigrateError } from "../error.js";
 import { io, naming, readFile, resultSteps } from "../file/operations.js";
 import { replaceFile } from "../file/replace.js";
@@ -15,7 +15,7 @@ import { parseDocument, parsedSource } from "../load/source.js";
 import { getOwn, isTable, type Table, without } from "../values/table.js";
 import type { Infer, InferStored, Version } from "../version.js";
 import { accept } from "../write/serialize.js";
-import { write } from "../write/write.js";
+import { toBytes, write } from "../write/write.js";
 import { type Layer, type LayersOptions, layerOf, onDisk } from "./layers.js";
 import { EXEC_ENV, lastingMetadata } from "./lifecycle.js";
 

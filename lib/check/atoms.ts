@@ -71,6 +71,7 @@ export function documentAtoms({ version: { schema, strict, marker }, laterKeys }
   if (marker) markers.push([marker.key, { term: termOf(v.picklist(spellings(marker.value)), true), required: true }]);
   return atomsOf(termOf(schema, strict)).flatMap((atom) => {
     if (atom.kind !== "table") return marker ? [] : atom;
+    // Twice: to come first in a witness, and to win over a field of the same name.
     return { ...atom, total: false, fields: new Map([...markers, ...(atom.fields ?? []), ...markers]) };
   });
 }

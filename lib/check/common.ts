@@ -6,6 +6,7 @@ import { boundsOf } from "../limits.js";
 import { startPass } from "../load/load.js";
 import { readerOf } from "../schema/reader.js";
 import { quote } from "../text.js";
+import { copyAll } from "../values/copy.js";
 import { isSame } from "../values/differences.js";
 import { roundTrip } from "../write/write.js";
 import { type Atom, atomsOf, fieldOf, type Kind, nameOf, type Term, termOf } from "./atoms.js";
@@ -196,7 +197,7 @@ export class Solver {
 
 function accepts({ schema, strict }: Term, value: unknown): boolean {
   try {
-    return !readerOf(schema, strict)(structuredClone(value), startPass()).problems;
+    return !readerOf(schema, strict)(copyAll(value), startPass()).problems;
   } catch {
     return false;
   }

@@ -55,7 +55,7 @@ function fewOfKind(kind: Kind, checks: Action[]): unknown[] | undefined {
 }
 
 function isSolvable(kind: Kind, check: Action): boolean {
-  if (kind === "string" || kind === "list") return isOnLength(check);
+  if (kind === "string") return isOnLength(check);
   if (kind === "number" && ON_NUMBERS.includes(check.type)) return true;
   return ON_ORDER.includes(check.type) && [check.requirement].flat().every((bound) => typeof bound === kind);
 }

@@ -1,6 +1,6 @@
 import { demand, MigrateError } from "../error.js";
 import { boundsOf, type Limits } from "../limits.js";
-import { chainOf, withoutMarker } from "../load/chain.js";
+import { versionNumbered, withoutMarker } from "../load/chain.js";
 import { type LoadOptions, type Result, resultOf, startPass } from "../load/load.js";
 import { type Loaded, loadedFrom } from "../load/match.js";
 import { explain, type Reading, read } from "../load/reading.js";
@@ -12,7 +12,7 @@ import { quote } from "../text.js";
 import { getOwn } from "../values/table.js";
 import { type Infer, type InferStored, isUint32, type Version } from "../version.js";
 import { accept, type WriteOptions } from "../write/serialize.js";
-import { write } from "../write/write.js";
+import { toBytes, write } from "../write/write.js";
 import { readHeader, withHeader } from "./header.js";
 
 export interface EnvelopeOptions {
@@ -44,10 +44,6 @@ export function seal(reading: Reading, options: EnvelopeOptions): Uint8Array {
   return withHeader({ id: idOf(options), version, body: toBytes(write(reading, format, boundsOf(options.limits))) });
 }
 
-export function toBytes(written: string | Uint8Array): Uint8Array {
-  return typeof written === "string" ? new TextEncoder().encode(written) : written;
-}
-
 export function open(head: Version, bytes: Uint8Array, options: EnvelopeOptions & LoadOptions): Loaded {
   const expected = idOf(options);
   const { id, version: number, body } = readHeader(bytes);
@@ -58,7 +54,7 @@ export function open(head: Version, bytes: Uint8Array, options: EnvelopeOptions 
       expected,
     });
   }
-  const version = chainOf(head).find((link) => link.version.version === number)?.version;
+  const version = versionNumbered(head, number);
   if (!version) throw unknownVersion(head, number, head.version);
 
   const document = parseDocument(version.format, body, boundsOf(options.limits));

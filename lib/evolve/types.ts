@@ -25,7 +25,7 @@ type FromPairs<All> = {
     : never;
 } & {};
 
-/** The keys that are still there, under their new names. */
+/** The keys that are neither renamed nor removed. */
 export type KeptKeys<From extends Version, Rename, Removed> = Exclude<KeyOf<From>, keyof Rename | Removed>;
 
 /** Anything for a sound new name. Otherwise a type that shows the reason in the compiler's error. */

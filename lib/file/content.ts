@@ -1,5 +1,5 @@
 // What a file's bytes hold: a whole document, one table of a document, or an envelope.
-import { open, seal, toBytes } from "../envelope/envelope.js";
+import { open, seal } from "../envelope/envelope.js";
 import { demand, MigrateError } from "../error.js";
 import type { Format } from "../formats/format.js";
 import { boundsOf } from "../limits.js";
@@ -12,7 +12,7 @@ import { dotted, quote } from "../text.js";
 import { isPlain } from "../values/table.js";
 import type { Version } from "../version.js";
 import { valueAt } from "../write/stored.js";
-import { invalidValue, write } from "../write/write.js";
+import { invalidValue, toBytes, write } from "../write/write.js";
 
 export interface FileOptions extends LoadOptions {
   /** Work on this table of the document, and keep the rest. An array names a table inside others. */
@@ -35,9 +35,10 @@ export function tablePath({ table = [], id }: FileOptions): string[] {
 export function sourceOf(bytes: Uint8Array, file: string, options: FileOptions): Source {
   const whole = textSource(bytes, boundsOf(options.limits));
   const path = tablePath(options);
+  if (!path.length) return whole;
   return (format) => {
     const parsed = whole(format);
-    if (parsed.error || !path.length) return parsed;
+    if (parsed.error) return parsed;
     const document = valueAt(parsed.document, path);
     if (document !== undefined) return { document };
     const hint = path.some((key) => key.includes(".")) ? " For a table inside another, give each key by itself." : "";
@@ -57,8 +58,8 @@ export function loadContent(head: Version, bytes: Uint8Array, file: string, opti
 export function contentOf(
   reading: Reading,
   options: FileOptions,
-  existing?: Uint8Array,
-  stored = reading.version,
+  existing: Uint8Array | undefined,
+  stored: Version,
 ): Uint8Array {
   const { id, limits } = options;
   const path = tablePath(options);

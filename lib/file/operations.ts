@@ -2,7 +2,7 @@
 import { fileURLToPath } from "node:url";
 import { HEADER_SIZE } from "../envelope/header.js";
 import { demand, failure, MigrateError } from "../error.js";
-import { asLimit, boundsOf } from "../limits.js";
+import { boundsOf } from "../limits.js";
 import { type Result, successOf } from "../load/load.js";
 import type { Loaded } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
@@ -83,7 +83,7 @@ export function* naming<T>(path: string, steps: Steps<T>): Steps<T> {
 }
 
 export function named(path: string, caught: unknown): MigrateError {
-  const { error } = failure(asLimit(caught) ?? caught);
+  const { error } = failure(caught);
   return new MigrateError(`${printable(path)}: ${error.message}`, { ...error, cause: error.cause });
 }
 

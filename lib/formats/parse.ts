@@ -1,5 +1,5 @@
-import { MigrateError } from "../error.js";
-import { asLimit, type Bounds, checkSize, tooDeep } from "../limits.js";
+import { asLimit, MigrateError } from "../error.js";
+import { type Bounds, checkSize, tooDeep } from "../limits.js";
 import { describeThrown, quote } from "../text.js";
 import { defusePromise, getOwn } from "../values/table.js";
 import { decodeText } from "./decode.js";

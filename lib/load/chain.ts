@@ -15,11 +15,15 @@ export interface Link {
 
 const chains = /* @__PURE__ */ new WeakMap<Version, Link[]>();
 
+export function assertHead(head: Version): void {
+  demand(isVersion(head), "The first argument must be the newest version, from defineVersion or evolve.");
+}
+
 /** The versions from `head` back, newest first. */
 export function chainOf(head: Version): Link[] {
   let links = chains.get(head);
   if (links) return links;
-  demand(isVersion(head), "The first argument must be the newest version, from defineVersion or evolve.");
+  assertHead(head);
   links = [];
   const keys = new Set<string>();
   for (let version: Version | undefined = head; version; version = version.from) {
@@ -31,6 +35,10 @@ export function chainOf(head: Version): Link[] {
   }
   chains.set(head, links);
   return links;
+}
+
+export function versionNumbered(head: Version, number: number): Version | undefined {
+  return chainOf(head).find(({ version }) => version.version === number)?.version;
 }
 
 /** The marker key that rules this version out for a document, if one does. */

@@ -1,6 +1,6 @@
 import { getGlobalConfig } from "valibot";
 import { demand, type Failure, failure } from "../error.js";
-import { asLimit, boundsOf, type Limits } from "../limits.js";
+import { boundsOf, type Limits } from "../limits.js";
 import { newPass, type Pass } from "../schema/outcome.js";
 import type { AnyVersion, Infer, Version } from "../version.js";
 import { convert, type Loaded, match } from "./match.js";
@@ -59,7 +59,7 @@ export function detect<V extends Version>(head: V, input: string | Uint8Array, o
     if (pass.context.refuseAmbiguous) convert(head, found, source, pass);
     return { ok: true, version: found.version.version, value: found.value } as Detected<V>;
   } catch (error) {
-    return failure(asLimit(error) ?? error);
+    return failure(error);
   }
 }
 
@@ -89,6 +89,6 @@ export function resultOf(loader: () => Loaded): Result<unknown> {
   try {
     return successOf(loader());
   } catch (error) {
-    return failure(asLimit(error) ?? error);
+    return failure(error);
   }
 }

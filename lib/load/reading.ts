@@ -1,5 +1,4 @@
-import type { Issue } from "../error.js";
-import { asLimit } from "../limits.js";
+import { asLimit, type Issue } from "../error.js";
 import {
   EXPLAIN,
   type Nested,

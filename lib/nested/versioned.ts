@@ -2,7 +2,7 @@
 import { type GenericSchema, getGlobalConfig } from "valibot";
 import { MigrateError } from "../error.js";
 import { boundsOf } from "../limits.js";
-import { chainOf } from "../load/chain.js";
+import { assertHead, chainOf } from "../load/chain.js";
 import { convert, type Loaded, match } from "../load/match.js";
 import { explain } from "../load/reading.js";
 import { refusal, unknownMarker } from "../load/refusal.js";
@@ -32,19 +32,17 @@ const schemas = /* @__PURE__ */ new WeakMap<Version, GenericSchema>();
 
 /** A valibot schema that takes any version of a chain and yields the newest. */
 export function versioned<V extends Version>(head: V): GenericSchema<InferStored<V>, Infer<V>> {
-  chainOf(head);
-  let schema = schemas.get(head);
-  if (!schema) {
-    const reader = chainReader(head);
-    const self: GenericSchema = chainSchema(head, reader, versioned, (input, config = getGlobalConfig()) => {
-      const { value, problems } = readAlone(head, reader, input, config);
-      return problems
-        ? { typed: false, value: input, issues: valibotIssues(self, input, problems) }
-        : { typed: true, value };
-    });
-    schema = self;
-    schemas.set(head, schema);
-  }
+  assertHead(head);
+  const known = schemas.get(head);
+  if (known) return known;
+  const reader = chainReader(head);
+  const schema: GenericSchema = chainSchema(head, reader, versioned, (input, config = getGlobalConfig()) => {
+    const { value, problems } = readAlone(head, reader, input, config);
+    return problems
+      ? { typed: false, value: input, issues: valibotIssues(schema, input, problems) }
+      : { typed: true, value };
+  });
+  schemas.set(head, schema);
   return schema;
 }
 

@@ -17,10 +17,11 @@ import { hasMessage, type Schema, variantOptions, whenAbsent } from "./shape.js"
 export function unionReader(schema: Schema, options: Reader[]): Reader {
   return (input, pass) => {
     const outcomes = readOptions(options, input, pass);
+    if (outcomes[0] && isUsable(outcomes[0], pass)) return outcomes[0];
     const ofRightType = outcomes.find(({ problems }) =>
       problems?.some(({ path, expected }) => path.length || !expected),
     );
-    if (outcomes[0] && isUsable(outcomes[0], pass)) return outcomes[0];
+
     return (!hasMessage(schema) && ofRightType) || wrongType(schema, input, pass);
   };
 }

@@ -1,5 +1,5 @@
 import { MigrateError } from "../error.js";
-import { chainOf } from "../load/chain.js";
+import { versionNumbered } from "../load/chain.js";
 import type { Reading } from "../load/reading.js";
 import { step } from "../load/upgrade.js";
 import { type Context, newPass } from "../schema/outcome.js";
@@ -8,7 +8,7 @@ import { bodyOf } from "./stored.js";
 
 /** Runs every `downgrade` between a reading and the version `to`, checking what each returns. */
 export function downgrade(start: Reading, to: number, context: Context): Reading {
-  if (!chainOf(start.version).some(({ version }) => version.version === to)) {
+  if (!versionNumbered(start.version, to)) {
     throw unsupported(start.version.version, to, "the chain has no such version");
   }
   let reading = start;

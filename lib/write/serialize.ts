@@ -1,5 +1,5 @@
 import { boundsOf, checkValue, type Limits } from "../limits.js";
-import { chainOf } from "../load/chain.js";
+import { assertHead } from "../load/chain.js";
 import { startPass } from "../load/load.js";
 import { causeOf, explain, issuesOf, type Reading, read } from "../load/reading.js";
 import { describeThrown } from "../text.js";
@@ -29,7 +29,7 @@ export function serialize(head: Version, value: unknown, options?: WriteOptions)
 
 /** Reads a copy of a program's value as `head`, and takes it down to the version asked for. */
 export function accept(head: Version, value: unknown, { to, limits }: WriteOptions = {}): Reading {
-  chainOf(head);
+  assertHead(head);
   const bounds = boundsOf(limits);
   const heading = `The value does not fit version ${head.version}:`;
   let input: unknown;

@@ -39,6 +39,10 @@ export function write(reading: Reading, format: Format, bounds: Bounds, place?: 
   throw invalidValue(heading, issues.length ? issues : (misread ?? []));
 }
 
+export function toBytes(written: string | Uint8Array): Uint8Array {
+  return typeof written === "string" ? new TextEncoder().encode(written) : written;
+}
+
 interface RoundTrip {
   written: string | Uint8Array;
   parsed: unknown;
@@ -64,7 +68,7 @@ export function misreading(reading: Reading, parsed: unknown, changed: boolean):
   }
 }
 
-export function describeChange({ path, before, after }: Difference): Issue {
+function describeChange({ path, before, after }: Difference): Issue {
   const fate = after === undefined ? "be dropped" : `read back as ${quote(after)}`;
   return { path, message: `${quote(before)} would ${fate}` };
 }
