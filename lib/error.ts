@@ -25,9 +25,11 @@ interface FieldsByCode {
   "invalid-header": unknown;
   "wrong-id": { found: number; expected: number };
   "not-found": { path: string };
-  io: { path: string };
+  io: { path: string; value?: unknown };
   conflict: { path: string };
   limit: unknown;
+  "duplicate-key": { collection: string; index?: string; key: unknown };
+  corrupt: { path: string };
 }
 
 export type ErrorCode = keyof FieldsByCode;

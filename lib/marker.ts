@@ -1,5 +1,6 @@
 import { demand } from "./error.js";
-import { declaresKey, type Schema, shapeOf } from "./schema/shape.js";
+import { type Schema, shapeOf } from "./schema/shape.js";
+import { declaresKey } from "./schema/traits.js";
 import { quote } from "./text.js";
 import { isObject, type Table } from "./values/table.js";
 import type { Version } from "./version.js";
@@ -7,6 +8,8 @@ import type { Version } from "./version.js";
 /** The key and value that name a version inside its documents. */
 export interface Marker {
   readonly key: string;
+  /** The keys that lead to it, outermost first. */
+  readonly path: readonly string[];
   readonly value: string | number;
   /** The value is the version's number, so the next version can inherit the key. */
   readonly numbered: boolean;
@@ -33,7 +36,7 @@ export function defineMarker(
     key && typeof key === "string" && (typeof value === "string" || Number.isFinite(value)),
     `${subject}: marker must be a key, or { key, value } with a string or a number as the value.`,
   );
-  const marker = Object.freeze({ key, value, numbered: !isObject(given) });
+  const marker = Object.freeze({ key, path: [key], value, numbered: !isObject(given) });
   for (let older = from; older; older = older.from) {
     const isTaken = older.marker?.key === key && names(older.marker, value);
     demand(!isTaken, `${subject} has the marker of version ${older.version}. Give it another value.`);

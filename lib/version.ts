@@ -28,6 +28,7 @@ export interface Version<
   readonly schema: S;
   readonly from: Version | undefined;
   readonly migrate: ((old: never) => unknown) | undefined;
+  readonly migrateAsync?: ((old: never) => unknown) | undefined;
   readonly downgrade: ((value: never) => unknown) | undefined;
   readonly format: Format;
   readonly strict: boolean;
@@ -36,8 +37,16 @@ export interface Version<
   readonly "~compiled": Compiled;
   /** Internal: the step of `evolve`, which needs the stored form as well as the value. */
   readonly "~derived"?: DerivedStep | undefined;
+  /** Internal: what `evolve` did to the top-level keys. */
+  readonly "~change"?: KeyChange | undefined;
   /** Types only. `older` is a flat union, so that a long chain is not a deep type. */
   readonly "~types"?: { older: Older; written: Written; anyWritten: AnyWritten };
+}
+
+export interface KeyChange {
+  /** Each key's new name, or `undefined` for a key that goes. */
+  moves: ReadonlyMap<string, string | undefined>;
+  added: readonly string[];
 }
 
 export type DerivedStep = (old: Reading, version: Version, pass: Pass) => Reading;
@@ -122,7 +131,7 @@ export function defineVersion(definition: Definition): Version {
   return createVersion(definition);
 }
 
-export function createVersion(definition: Definition, derived?: DerivedStep): Version {
+export function createVersion(definition: Definition, derived?: DerivedStep, change?: KeyChange): Version {
   const { version, schema, from, migrate, downgrade, strict = true } = definition;
   demand(isUint32(version), `version must be a whole number from 0 to 4294967295, not ${quote(version)}.`);
   const need = (condition: unknown, advice: string): void => demand(condition, `Version ${version}: ${advice}.`);
@@ -150,6 +159,7 @@ export function createVersion(definition: Definition, derived?: DerivedStep): Ve
     marker: defineMarker(definition.marker, version, schema, from),
     "~compiled": compile(schema, strict),
     "~derived": derived,
+    "~change": change,
   });
 }
 

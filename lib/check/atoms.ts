@@ -2,16 +2,8 @@
 // Atoms may admit more than the schema does, never less: that is what makes "nothing in common" a proof.
 import * as v from "valibot";
 import { chainOf, type Link } from "../load/chain.js";
-import {
-  type Action,
-  ANYTHING,
-  hasDefault,
-  ignoresInput,
-  type Schema,
-  shapeOf,
-  type TableShape,
-  whenAbsent,
-} from "../schema/shape.js";
+import { type Action, ANYTHING, type Schema, shapeOf, type TableShape } from "../schema/shape.js";
+import { hasDefault, ignoresInput, whenAbsent } from "../schema/traits.js";
 
 const KINDS = ["string", "number", "boolean", "table", "list", "date", "bigint", "null", "undefined", "other"] as const;
 

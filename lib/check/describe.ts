@@ -1,6 +1,7 @@
 // Stable text for what a chain accepts. Key order, messages and metadata are left out: they change no outcome.
 import { chainOf } from "../load/chain.js";
-import { type Action, ignoresInput, type Schema, settingsOf, shapeOf } from "../schema/shape.js";
+import { type Action, type Schema, settingsOf, shapeOf } from "../schema/shape.js";
+import { ignoresInput } from "../schema/traits.js";
 import { isObject, isPlain } from "../values/table.js";
 import type { Version } from "../version.js";
 import { nameOf } from "./atoms.js";

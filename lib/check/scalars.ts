@@ -1,5 +1,7 @@
 // Finds scalars and lengths that pass a set of checks, by trying every point at which a check can change its mind.
-import { type Action, run } from "../schema/shape.js";
+
+import { run } from "../schema/run.js";
+import type { Action } from "../schema/shape.js";
 import { type Atom, type Kind, nameOf } from "./atoms.js";
 
 const ON_LENGTH = ["min_length", "max_length", "length", "not_length", "non_empty", "empty"];

@@ -1,15 +1,11 @@
 import { demand, MigrateError } from "../error.js";
 import { boundsOf, type Limits } from "../limits.js";
-import { versionNumbered, withoutMarker } from "../load/chain.js";
-import { type LoadOptions, type Result, resultOf, startPass } from "../load/load.js";
-import { type Loaded, loadedFrom } from "../load/match.js";
-import { explain, type Reading, read } from "../load/reading.js";
-import { noMatch, unknownVersion } from "../load/refusal.js";
+import { versionNumbered } from "../load/chain.js";
+import { type LoadOptions, loadAs, type Result, resultOf } from "../load/load.js";
+import type { Loaded } from "../load/match.js";
+import type { Reading } from "../load/reading.js";
+import { unknownVersion } from "../load/refusal.js";
 import { parseDocument } from "../load/source.js";
-import { upgrade } from "../load/upgrade.js";
-import { carries } from "../marker.js";
-import { quote } from "../text.js";
-import { getOwn } from "../values/table.js";
 import { type Infer, type InferStored, isUint32, type Version } from "../version.js";
 import { accept, type WriteOptions } from "../write/serialize.js";
 import { toBytes, write } from "../write/write.js";
@@ -58,18 +54,15 @@ export function open(head: Version, bytes: Uint8Array, options: EnvelopeOptions 
   if (!version) throw unknownVersion(head, number, head.version);
 
   const document = parseDocument(version.format, body, boundsOf(options.limits));
-  // The header names the version, so a marker may be absent. It may not disagree.
-  const { marker } = version;
-  const marked = marker && getOwn(document, marker.key);
-  if (marker && marked !== undefined && !carries(document, marker)) {
-    const message = `the marker is ${quote(marked)}, but the header says version ${number}`;
-    throw noMatch([{ version: number, problems: [{ path: [marker.key], message }] }]);
-  }
-  const input = withoutMarker(version, document);
-  const pass = startPass(options);
-  const found = read(version, input, pass);
-  if (!found) throw noMatch([{ version: number, problems: explain(version, input, pass) }]);
-  return loadedFrom(found, upgrade(head, found, pass.context));
+  return loadAs(head, version, document, options);
+}
+
+export async function openAsync(
+  head: Version,
+  bytes: Uint8Array,
+  options: EnvelopeOptions & LoadOptions,
+): Promise<Loaded> {
+  return open(head, bytes, options);
 }
 
 function idOf(options: EnvelopeOptions | undefined): number {

@@ -87,6 +87,7 @@ export function evolve(previous: Version, change: Change): Version {
       downgrade: remove.length ? undefined : (stored: Table) => rearrange(stored, undo, {}),
     },
     derivedStep(moves, add, object(addedEntries), !!shape.rest),
+    { moves, added: Object.keys(add) },
   );
   checkConstants(version, add);
   return version;

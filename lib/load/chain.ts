@@ -1,6 +1,6 @@
 import { demand } from "../error.js";
-import { carries } from "../marker.js";
-import { declaresKey, requiredKeys } from "../schema/shape.js";
+import { carries, type Marker } from "../marker.js";
+import { declaresKey, requiredKeys } from "../schema/traits.js";
 import { getOwn, isTable, type Table, without } from "../values/table.js";
 import { isVersion, type Version } from "../version.js";
 
@@ -9,6 +9,7 @@ export interface Link {
   version: Version;
   /** Marker keys of later versions. A document with one is not this version's, however loose its schema. */
   laterKeys: string[];
+  laterMarkers: Marker[];
   /** A key that this version requires and the one before it lacks. An older document is ruled out by this alone. */
   telltale: string | undefined;
 }
@@ -25,13 +26,19 @@ export function chainOf(head: Version): Link[] {
   if (links) return links;
   assertHead(head);
   links = [];
-  const keys = new Set<string>();
+  const keys = new Map<string, Marker>();
   for (let version: Version | undefined = head; version; version = version.from) {
     const { marker, schema, from }: Version = version;
-    const laterKeys = [...keys].filter((key) => key !== marker?.key && !declaresKey(schema, key));
+    const laterMarkers = [...keys.values()].filter(({ key }) => key !== marker?.key && !declaresKey(schema, key));
+    const laterKeys = laterMarkers.map(({ key }) => key);
     const earlier = from ? requiredKeys(from.schema) : [];
-    links.push({ version, laterKeys, telltale: requiredKeys(schema).find((key) => !earlier.includes(key)) });
-    if (marker) keys.add(marker.key);
+    links.push({
+      version,
+      laterKeys,
+      laterMarkers,
+      telltale: requiredKeys(schema).find((key) => !earlier.includes(key)),
+    });
+    if (marker) keys.set(marker.key, marker);
   }
   chains.set(head, links);
   return links;

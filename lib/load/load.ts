@@ -1,12 +1,17 @@
 import { getGlobalConfig } from "valibot";
 import { demand, type Failure, failure } from "../error.js";
 import { boundsOf, type Limits } from "../limits.js";
+import { carries } from "../marker.js";
 import { newPass, type Pass } from "../schema/outcome.js";
+import { quote } from "../text.js";
+import { getOwn } from "../values/table.js";
 import type { AnyVersion, Infer, Version } from "../version.js";
-import { convert, type Loaded, match } from "./match.js";
-import type { Reading } from "./reading.js";
-import { refusal } from "./refusal.js";
+import { withoutMarker } from "./chain.js";
+import { convert, type Loaded, loadedFrom, match } from "./match.js";
+import { explain, type Reading, read } from "./reading.js";
+import { noMatch, refusal } from "./refusal.js";
 import { type Source, textSource, valueSource } from "./source.js";
+import { upgrade } from "./upgrade.js";
 
 export interface LoadOptions {
   /** When an older version fits too and gives another value: take the `"newest"` (default), or give an `"error"`. */
@@ -79,6 +84,25 @@ function find(head: Version, source: Source, pass: Pass): Reading {
 export function load(head: Version, source: Source, options?: LoadOptions): Loaded {
   const pass = startPass(options);
   return convert(head, find(head, source, pass), source, pass);
+}
+
+export async function loadAsync(head: Version, source: Source, options?: LoadOptions): Promise<Loaded> {
+  return load(head, source, options);
+}
+
+/** Loads a parsed document whose version is known from elsewhere. A marker may be absent, but may not disagree. */
+export function loadAs(head: Version, version: Version, document: unknown, options?: LoadOptions): Loaded {
+  const { marker, version: number } = version;
+  const marked = marker && getOwn(document, marker.key);
+  if (marker && marked !== undefined && !carries(document, marker)) {
+    const message = `the marker is ${quote(marked)}, but the header says version ${number}`;
+    throw noMatch([{ version: number, problems: [{ path: [marker.key], message }] }]);
+  }
+  const input = withoutMarker(version, document);
+  const pass = startPass(options);
+  const found = read(version, input, pass);
+  if (!found) throw noMatch([{ version: number, problems: explain(version, input, pass) }]);
+  return loadedFrom(found, upgrade(head, found, pass.context));
 }
 
 export function successOf({ stored, newest, migrated }: Loaded): Success<unknown> {

@@ -20,7 +20,7 @@ import {
   withEffort,
 } from "../schema/outcome.js";
 import { valibotIssues } from "../schema/problems.js";
-import { type Config, chainSchema } from "../schema/shape.js";
+import { type Config, chainSchema } from "../schema/run.js";
 import { oneLine } from "../text.js";
 
 import { getOwn, isObject } from "../values/table.js";

@@ -12,7 +12,8 @@ import {
   withEffort,
 } from "./outcome.js";
 import { wrongType } from "./problems.js";
-import { hasMessage, type Schema, variantOptions, whenAbsent } from "./shape.js";
+import type { Schema } from "./shape.js";
+import { hasMessage, variantOptions, whenAbsent } from "./traits.js";
 
 export function unionReader(schema: Schema, options: Reader[]): Reader {
   return (input, pass) => {

@@ -3,7 +3,8 @@ import type { Table } from "../values/table.js";
 import { nearMiss } from "./near-miss.js";
 import { EXPLAIN, type Pass, type Problem } from "./outcome.js";
 import { messageOr } from "./problems.js";
-import { type Schema, type TableShape, whenAbsent } from "./shape.js";
+import type { Schema, TableShape } from "./shape.js";
+import { whenAbsent } from "./traits.js";
 
 /** The unknown and the missing keys. A misspelt key is both, yet closer than either alone. */
 export function problemsWithKeys(

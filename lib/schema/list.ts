@@ -11,7 +11,8 @@ import {
   readPart,
 } from "./outcome.js";
 import { wrongType } from "./problems.js";
-import { type ListShape, plainTypeOf, type Schema } from "./shape.js";
+import type { ListShape, Schema } from "./shape.js";
+import { plainTypeOf } from "./traits.js";
 
 export function listReader(
   schema: Schema,

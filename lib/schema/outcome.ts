@@ -3,7 +3,8 @@ import type { Issue, Path } from "../error.js";
 import type { Reading } from "../load/reading.js";
 import { describeThrown } from "../text.js";
 import { copyAll } from "../values/copy.js";
-import type { Config, Schema } from "./shape.js";
+import type { Config } from "./run.js";
+import type { Schema } from "./shape.js";
 
 export interface Problem extends Issue {
   /** Only strictness objects: valibot would have dropped this key or item. */

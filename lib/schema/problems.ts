@@ -6,7 +6,9 @@ import { clip, printable, quote } from "../text.js";
 import { mapParts } from "../values/copy.js";
 import { defusePromise, getOwn, isPlain } from "../values/table.js";
 import { EXPLAIN, type Outcome, type Pass, type Problem, REFUSED } from "./outcome.js";
-import { type Dataset, hasMessage, raise, run, type Schema } from "./shape.js";
+import { type Dataset, raise, run } from "./run.js";
+import type { Schema } from "./shape.js";
+import { hasMessage } from "./traits.js";
 
 export function outcomeOf({ value, issues }: Dataset, pass: Pass): Outcome {
   if (!issues) return { value };

@@ -5,18 +5,10 @@ import { intersectReader } from "./intersect.js";
 import { collectionReader, listReader } from "./list.js";
 import { EXPLAIN, memoized, type Reader } from "./outcome.js";
 import { outcomeOf, reworded } from "./problems.js";
-import {
-  acceptsAnything,
-  assertSynchronous,
-  isReworded,
-  levelsOf,
-  partsOf,
-  run,
-  type Schema,
-  type Shape,
-  shapeOf,
-} from "./shape.js";
+import { isReworded, run } from "./run.js";
+import { partsOf, type Schema, type Shape, shapeOf } from "./shape.js";
 import { tableReader } from "./table.js";
+import { acceptsAnything, assertSynchronous, levelsOf } from "./traits.js";
 import { fallbackReader, pipeReader, wrapperReader } from "./wrapper.js";
 
 export interface Compiled {

@@ -1,6 +1,5 @@
 // The one module that knows how valibot lays out its schemas.
 import * as v from "valibot";
-import { demand } from "../error.js";
 import type { Version } from "../version.js";
 import type { Reader } from "./outcome.js";
 
@@ -54,7 +53,7 @@ export type Shape =
   | { kind: "fallback"; wrapped: Schema }
   | { kind: "chain"; head: Version; read: Reader };
 
-interface Node extends Schema {
+export interface Node extends Schema {
   entries: Record<string, Schema>;
   items: Schema[];
   options: Schema[];
@@ -153,129 +152,6 @@ export function partsOf(shape: Shape): (Schema | Action)[] {
     default:
       return "wrapped" in shape ? [shape.wrapped] : "options" in shape ? shape.options : [];
   }
-}
-
-/** The levels of nesting that a schema accepts on top of its parts' levels. */
-export function levelsOf(schema: Schema, shape: Shape): number {
-  if (shape.kind === "table" || shape.kind === "list") return 1;
-  const isScalar =
-    shape.kind === "leaf" && (shape.values || /^(string|number|boolean|bigint|date|null)$/.test(schema.type));
-  return isScalar || ["wrapper", "union", "intersect", "pipe"].includes(shape.kind) ? 0 : Infinity;
-}
-
-export function assertSynchronous(part: Schema | Action): void {
-  demand(
-    part && (part.kind === "metadata" || "~run" in Object(part)),
-    "A schema holds something that is not valibot's.",
-  );
-  demand(!part.async, `The schema holds an async "${part.type}". Use valibot's functions without "Async".`);
-}
-
-/** What a table does when the key of this entry is absent. */
-export function whenAbsent(schema: Schema): "default" | "fallback" | "skip" | "refuse" {
-  const isOptional = ["optional", "exact_optional", "nullish"].includes(schema.type);
-  if (isOptional && hasDefault(schema)) return "default";
-  if ((schema as Node).fallback !== undefined) return "fallback";
-  return isOptional ? "skip" : "refuse";
-}
-
-/** Keys without which a schema refuses every table, as far as its first level shows. */
-export function requiredKeys(schema: Schema): string[] {
-  const shape = shapeOf(schema);
-  const entries = shape.kind === "table" ? Object.entries(shape.entries) : [];
-  return entries.filter(([, entry]) => whenAbsent(entry) === "refuse").map(([key]) => key);
-}
-
-/** A variant's objects, each with the entries that pick it. */
-export function variantOptions(schema: Schema, keys: string[] = []): { schema: Schema; tags: [string, Schema][] }[] {
-  const { type, key, options, entries } = schema as Node;
-  if (type === "variant") return options.flatMap((option) => variantOptions(option, [...keys, key]));
-  return [{ schema, tags: keys.map((tag) => [tag, entries[tag] as Schema]) }];
-}
-
-export function acceptsAnything(schema: Schema): boolean {
-  return ["any", "unknown"].includes(schema.type) && shapeOf(schema).kind === "leaf";
-}
-
-/** Whether a lazy schema's getter has no parameter. Its `length` alone overlooks one with a default. */
-export function ignoresInput(resolve: (input: unknown) => Schema): boolean {
-  return !resolve.length && /^[\w\s$]*\(\s*\)/.test(String(resolve));
-}
-
-export function hasDefault(schema: Schema): boolean {
-  return (schema as Node).default !== undefined;
-}
-
-export function hasMessage(schema: Schema): boolean {
-  return (schema as Node).message !== undefined;
-}
-
-/** The `typeof` that settles the matter, for a schema that asks nothing more. Otherwise empty. */
-export function plainTypeOf(schema: Schema): string {
-  const isPlain = ["string", "number", "boolean"].includes(schema.type) && shapeOf(schema).kind === "leaf";
-  return isPlain ? schema.type : "";
-}
-
-/** Whether a table that this schema reads names `key` among its entries. */
-export function declaresKey(schema: Schema, key: string, followLazy = true): boolean {
-  const shape = shapeOf(schema);
-  if (shape.kind === "table") return Object.hasOwn(shape.entries, key);
-  if (shape.kind === "list" || shape.kind === "collection") return false;
-  if (shape.kind === "lazy")
-    return followLazy && ignoresInput(shape.resolve) && declaresKey(shape.resolve(undefined), key);
-  return partsOf(shape).some((part) => part.kind === "schema" && declaresKey(part, key, followLazy));
-}
-
-export type Config = v.Config<v.BaseIssue<unknown>>;
-
-export interface Dataset {
-  typed?: boolean;
-  value: unknown;
-  issues?: v.BaseIssue<unknown>[] | undefined;
-}
-
-/** Runs a schema or an action as valibot would. */
-export function run(part: Schema | Action, dataset: Dataset, config: Config): Dataset {
-  return (part as Schema)["~run"](dataset as v.UnknownDataset, config);
-}
-
-/** The issue that valibot would raise for this schema, in the author's words if there are any. */
-export function raise(schema: Schema, input: unknown, config: Config, expected?: string): Dataset {
-  const dataset = { value: input };
-  v._addIssue(schema, "type", dataset, config, expected === undefined ? undefined : { expected });
-  return dataset;
-}
-
-/** Whether `v.message` or `v.config` wraps a schema. They leave no trace on it, but they alone copy the config. */
-export function isReworded(schema: Schema): boolean {
-  let copied = false;
-  const config = Object.defineProperty({}, "probe", { enumerable: true, get: () => (copied = true) });
-  try {
-    // With no dataset the run ends before any of the author's code.
-    run(schema, undefined as never, config);
-  } catch {}
-  return copied;
-}
-
-/** A schema that stands for a chain: `read` serves our readers, and `runAlone` everyone else. */
-export function chainSchema(
-  head: Version,
-  read: Reader,
-  reference: unknown,
-  runAlone: (input: unknown, config?: Config) => Dataset,
-): Schema {
-  const node = {
-    kind: "schema",
-    type: "versioned",
-    reference,
-    expects: head.schema.expects,
-    async: false,
-    head,
-    "~read": read,
-    "~standard": { version: 1, vendor: "valibot", validate: (input: unknown) => runAlone(input) },
-    "~run": (dataset: Dataset, config: Config) => runAlone(dataset.value, config),
-  };
-  return node as unknown as Schema;
 }
 
 /** An object schema of the same kind as `schema`, with other entries. */

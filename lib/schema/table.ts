@@ -17,7 +17,8 @@ import {
   readPart,
 } from "./outcome.js";
 import { wrongType } from "./problems.js";
-import { plainTypeOf, type Schema, shapeOf, type TableShape, whenAbsent } from "./shape.js";
+import { type Schema, shapeOf, type TableShape } from "./shape.js";
+import { plainTypeOf, whenAbsent } from "./traits.js";
 
 interface Entry {
   key: string;

@@ -15,7 +15,9 @@ import {
   withEffort,
 } from "./outcome.js";
 import { outcomeOf, valibotIssues, wrongType } from "./problems.js";
-import { type Action, hasDefault, run, type Schema, type WrapperShape } from "./shape.js";
+import { run } from "./run.js";
+import type { Action, Schema, WrapperShape } from "./shape.js";
+import { hasDefault } from "./traits.js";
 
 export function wrapperReader(schema: Schema, { passes, refuses }: WrapperShape, read: Reader): Reader {
   return (input, pass) => {

@@ -21,6 +21,11 @@ export function bodyOf({ version, input, nested = [] }: Reading): unknown {
   );
 }
 
+/** A fresh copy of the stored form, to hand to the author's code. */
+export function storedOf(reading: Reading): unknown {
+  return bodyOf(reading);
+}
+
 /** `nested` holds the chains at or below this value, whose paths go on from `depth`. */
 function rebuild(value: unknown, nested: Nested[], depth: number): unknown {
   const byKey = nested.length ? new Map<string | number, Nested[]>() : undefined;

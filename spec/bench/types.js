@@ -1,7 +1,9 @@
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
-import { longChains } from "../support/long-chain.js";
+import { createJiti } from "jiti";
 import { duration, heading, row, timeOnce } from "./measure.js";
+
+const { longChains } = await createJiti(import.meta.url).import("../support/long-chain.ts");
 
 fs.mkdirSync(".scratch/long", { recursive: true });
 fs.writeFileSync(".scratch/long/chains.ts", longChains());
