@@ -1,17 +1,13 @@
 // Loading, saving and migrating a file, as steps that either driver can run.
 import { fileURLToPath } from "node:url";
-import { HEADER_SIZE } from "../envelope/header.js";
-import { demand, failure, MigrateError } from "../error.js";
-import { boundsOf } from "../limits.js";
-import { type Result, successOf } from "../load/load.js";
+import { demand } from "../error.js";
 import type { Loaded } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
-import { describeThrown, printable } from "../text.js";
 import type { Version } from "../version.js";
 import { contentOf, type FileOptions, loadContent, tablePath } from "./content.js";
-import { readBytes } from "./read.js";
+import { io, readFile } from "./io.js";
 import { replaceFile } from "./replace.js";
-import { codeOf, type Steps, tolerating } from "./steps.js";
+import { type Steps, tolerating } from "./steps.js";
 
 export interface MigrateFileOptions extends FileOptions {
   /** Keep the old bytes in `<file>.v<N>.bak`. `true` by default. */
@@ -21,10 +17,6 @@ export interface MigrateFileOptions extends FileOptions {
 export function pathOf(path: string | URL): string {
   demand(typeof path === "string" || path instanceof URL, "The path must be a string or a file URL.");
   return typeof path === "string" ? path : fileURLToPath(path);
-}
-
-export function* readFile(path: string, { limits, id }: FileOptions): Steps<Uint8Array> {
-  return yield* io("read", path, readBytes(path, boundsOf(limits), id === undefined ? 0 : HEADER_SIZE));
 }
 
 export function* loadSteps(head: Version, path: string, options: FileOptions): Steps<Loaded> {
@@ -50,47 +42,4 @@ export function* migrateSteps(head: Version, path: string, options: MigrateFileO
   return loaded;
 }
 
-const ADVICE: Record<string, string> = {
-  EBUSY: "it cannot be replaced, probably because it is mounted singly into a container; mount its folder instead",
-  ENOENT: "its folder does not exist",
-  EISDIR: "it is a folder",
-};
-
-export function* io<T>(action: "read" | "write", path: string, steps: Steps<T>): Steps<T> {
-  try {
-    return yield* steps;
-  } catch (cause) {
-    throw cause instanceof MigrateError ? cause : ioError(action, path, cause);
-  }
-}
-
-export function ioError(action: "read" | "write", path: string, cause: unknown): MigrateError {
-  const code = codeOf(cause);
-  if (action === "read" && code === "ENOENT")
-    return new MigrateError("There is no such file.", { code: "not-found", path, cause });
-  // Node's message ends in the call and its path, which may be that of a temporary file.
-  const reason = ADVICE[code] ? `${code}: ${ADVICE[code]}` : describeThrown(cause).replace(/, \w+( '.*)?$/, "");
-  return new MigrateError(`Cannot ${action} the file: ${reason}.`, { code: "io", path, cause });
-}
-
-/** Puts the file's name before every refusal. */
-export function* naming<T>(path: string, steps: Steps<T>): Steps<T> {
-  try {
-    return yield* steps;
-  } catch (caught) {
-    throw named(path, caught);
-  }
-}
-
-export function named(path: string, caught: unknown): MigrateError {
-  const { error } = failure(caught);
-  return new MigrateError(`${printable(path)}: ${error.message}`, { ...error, cause: error.cause });
-}
-
-export function* resultSteps(path: string, steps: Steps<Loaded>): Steps<Result<unknown>> {
-  try {
-    return successOf(yield* steps);
-  } catch (caught) {
-    return failure(named(path, caught));
-  }
-}
+export { io, ioError, named, naming, readFile, resultSteps } from "./io.js";
