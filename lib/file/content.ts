@@ -1,10 +1,10 @@
 // What a file's bytes hold: a whole document, one table of a document, or an envelope.
-import { open, seal } from "../envelope/envelope.js";
+import { open, openAsync, seal } from "../envelope/envelope.js";
 import { demand, MigrateError } from "../error.js";
 import type { Format } from "../formats/format.js";
 import { boundsOf } from "../limits.js";
 import { chainOf } from "../load/chain.js";
-import { type LoadOptions, load } from "../load/load.js";
+import { type LoadOptions, load, loadAsync } from "../load/load.js";
 import type { Loaded } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
 import { type Source, textSource } from "../load/source.js";
@@ -52,6 +52,17 @@ export function loadContent(head: Version, bytes: Uint8Array, file: string, opti
   const source = sourceOf(bytes, file, options);
   const { id } = options;
   return id === undefined ? load(head, source, options) : open(head, bytes, { ...options, id });
+}
+
+export async function loadContentAsync(
+  head: Version,
+  bytes: Uint8Array,
+  file: string,
+  options: FileOptions,
+): Promise<Loaded> {
+  const source = sourceOf(bytes, file, options);
+  const { id } = options;
+  return id === undefined ? loadAsync(head, source, options) : openAsync(head, bytes, { ...options, id });
 }
 
 /** The bytes to store. With `table`, they keep all else that `existing` holds in a format of `stored`'s chain. */
