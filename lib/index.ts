@@ -3,6 +3,7 @@ export { evolve } from "./evolve/evolve.js";
 export type { EvolvedSchema } from "./evolve/types.js";
 export type { BinaryFormat, Format, TextFormat } from "./formats/format.js";
 export { json } from "./formats/json.js";
+export { jsonc } from "./formats/jsonc.js";
 export { toml } from "./formats/toml.js";
 export type { Limits } from "./limits.js";
 export {

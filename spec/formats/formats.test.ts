@@ -86,8 +86,12 @@ describe("JSON", () => {
     ['{\n"id": 9007199254740993}', "too large to read exactly", 2, 7],
     ["[1e999]", "too large", 1, 2],
     ['{"a": {"b": 1},\n"\\u0061": 2}', 'the key "a" is repeated', 2, 1],
-    ["[1,\n2,]", "Unexpected token", 2, 3],
-    ['{"a": 1,\n// note\n}', "Expected", 2, 1],
+    ["[1,\n2,]", "a trailing comma, which only the jsonc format allows", 2, 3],
+    ['{"a": 1,\n// note\n}', "a comment, which only the jsonc format allows", 2, 1],
+    ["/* note */ 1", "a comment", 1, 1],
+    ['{"a": 1,\n}', "a trailing comma", 2, 1],
+    ["[,]", "Unexpected token", 1, 2],
+    ["[oops, 1,] // note", "Unexpected token", 1, 2],
     ["", "end of JSON", 1, 1],
   ])("%j is refused", (text, reason, line, column) => {
     expect(refused(tryMigrate(Json, text), "parse")).toMatchObject({
