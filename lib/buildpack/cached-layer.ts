@@ -4,8 +4,8 @@ import { checkOptionNames, type Infer, type InferStored, type Version } from "..
 import { accept } from "../write/serialize.js";
 import { type Decision, decide } from "./decide.js";
 import { entryAt, type LayersOptions, layerOf, onDisk, remove, resetLayer, takeOver } from "./layers.js";
-import { EXEC_ENV } from "./lifecycle.js";
 import { metadataOf, writeLayerFile } from "./metadata.js";
+import { EXEC_ENV } from "./own-keys.js";
 
 export interface LayerTypes {
   launch?: boolean | undefined;

@@ -7,9 +7,7 @@ import { differences } from "../values/differences.js";
 import { getOwn, isTable, type Table } from "../values/table.js";
 import { documentOf } from "../write/stored.js";
 import { invalidValue, misreading } from "../write/write.js";
-
-/** A key of `[metadata]` that belongs to the platform. */
-export const EXEC_ENV = "exec-env";
+import { EXEC_ENV } from "./own-keys.js";
 
 /** The `[metadata]` table for a value, if it would come back as that value in the next build. */
 export function lastingMetadata(reading: Reading, isLayer: boolean): Table {

@@ -12,12 +12,13 @@ import { type LoadOptions, load, type Result } from "../load/load.js";
 import type { Loaded } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
 import { parseDocument, parsedSource } from "../load/source.js";
-import { getOwn, isTable, type Table, without } from "../values/table.js";
+import { getOwn, type Table } from "../values/table.js";
 import type { Infer, InferStored, Version } from "../version.js";
 import { accept } from "../write/serialize.js";
 import { toBytes, write } from "../write/write.js";
 import { type Layer, type LayersOptions, layerOf, onDisk } from "./layers.js";
-import { EXEC_ENV, lastingMetadata } from "./lifecycle.js";
+import { lastingMetadata } from "./lifecycle.js";
+import { withoutOwnKeys } from "./own-keys.js";
 
 const NOT_METADATA = ["build", "launch"];
 
@@ -41,7 +42,7 @@ export function* loadMetadata(head: Version, { name, file }: Layer, options: Loa
   const table = getOwn(parseDocument(toml, yield* readFile(file, options), boundsOf(options.limits)), "metadata");
   try {
     // The lifecycle restores a layer without metadata as an empty file.
-    const metadata = isTable(table) && name !== "store" ? without(table, EXEC_ENV) : (table ?? {});
+    const metadata = (name === "store" ? table : withoutOwnKeys(table)) ?? {};
     // Here the format tells no versions apart, though the chain may count on that.
     const changesFormat = chainOf(head).some(({ version }) => version.format !== head.format);
     return load(head, parsedSource(metadata), {
