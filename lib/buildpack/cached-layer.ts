@@ -1,101 +1,96 @@
 import { demand } from "../error.js";
-import { type LoadOptions, startPass } from "../load/load.js";
-import { checkOptionNames, type Infer, type InferStored, type Version } from "../version.js";
-import { accept } from "../write/serialize.js";
+import { printable, quote } from "../text.js";
+import type { Infer, Version } from "../version.js";
 import { type Decision, decide } from "./decide.js";
-import { entryAt, type LayersOptions, layerOf, onDisk, remove, resetLayer, takeOver } from "./layers.js";
-import { metadataOf, writeLayerFile } from "./metadata.js";
+import { type EnvFiles, envFilesOf } from "./env.js";
+import { foreignFile, writeEnvFiles } from "./env-files.js";
+import { entryAt, exists, type Layer, layerOf, moveLayer, onDisk, remove, resetLayer } from "./layers.js";
+import { writeLayerFile } from "./metadata.js";
+import { keysFor } from "./notes.js";
+import { type CachedLayerOptions, checkOptions, type RecordingOptions, typesOf } from "./options.js";
 import { EXEC_ENV } from "./own-keys.js";
-
-export interface LayerTypes {
-  launch?: boolean | undefined;
-  build?: boolean | undefined;
-  /** `true` unless set. */
-  cache?: boolean | undefined;
-}
-
-export interface CachedLayerOptions<V extends Version> extends LayersOptions, Pick<LoadOptions, "onAmbiguous"> {
-  name: string;
-  chain: V;
-  /** What the layer should hold. It is kept only if its restored metadata says the same. */
-  metadata: InferStored<V>;
-  types?: LayerTypes | undefined;
-  /** Fills the empty folder. The decision tells why, for the build log. */
-  install: (dir: string, decision: Decision<Infer<V>>) => unknown;
-  /** Keys whose change does not clear the layer. */
-  ignore?: readonly (keyof Infer<V> & string)[] | undefined;
-  /** Earlier names of the layer. The first that was restored is taken over. */
-  renamedFrom?: readonly string[] | undefined;
-  /** The execution environments that the layer is for. All by default. */
-  execEnv?: readonly string[] | undefined;
-}
+import { warnOfLostSbom } from "./sbom.js";
+import { newlyRecorded, type Wanted, wantedOf, wantedSoFar } from "./wanted.js";
 
 export interface CachedLayer<Metadata> extends Decision<Metadata> {
   path: string;
+  /** `false` for a layer that is reused from the previous image. Anything written to `path` would then replace it. */
+  hasFolder: boolean;
 }
 
-const OPTIONS = [
-  "name",
-  "chain",
-  "metadata",
-  "types",
-  "install",
-  "layersDir",
-  "ignore",
-  "renamedFrom",
-  "execEnv",
-  "onAmbiguous",
-];
+type Options = CachedLayerOptions<Version>;
 
 /** Keeps a layer whose metadata is as wanted. Otherwise clears it and calls `install`. */
-export async function cachedLayer<V extends Version>(options: CachedLayerOptions<V>): Promise<CachedLayer<Infer<V>>> {
-  // Every refusal comes before the first change to the layers folder.
-  checkOptionNames(options, OPTIONS);
-  const { name, chain, install, ignore = [], renamedFrom = [], execEnv, onAmbiguous } = options;
+export function cachedLayer<V extends Version, Ignored extends keyof Infer<V> & string = never>(
+  options: CachedLayerOptions<V> | RecordingOptions<V, Ignored>,
+): Promise<CachedLayer<Infer<V>>>;
+export async function cachedLayer(given: object): Promise<CachedLayer<unknown>> {
+  const options = given as Options;
+  // Every refusal of the options comes before the first change to the layers folder.
+  checkOptions(options);
+  const { name, chain, metadata, record, ignore = [], renamedFrom = [], execEnv, onAmbiguous } = options;
   const types = typesOf(options.types);
-  demand(typeof install === "function", "install must be a function that fills the layer's folder.");
-  for (const [option, list] of Object.entries({ ignore, renamedFrom, execEnv: execEnv ?? [] })) {
-    demand(
-      Array.isArray(list) && list.every((item) => typeof item === "string"),
-      `${option} must be an array of strings.`,
-    );
-  }
-  startPass({ onAmbiguous });
   const layer = layerOf(name, options);
   const formerLayers = renamedFrom.map((former) => layerOf(former, options));
-  const wanted = accept(chain, options.metadata);
-  const metadata = { ...metadataOf(wanted, true), ...(execEnv && { [EXEC_ENV]: [...execEnv] }) };
+  const request = { chain, metadata, ignore, record };
+  const asked = wantedSoFar(request);
+  const env = envFilesOf(options.env ? await options.env(layer.folder) : {});
 
-  const former = onDisk(layer, () => takeOver(formerLayers, layer));
-  // Left without a folder, a launch-only layer is reused from the previous image, which knows it by name.
+  const former = onDisk(layer, () => (exists(layer) ? undefined : formerLayers.find(exists)));
   const isLaunchOnly = types.launch && !types.build && !types.cache;
-  const needsFolder = !isLaunchOnly
-    ? "its folder was not restored"
-    : former && "the previous image has it under another name";
-  const decision = decide(layer, wanted, { ignore, needsFolder, onAmbiguous }) as Decision<Infer<V>>;
+  let { decision, kept } = await decide({ layer, former, request, asked, env, isLaunchOnly, onAmbiguous });
+  if (former) onDisk(layer, () => moveLayer(former, layer));
+  const objection = kept && (await objectionTo(layer, decision.previous, options));
+  if (objection) [decision, kept] = [{ ...decision, state: "cleared", reason: objection }, undefined];
   if (former) decision.reason += ` (renamed from ${former.name})`;
 
-  if (decision.state !== "kept") {
-    onDisk(layer, () => resetLayer(layer));
-    try {
-      await install(layer.folder, decision);
-    } catch (error) {
-      remove(layer.file);
-      throw error;
-    }
+  let wanted: Wanted;
+  if (kept) wanted = kept.wanted;
+  else {
+    const recorded = await installAfresh(layer, decision, env, options);
+    wanted = asked && !record ? asked : wantedOf(request, newlyRecorded(recorded, request));
   }
+  const hasFolder = !kept || !!entryAt(layer.folder);
+  const last = kept?.notes ?? {};
+  const envNotes = hasFolder ? onDisk(layer, () => writeEnvFiles(layer, env, last)) : last;
+  const ownKeys = { ...(execEnv && { [EXEC_ENV]: [...execEnv] }), ...keysFor({ ...envNotes, ...wanted.notes }) };
   // A link here would lead the write out of the layers folder.
   onDisk(layer, () => entryAt(layer.file)?.isFile() || remove(layer.file));
-  writeLayerFile(layer, { types, metadata });
-  return { ...decision, path: layer.folder };
+  writeLayerFile(layer, { types, metadata: { ...wanted.table, ...ownKeys } });
+  warnOfLostSbom(layer);
+  return { ...decision, path: layer.folder, hasFolder };
 }
 
-function typesOf(given: LayerTypes = {}): Record<keyof LayerTypes, boolean> {
-  checkOptionNames(given, ["launch", "build", "cache"]);
-  const { launch = false, build = false, cache = true } = given;
+async function objectionTo(layer: Layer, previous: unknown, { verify }: Options): Promise<string | undefined> {
+  const answer: unknown = await verify?.(previous, layer.folder);
+  if (answer === undefined || answer === null) return undefined;
+  // A boolean could mean either "it is good" or "clear it".
   demand(
-    [launch, build, cache].every((flag) => typeof flag === "boolean"),
-    "Each of types must be true or false.",
+    typeof answer === "string",
+    `verify must return a reason to clear the layer or undefined, not ${quote(answer)}.`,
   );
-  return { launch, build, cache };
+  return printable(answer, Infinity) || "verify refused it";
+}
+
+/** Gives what `record` returns. */
+async function installAfresh(
+  layer: Layer,
+  decision: Decision,
+  env: EnvFiles,
+  { install, record }: Options,
+): Promise<unknown> {
+  onDisk(layer, () => resetLayer(layer));
+  try {
+    await install(layer.folder, decision);
+    const recorded = await record?.(layer.folder);
+    const file = onDisk(layer, () => foreignFile(layer, env, {}));
+    demand(
+      !file,
+      `env cannot write ${printable(file ?? "")}: install put something else there. Set it in one of them.`,
+    );
+    return recorded;
+  } finally {
+    // Whatever install wrote here must not vouch for a layer that is not finished.
+    onDisk(layer, () => remove(layer.file));
+  }
 }

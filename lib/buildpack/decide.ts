@@ -1,16 +1,24 @@
-// Whether a restored layer may be kept, and why.
+// Whether a restored layer may be kept, and why. Nothing here changes a file.
 import { failure, type MigrateError } from "../error.js";
 import { runSync } from "../file/steps.js";
-
-import type { LoadOptions } from "../load/load.js";
+import { type LoadOptions, loadAsync } from "../load/load.js";
 import type { Loaded } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
-import { dotted, firstOf, oneLine, quote } from "../text.js";
+import { parsedSource } from "../load/source.js";
+import { dotted, firstOf, oneLine, printable, quote } from "../text.js";
 import { type Difference, differences } from "../values/differences.js";
-import { isTable, without } from "../values/table.js";
+import { getOwn, isTable, without } from "../values/table.js";
 import { bodyOf } from "../write/stored.js";
-import { entryAt, exists, type Layer } from "./layers.js";
-import { loadMetadata } from "./metadata.js";
+import { withDefaults } from "./defaults.js";
+import type { EnvFiles } from "./env.js";
+import { changedFiles, foreignFile } from "./env-files.js";
+import { entryAt, exists, type Layer, onDisk } from "./layers.js";
+import { loadOptionsFor, readMetadata } from "./metadata.js";
+import { type Notes, notesIn } from "./notes.js";
+import { NOTES, withoutOwnKeys } from "./own-keys.js";
+import { previousImageLacks } from "./previous-image.js";
+import { whyUnmovable } from "./renamed.js";
+import { type Request, stillRecorded, type Wanted, wantedOf } from "./wanted.js";
 
 export interface Decision<Metadata = unknown> {
   state: "created" | "kept" | "cleared";
@@ -20,33 +28,93 @@ export interface Decision<Metadata = unknown> {
   previous?: Metadata;
 }
 
-interface Rules extends LoadOptions {
-  ignore: readonly string[];
-  /** Why the layer cannot be kept without a folder, if it cannot. */
-  needsFolder: string | undefined;
+interface Question extends Pick<LoadOptions, "onAmbiguous"> {
+  layer: Layer;
+  /** The layer that is about to be moved into its place. */
+  former: Layer | undefined;
+  request: Request;
+  /** What is wanted before anything is recorded, if the schema takes that. */
+  asked: Wanted | undefined;
+  env: EnvFiles;
+  isLaunchOnly: boolean;
 }
 
-export function decide(layer: Layer, wanted: Reading, rules: Rules): Decision {
-  if (!exists(layer)) return { state: "created", reason: "no earlier layer was restored" };
+interface Answer {
+  decision: Decision;
+  kept?: { wanted: Wanted; notes: Notes } | undefined;
+}
+
+export async function decide(question: Question): Promise<Answer> {
+  const { layer, former, request, asked } = question;
+  const restored = former ?? layer;
+  if (!exists(restored)) return { decision: { state: "created", reason: "no earlier layer was restored" } };
+  let table: unknown;
   let loaded: Loaded;
   try {
-    loaded = runSync(loadMetadata(wanted.version, layer, rules));
+    table = runSync(readMetadata(restored));
+    loaded = await loadAsync(
+      request.chain,
+      parsedSource(withoutOwnKeys(table)),
+      loadOptionsFor(request.chain, question),
+    );
   } catch (caught) {
-    return { state: "cleared", reason: whyUnusable(failure(caught).error) };
+    return { decision: { state: "cleared", reason: whyUnusable(failure(caught).error) } };
   }
   const { newest, stored } = loaded;
   const previous = newest.value;
-  const compared = (side: unknown): unknown => (isTable(side) ? without(side, ...rules.ignore) : side);
-  const compare = (before: unknown, after: unknown): Difference[] => differences(compared(before), compared(after));
-  // Equal stored forms settle it even if the schema gives values that cannot be compared.
-  const changes = compare(bodyOf(newest), bodyOf(wanted)).length ? compare(previous, wanted.value) : [];
-  if (changes.length) return { state: "cleared", reason: firstOf(changes, 5, describeChange).join(", "), previous };
+  const cleared = (reason: string): Answer => ({ decision: { state: "cleared", reason, previous } });
+  const notes = notesIn(table);
+  if (!notes) return cleared(`its metadata is unreadable: ${NOTES} is damaged, or from a newer buildpack`);
 
-  const entry = entryAt(layer.folder);
-  const obstacle = entry ? !entry.isDirectory() && "something else stands in place of its folder" : rules.needsFolder;
-  if (obstacle) return { state: "cleared", reason: obstacle, previous };
-  const migration = stored === wanted.version ? "" : ` (migrated from version ${stored.version})`;
-  return { state: "kept", reason: `its metadata is unchanged${migration}`, previous };
+  const recorded = stillRecorded(newest, Object.keys(table as object), notes, request);
+  let wanted: Wanted;
+  try {
+    wanted = asked && !request.record ? asked : wantedOf(request, recorded);
+  } catch (caught) {
+    return cleared(`what was recorded no longer fits: ${oneLine(failure(caught).error.message)}`);
+  }
+  const reason =
+    whatChanged(newest, wanted.reading, request.ignore) ??
+    changedDefault(notes, wanted.notes, request.ignore) ??
+    onDisk(restored, () => (entryAt(restored.folder) ? faultOfFolder : whyNotReusable)(question, notes));
+  if (reason) return cleared(reason);
+  const migration = stored === request.chain ? "" : ` (migrated from version ${stored.version})`;
+  const decision: Decision = { state: "kept", reason: `its metadata is unchanged${migration}`, previous };
+  return { decision, kept: { wanted, notes } };
+}
+
+function whatChanged(before: Reading, after: Reading, ignore: readonly string[]): string | undefined {
+  const compared = (side: unknown): unknown => (isTable(side) ? without(side, ...ignore) : side);
+  const compare = (before: unknown, after: unknown): Difference[] => differences(compared(before), compared(after));
+  const changes = compare(before.value, after.value);
+  // Equal stored forms settle it even if the schema gives values that cannot be compared.
+  if (!changes.length || !compare(bodyOf(withDefaults(before)), bodyOf(after)).length) return undefined;
+  return firstOf(changes, 5, describeChange).join(", ");
+}
+
+function changedDefault({ defaults = {} }: Notes, now: Notes, ignore: readonly string[]): string | undefined {
+  const isCompared = (path: string): boolean => !ignore.some((key) => `${path}.`.startsWith(`${key}.`));
+  const path = Object.keys(defaults).find((path) => isCompared(path) && getOwn(now.defaults, path) !== defaults[path]);
+  return path === undefined ? undefined : printable(`${path} no longer has the default ${defaults[path]}`);
+}
+
+function faultOfFolder({ layer, former, env }: Question, notes: Notes): string | undefined {
+  const restored = former ?? layer;
+  if (!entryAt(restored.folder)?.isDirectory()) return "something else stands in place of its folder";
+  const file = foreignFile(restored, env, notes);
+  return (
+    (former && whyUnmovable(former, layer)) ??
+    (file && `${printable(file)} is not as env wants, and not env's to change`)
+  );
+}
+
+/** Left without a folder, a launch-only layer is reused from the previous image, which knows it by name. */
+function whyNotReusable({ layer, former, env, isLaunchOnly }: Question, notes: Notes): string | undefined {
+  if (!isLaunchOnly) return "its folder was not restored";
+  if (former) return "the previous image has it under another name";
+  if (previousImageLacks(layer)) return "its folder was not restored, and the previous image does not have it";
+  const files = firstOf(changedFiles(env, notes), 5, (file) => printable(file));
+  return files.length ? `its env changed (${files.join(", ")}), and it has no folder to write to` : undefined;
 }
 
 function describeChange({ path, before, after }: Difference): string {

@@ -1,5 +1,5 @@
 // The layers folder: which paths belong to a layer, and how they are moved and removed.
-import { chmodSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, type Stats, statSync } from "node:fs";
+import { chmodSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, type Stats } from "node:fs";
 import { resolve, sep } from "node:path";
 import { demand, MigrateError } from "../error.js";
 import { describeThrown, printable, quote } from "../text.js";
@@ -40,27 +40,21 @@ export function exists(layer: Layer): boolean {
   return !!(entryAt(layer.file) ?? entryAt(layer.folder));
 }
 
-/** What follows the layer's name in each of its paths. The metadata comes last. */
-function suffixesOf({ layersDir, name }: Layer): string[] {
-  const entries = statSync(layersDir, { throwIfNoEntry: false }) ? readdirSync(layersDir) : [];
-  const sboms = entries.filter((entry) => entry.startsWith(`${name}.sbom.`));
-  return ["", ...sboms.map((entry) => entry.slice(name.length)), ".toml"];
-}
+export const SBOM_SUFFIXES = [".sbom.cdx.json", ".sbom.spdx.json", ".sbom.syft.json"];
 
 /** Leaves only an empty folder. The metadata goes first, so that a kill leaves nothing that vouches for the rest. */
 export function resetLayer(layer: Layer): void {
-  for (const suffix of suffixesOf(layer).reverse()) remove(layer.folder + suffix);
+  for (const suffix of [".toml", ...SBOM_SUFFIXES, ""]) remove(layer.folder + suffix);
   mkdirSync(layer.folder, { recursive: true });
 }
 
-/** If the layer is absent, moves the first former one that was restored into its place, and returns that one. */
-export function takeOver(formerLayers: Layer[], layer: Layer): Layer | undefined {
-  const former = exists(layer) ? undefined : formerLayers.find(exists);
-  if (!former) return undefined;
-  for (const suffix of suffixesOf(former)) {
-    if (entryAt(former.folder + suffix)) renameSync(former.folder + suffix, layer.folder + suffix);
+/** Moves a layer to a name that is free. The metadata goes last. */
+export function moveLayer(from: Layer, to: Layer): void {
+  for (const suffix of ["", ...SBOM_SUFFIXES, ".toml"]) {
+    // An SBOM can be restored without its layer, and does not describe this one.
+    remove(to.folder + suffix);
+    if (entryAt(from.folder + suffix)) renameSync(from.folder + suffix, to.folder + suffix);
   }
-  return former;
 }
 
 /** Runs an action on a layer's files, and reports its failure as `io`. */

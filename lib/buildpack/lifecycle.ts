@@ -1,13 +1,15 @@
 // Between builds the lifecycle carries metadata as JSON. What that trip would change is refused at once.
 import type { Issue } from "../error.js";
+import { toml } from "../formats/toml.js";
+import { boundsOf } from "../limits.js";
 import type { Reading } from "../load/reading.js";
 import { quote } from "../text.js";
 import { mapParts } from "../values/copy.js";
-import { differences } from "../values/differences.js";
+import { differences, isSame } from "../values/differences.js";
 import { getOwn, isTable, type Table } from "../values/table.js";
 import { documentOf } from "../write/stored.js";
-import { invalidValue, misreading } from "../write/write.js";
-import { EXEC_ENV } from "./own-keys.js";
+import { invalidValue, misreading, roundTrip } from "../write/write.js";
+import { EXEC_ENV, NOTES } from "./own-keys.js";
 
 /** The `[metadata]` table for a value, if it would come back as that value in the next build. */
 export function lastingMetadata(reading: Reading, isLayer: boolean): Table {
@@ -21,8 +23,20 @@ export function lastingMetadata(reading: Reading, isLayer: boolean): Table {
   if (isLayer && getOwn(document, EXEC_ENV) !== undefined) {
     issues.push({ path: [EXEC_ENV], message: "this key belongs to the platform; use the execEnv option" });
   }
+  if (isLayer && getOwn(document, NOTES) !== undefined) {
+    issues.push({ path: [NOTES], message: "this key belongs to cachedLayer" });
+  }
   if (issues.length) throw invalidValue("The metadata would not survive the lifecycle's trip through JSON:", issues);
   return document as Table;
+}
+
+/** Whether a part of the metadata would come back just as it is. */
+export function isLasting(value: unknown): boolean {
+  try {
+    return isSame({ value }, roundTrip({ value: afterTrip(value) }, toml, boundsOf(undefined)).parsed);
+  } catch {
+    return false;
+  }
 }
 
 const UNENCODABLE = Symbol();

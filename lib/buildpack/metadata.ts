@@ -1,8 +1,7 @@
 // Reads and writes the [metadata] table. These files are TOML whatever the chain's format.
 import { mkdirSync } from "node:fs";
-
 import { MigrateError } from "../error.js";
-import { io, naming, readFile, resultSteps } from "../file/operations.js";
+import { io, naming, readFile, resultSteps } from "../file/io.js";
 import { replaceFile } from "../file/replace.js";
 import { runSync, type Steps } from "../file/steps.js";
 import { toml } from "../formats/toml.js";
@@ -38,20 +37,30 @@ export function writeStore<V extends Version>(head: V, value: InferStored<V>, op
   writeLayerFile(layer, { metadata: metadataOf(accept(head, value), false) });
 }
 
-export function* loadMetadata(head: Version, { name, file }: Layer, options: LoadOptions): Steps<Loaded> {
-  const table = getOwn(parseDocument(toml, yield* readFile(file, options), boundsOf(options.limits)), "metadata");
-  try {
-    // The lifecycle restores a layer without metadata as an empty file.
-    const metadata = (name === "store" ? table : withoutOwnKeys(table)) ?? {};
-    // Here the format tells no versions apart, though the chain may count on that.
-    const changesFormat = chainOf(head).some(({ version }) => version.format !== head.format);
-    return load(head, parsedSource(metadata), {
-      onAmbiguous: options.onAmbiguous ?? (changesFormat ? "error" : "newest"),
-    });
-  } catch (cause) {
-    if (table !== undefined || !(cause instanceof MigrateError && cause.code === "no-match")) throw cause;
-    throw new MigrateError("There is no table [metadata].", { code: "not-found", path: file, cause });
-  }
+function* loadMetadata(head: Version, layer: Layer, options: LoadOptions): Steps<Loaded> {
+  const table = yield* readMetadata(layer, options);
+  return load(
+    head,
+    parsedSource(layer.name === "store" ? table : withoutOwnKeys(table)),
+    loadOptionsFor(head, options),
+  );
+}
+
+/** The whole `[metadata]` table. Even an empty one is restored, so a file without it vouches for nothing. */
+export function* readMetadata({ file }: Layer, options?: LoadOptions): Steps<unknown> {
+  const table = getOwn(yield* readToml(file, options), "metadata");
+  if (table === undefined) throw new MigrateError("There is no table [metadata].", { code: "not-found", path: file });
+  return table;
+}
+
+export function* readToml(path: string, options: LoadOptions = {}): Steps<unknown> {
+  return parseDocument(toml, yield* readFile(path, options), boundsOf(options.limits));
+}
+
+/** In these files the format tells no versions apart, though the chain may count on that. */
+export function loadOptionsFor(head: Version, { onAmbiguous }: LoadOptions): LoadOptions {
+  const changesFormat = chainOf(head).some(({ version }) => version.format !== head.format);
+  return { onAmbiguous: onAmbiguous ?? (changesFormat ? "error" : "newest") };
 }
 
 /** The table to store for a value, checked against both TOML and the lifecycle. */

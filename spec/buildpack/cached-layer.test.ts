@@ -195,7 +195,10 @@ describe("the platform", () => {
     [{ key: Infinity }, "key: Infinity has no JSON form"],
     [{ key: Number.NaN }, "key: NaN has no JSON form"],
     [{ key: null }, "key: null would be dropped"],
+    [{ key: -0 }, "key: -0 would read back as 0"],
+    [{ key: "\ud800" }, 'key: "\\ud800" would read back'],
     [{ "exec-env": [] }, "use the execEnv option"],
+    [{ "try-migrate-notes": {} }, "this key belongs to cachedLayer"],
   ])("metadata that would not is refused first %#", async (metadata, advice) => {
     restored("");
     await expect(build({ chain: Anything, metadata })).rejects.toMatchObject({

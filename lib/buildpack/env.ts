@@ -1,0 +1,73 @@
+// Turns the `env` option into the files that the Buildpack API asks for.
+import { demand, type Path } from "../error.js";
+import { dotted, quote } from "../text.js";
+import { isPlain } from "../values/table.js";
+import { checkOptionNames } from "../version.js";
+
+const SUFFIXES = ["override", "default", "prepend", "append", "delim"] as const;
+
+/** What happens to a variable. A string overrides it. `delim` stands between its value and what is added. */
+export type EnvChange = string | { [Suffix in (typeof SUFFIXES)[number]]?: string | undefined };
+
+export type EnvVariables = Record<string, EnvChange | undefined>;
+
+export interface LayerEnv {
+  /** For later buildpacks and for the app. */
+  all?: EnvVariables | undefined;
+  /** For later buildpacks. */
+  build?: EnvVariables | undefined;
+  /** For the app. */
+  launch?: EnvVariables | undefined;
+  /** For single processes of the app, by their type. */
+  process?: Record<string, EnvVariables | undefined> | undefined;
+}
+
+/** Each file's content, by its path inside the layer. */
+export type EnvFiles = Map<string, string>;
+
+// With the longest suffix, this is the longest name that a file can have.
+const MAX_NAME_BYTES = 246;
+
+export function envFilesOf(env: LayerEnv): EnvFiles {
+  demand(isPlain(env), `env must return an object, such as { all: { NAME: "value" } }, not ${quote(env)}.`);
+  checkOptionNames(env, ["all", "build", "launch", "process"]);
+  return new Map([
+    ...filesIn("env", env.all, ["all"]),
+    ...filesIn("env.build", env.build, ["build"]),
+    ...filesIn("env.launch", env.launch, ["launch"]),
+    ...entriesOf(env.process, ["process"]).flatMap(([type, variables]) => {
+      const path = ["process", type];
+      need(/^(?!\.\.?$)[\w.-]{1,255}$/.test(type), path, 'a process type is made of letters, digits, ".", "_" and "-"');
+      return filesIn(`env.launch/${type}`, variables, path);
+    }),
+  ]);
+}
+
+function filesIn(folder: string, variables: unknown, scope: Path): [file: string, content: string][] {
+  return entriesOf(variables, scope).flatMap(([name, change]) => {
+    const path = [...scope, name];
+    const isName = /^[^/\\.=]+$/.test(name) && isText(name);
+    need(isName, path, 'a variable\'s name must not be empty, or hold a slash, ".", "=" or NUL');
+    need(Buffer.byteLength(name) <= MAX_NAME_BYTES, path, "the name is too long for a file");
+    return entriesOf(isPlain(change) ? change : { override: change }, path).map(([suffix, value]): [string, string] => {
+      need((SUFFIXES as readonly string[]).includes(suffix), [...path, suffix], `use ${SUFFIXES.join(", ")}`);
+      need(typeof value === "string", path, `the value must be a string, not ${quote(value)}`);
+      need(isText(value), path, "the value must not hold NUL or a lone surrogate");
+      return [`${folder}/${name}.${suffix}`, value];
+    });
+  });
+}
+
+function entriesOf(table: unknown = {}, path: Path): [string, unknown][] {
+  need(isPlain(table), path, `it must be an object, not ${quote(table)}`);
+  return Object.entries(table).filter(([, value]) => value !== undefined);
+}
+
+/** Whether a process's environment can hold it unchanged. */
+function isText(text: string): boolean {
+  return !/[\0\ud800-\udfff]/u.test(text);
+}
+
+function need(condition: unknown, path: Path, advice: string): asserts condition {
+  demand(condition, `env: ${dotted(path)}: ${advice}.`);
+}

@@ -1,0 +1,52 @@
+// Finds what a move would break: the env files and links of a layer that name its folder.
+import { readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from "node:fs";
+import { isAbsolute, join } from "node:path";
+import { printable } from "../text.js";
+import type { Layer } from "./layers.js";
+
+// A name in a cache need not be UTF-8, so paths here have one character for each byte.
+const BYTES = "latin1";
+const asBytes = (path: string): string => Buffer.from(path).toString(BYTES);
+const raw = (path: string): Buffer => Buffer.from(path, BYTES);
+
+/** Why `former` would not work under another name, if it would not. */
+export function whyUnmovable(former: Layer, layer: Layer): string | undefined {
+  const oldPaths = [former.folder, realpathSync(former.folder)].map(asBytes);
+  const [from, to] = [asBytes(former.folder), asBytes(layer.folder)];
+  const namesOldFolder = (text: string): boolean => oldPaths.some((path) => mentions(text, path));
+
+  function search(folder: string): string | undefined {
+    for (const entry of readdirSync(raw(join(from, folder)), { encoding: "buffer", withFileTypes: true })) {
+      const path = join(folder, (entry.name as unknown as Buffer).toString(BYTES));
+      const whole = raw(join(from, path));
+      if (entry.isSymbolicLink()) {
+        const target = readlinkSync(whole, BYTES);
+        if (namesOldFolder(isAbsolute(target) ? target : join(to, folder, target))) return `the link ${shown(path)}`;
+      }
+      const isEnvFile = ENV_FOLDER.test(folder) && statSync(whole, { throwIfNoEntry: false })?.isFile();
+      if (isEnvFile && namesOldFolder(readFileSync(whole, BYTES))) return `the env file ${shown(path)}`;
+      const found = entry.isDirectory() && search(path);
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  try {
+    const culprit = search("");
+    return culprit && `${culprit} names its old folder`;
+  } catch {
+    return "it cannot be searched for paths to its old folder";
+  }
+}
+
+const ENV_FOLDER = /^env(\.build|\.launch([/\\][^/\\]+)?)?$/;
+
+/** `/layers/node` is in `/layers/node/bin` and in `/layers/node:/usr`, but not in `/layers/nodejs`. */
+function mentions(text: string, path: string): boolean {
+  const [, ...tails] = text.split(path);
+  return tails.some((tail) => !/^\.?[\w-]/.test(tail));
+}
+
+function shown(path: string): string {
+  return printable(raw(path).toString());
+}

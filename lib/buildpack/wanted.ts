@@ -1,0 +1,85 @@
+// The metadata that a layer should have: what the author gave, what was recorded, and the schema's defaults.
+import { looseObject } from "valibot";
+import { demand, failure } from "../error.js";
+import type { Reading } from "../load/reading.js";
+import { quote } from "../text.js";
+import { getOwn, isPlain, isTable, setOwn, type Table } from "../values/table.js";
+import { defineVersion, type Version } from "../version.js";
+import { accept } from "../write/serialize.js";
+import { bodyOf } from "../write/stored.js";
+import { withDefaults } from "./defaults.js";
+import { metadataOf } from "./metadata.js";
+import type { Notes } from "./notes.js";
+
+export interface Request {
+  chain: Version;
+  metadata: unknown;
+  ignore: readonly string[];
+  record?: unknown;
+}
+
+export interface Wanted {
+  reading: Reading;
+  /** What to write as `[metadata]`. */
+  table: Table;
+  notes: Pick<Notes, "recorded" | "defaults">;
+}
+
+export function wantedOf({ chain, metadata }: Request, recorded: Table): Wanted {
+  const keys = Object.keys(recorded);
+  const defaults: Record<string, string> = {};
+  const given = accept(chain, keys.length ? { ...(metadata as Table), ...recorded } : metadata);
+  const reading = withDefaults(given, (path, value) => setOwn(defaults, path.join("."), spell(value)));
+  return { reading, table: metadataOf(reading, true), notes: { recorded: keys, defaults } };
+}
+
+/** As `wantedOf` with nothing recorded, but gives nothing if the schema only misses keys that `record` may give. */
+export function wantedSoFar(request: Request): Wanted | undefined {
+  const { metadata, ignore, record } = request;
+  try {
+    return wantedOf(request, {});
+  } catch (caught) {
+    const { error } = failure(caught);
+    const isAwaited = (key: unknown): boolean =>
+      ignore.includes(key as string) && isTable(metadata) && getOwn(metadata, key as string) === undefined;
+    if (!(record && error.code === "invalid-value" && error.issues.every(({ path }) => isAwaited(path[0]))))
+      throw error;
+  }
+  // What the lifecycle would change can be refused even so.
+  metadataOf(accept(defineVersion({ version: 0, schema: looseObject({}) }), metadata), true);
+  return undefined;
+}
+
+/** Checks what `record` returned. */
+export function newlyRecorded(values: unknown, { ignore }: Request): Table {
+  demand(isPlain(values), `record must return an object with keys from ignore, not ${quote(values)}.`);
+  for (const key of Object.keys(values)) {
+    demand(ignore.includes(key), `record gave ${quote(key)}, which would clear every later build. Add it to ignore.`);
+  }
+  return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined));
+}
+
+/** The recorded values of a restored layer. `storedKeys` are those that its metadata had before any migration. */
+export function stillRecorded(
+  previous: Reading,
+  storedKeys: string[],
+  { recorded = [] }: Notes,
+  request: Request,
+): Table {
+  const { metadata, ignore, record } = request;
+  if (!record) return {};
+  const body = bodyOf(previous) as Table;
+  const hasMoved = recorded.some((key) => !Object.hasOwn(body, key));
+  const isRecorded = (key: string): boolean =>
+    recorded.includes(key) || getOwn(metadata, key) === undefined || (hasMoved && !storedKeys.includes(key));
+  return Object.fromEntries(Object.entries(body).filter(([key]) => ignore.includes(key) && isRecorded(key)));
+}
+
+/** Text that differs when the value does, for the values that JSON lacks too. */
+function spell(value: unknown): string {
+  if (typeof value === "string" || value instanceof Date) return JSON.stringify(value);
+  if (Object(value) !== value) return typeof value === "bigint" ? `${value}n` : quote(value);
+  const object = value as Table & Iterable<unknown>;
+  const parts = Symbol.iterator in object ? [...object] : isTable(object) ? Object.entries(object) : [String(object)];
+  return `[${parts.map(spell).join(", ")}]`;
+}

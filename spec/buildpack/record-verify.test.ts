@@ -1,0 +1,112 @@
+import fs from "node:fs";
+import { evolve } from "try-migrate";
+import * as v from "valibot";
+import { describe, expect, test, vi } from "vitest";
+import { only, writeFiles } from "../support/helpers.js";
+import { builds, filesIn, LAUNCH_ONLY } from "./builds.js";
+
+const chainWith = (npm) => only(v.object({ tool: v.string(), npm, at: v.optional(v.number()) }), { marker: "v" });
+
+describe("record", () => {
+  const recording = {
+    ignore: ["npm", "at"],
+    install: (dir) => writeFiles(dir, { npm: "10" }),
+    record: async (dir) => ({ npm: fs.readFileSync(`${dir}/npm`, "utf8") }),
+  };
+
+  test.each([
+    ["optional", v.optional(v.string()), {}],
+    ["required", v.string(), {}],
+    ["defaulted", v.optional(v.string(), "unknown"), {}],
+    ["given beforehand", v.string(), { npm: "" }],
+    ["transformed", v.pipe(v.string(), v.transform(Number)), {}],
+  ])("a key that is %s lasts as long as the layer", async (_, npm, given) => {
+    const { build, metadata } = builds({ ...recording, chain: chainWith(npm), types: LAUNCH_ONLY });
+    for (const at of [1, 2, 3]) {
+      expect((await build({ metadata: { tool: "1", at, ...given } })).state).toBe(at === 1 ? "created" : "kept");
+      expect(metadata()).toMatchObject({ npm: "10", at });
+    }
+    await build({ metadata: { tool: "2", ...given }, record: () => ({ npm: "11" }) });
+    expect(metadata().npm).toBe("11");
+  });
+
+  test("a recorded value follows its key through a migration", async () => {
+    const chain = chainWith(v.string());
+    const { build, metadata } = builds({ ...recording, chain });
+    await build({ metadata: { tool: "1", at: 1 } });
+    const renamed = { chain: evolve(chain, { version: 2, rename: { npm: "pm" } }), ignore: ["pm", "at"] };
+    for (const at of [2, 3]) {
+      expect((await build({ ...renamed, metadata: { tool: "1", pm: "", at } })).state).toBe("kept");
+      expect(metadata()).toMatchObject({ pm: "10", at });
+    }
+  });
+
+  test("a recorded value that does not go with the new metadata clears the layer", async () => {
+    const fields = v.object({ tool: v.string(), npm: v.optional(v.string()) });
+    const chain = only(
+      v.pipe(
+        fields,
+        v.check(({ tool, npm = tool }) => tool === npm),
+      ),
+    );
+    const { build } = builds({ chain, ignore: ["npm"] });
+    await build({ record: () => ({ npm: "1" }) });
+    expect((await build({ metadata: { tool: "2" }, record: () => ({ npm: "2" }) })).state).toBe("cleared");
+  });
+
+  test.each([
+    [() => ({ tool: "2" }), 'record gave "tool"'],
+    [() => {}, "record must return an object"],
+    [() => ({ npm: 10 }), "npm"],
+    [() => ({}), "npm: missing key"],
+    [() => Promise.reject(new Error("no npm")), "no npm"],
+  ])("a failure leaves no metadata %#", async (record, message) => {
+    const { call, layersDir } = builds({ ...recording, chain: chainWith(v.string()) });
+    await expect(call({ record })).rejects.toThrow(message);
+    expect(fs.readdirSync(layersDir)).toEqual(["tool"]);
+  });
+
+  test.each([[{ tool: 1 }], [{ tool: "2", at: "noon" }], [{ tool: "2", at: Infinity }]])(
+    "%j is refused before anything is touched, though a required key is still to come",
+    async (metadata) => {
+      const { build, call, layersDir } = builds({ ...recording, chain: chainWith(v.string()) });
+      await build();
+      const before = filesIn(layersDir);
+      await expect(call({ metadata })).rejects.toMatchObject({ code: "invalid-value" });
+      expect(filesIn(layersDir)).toEqual(before);
+    },
+  );
+});
+
+describe("verify", () => {
+  test("runs only for a layer that would be kept, and its string clears it", async () => {
+    const [verify, install] = [vi.fn(), vi.fn()];
+    const { build } = builds({ verify, install, metadata: { tool: "2" } });
+    await build({ metadata: { tool: "1" } });
+    await build();
+    const { state, path } = await build();
+    expect([state, verify.mock.calls]).toEqual(["kept", [[{ tool: "2" }, path]]]);
+    const decision = { state: "cleared", reason: "it is stale", previous: { tool: "2" } };
+    expect(await build({ verify: async () => "it is stale" })).toMatchObject(decision);
+    expect(install).toHaveBeenLastCalledWith(path, decision);
+    expect(await build({ verify: () => "" })).toMatchObject({ state: "cleared", reason: "verify refused it" });
+  });
+
+  test("sees a renamed layer in its new place", async () => {
+    const { build } = builds({ install: (dir) => writeFiles(dir, { payload: "" }) });
+    await build({ name: "old" });
+    const verify = (_, dir) => (fs.existsSync(`${dir}/payload`) ? undefined : "it is gone");
+    expect((await build({ renamedFrom: ["old"], verify })).state).toBe("kept");
+  });
+
+  test.each([
+    [() => false, "verify must return a reason"],
+    [() => Promise.reject(new Error("offline")), "offline"],
+  ])("a failure leaves the layer alone %#", async (verify, message) => {
+    const { build, call, layersDir } = builds({ install: (dir) => writeFiles(dir, { payload: "" }) });
+    await build();
+    const before = filesIn(layersDir);
+    await expect(call({ verify })).rejects.toThrow(message);
+    expect(filesIn(layersDir)).toEqual(before);
+  });
+});
