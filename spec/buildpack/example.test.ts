@@ -2,13 +2,15 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { scratchProject } from "../support/helpers.js";
-import { restore } from "../support/lifecycle.js";
+import { platformIn } from "../support/lifecycle.js";
 import { outputOf, root, run } from "../support/processes.js";
+import { filesIn } from "./builds.js";
 
 test("the example buildpack keeps and clears its cache over several builds", () => {
   const home = scratchProject();
-  const [app, layers, release1, release2] = ["app", "layers", "1.0", "2.0"].map((name) => join(home, name));
-  for (const folder of [app, layers]) fs.mkdirSync(folder);
+  const [app, release1, release2] = ["app", "1.0", "2.0"].map((name) => join(home, name));
+  const { layersDir, image, finish } = platformIn(home);
+  fs.mkdirSync(app);
   for (const release of [release1, release2]) fs.cpSync(join(root, "fixtures/buildpack"), release, { recursive: true });
   fs.renameSync(join(release1, "metadata-1.0.mjs"), join(release1, "metadata.mjs"));
   expect(run(join(release2, "bin/detect"), [], { cwd: app }).status).toBe(100);
@@ -17,25 +19,33 @@ test("the example buildpack keeps and clears its cache over several builds", () 
     fs.writeFileSync(join(app, ".tool-version"), `${version}\n`);
     const options = {
       cwd: app,
-      env: { ...process.env, CNB_BUILDPACK_DIR: release, CNB_LAYERS_DIR: layers, CNB_TARGET_ARCH: arch },
+      env: {
+        ...process.env,
+        CNB_BUILDPACK_DIR: release,
+        CNB_LAYERS_DIR: layersDir,
+        CNB_TARGET_OS: "linux",
+        CNB_TARGET_ARCH: arch,
+      },
     };
     outputOf(join(release, "bin/detect"), [], options);
     const log = outputOf(join(release, "bin/build"), [], options);
-    expect(outputOf(join(layers, "tool/bin/tool"), [])).toBe(version);
-    restore(layers);
+    expect(JSON.parse(filesIn(layersDir)["tool.sbom.cdx.json"]).components).toMatchObject([{ version }]);
+    finish();
+    expect(outputOf(join(image, "tool/bin/tool"), [])).toBe(version);
+    expect(filesIn(join(image, "tool"))).toMatchObject({
+      "env/TOOL_HOME.override": join(layersDir, "tool"),
+      "env.launch/TOOL_MODE.default": "production",
+    });
     return log;
   }
 
   expect(build(release1, "1.2")).toBe("Installing tool 1.2\nLayer created: no earlier layer was restored\n");
-  expect(fs.readFileSync(join(layers, "tool.toml"), "utf8")).toBe(
-    '[metadata]\nlayout = 1.0\nschema = 1.0\nversion = "1.2"\n',
-  );
   expect(build(release1, "1.2")).toBe("Layer kept: its metadata is unchanged\n");
   expect(build(release2, "1.2")).toBe("Layer kept: its metadata is unchanged (migrated from version 1)\n");
   expect(build(release1, "1.2")).toMatch(
     /^Installing.*\nLayer cleared: .*newer buildpack.*version 2, this program reads up to 1/,
   );
   expect(build(release2, "1.3", "arm64")).toBe(
-    'Installing tool 1.3\nLayer cleared: tool_version changed from "1.2" to "1.3", arch changed from "amd64" to "arm64"\n',
+    'Installing tool 1.3\nLayer cleared: tool_version changed from "1.2" to "1.3", target.arch changed from "amd64" to "arm64"\n',
   );
 });
