@@ -1,32 +1,47 @@
 import { endOfString } from "./scan.js";
 
+const LINE_COMMENT = /\/\/[^\n\r]*/y;
+
 /** JSON with a space for each character of its comments and trailing commas, so that all else keeps its place. */
 export function withoutComments(text: string): string {
-  return blankTrailingCommas(blankComments(text));
-}
-
-function blankComments(text: string): string {
-  return blank(text, /"|\/\/[^\n\r]*|\/\*/g, (token, at) => {
-    if (token !== "/*") return at + token.length;
-    const close = text.indexOf("*/", at + 2);
-    return close < 0 ? undefined : close + 2;
-  });
-}
-
-/** A comma that follows no value stays, and is refused by the parser. */
-function blankTrailingCommas(text: string): string {
-  return blank(text, /"|,(?=[ \t\n\r]*[\]}])(?<![[{,:][ \t\n\r]*,)/g, (_, at) => at + 1);
-}
-
-/** Blanks each token outside strings up to its end, and stops at one that has no end. */
-function blank(text: string, quoteOrToken: RegExp, endOf: (token: string, at: number) => number | undefined): string {
   let done = "";
-  for (let found = quoteOrToken.exec(text); found; found = quoteOrToken.exec(text)) {
-    const { 0: token, index: at } = found;
-    const end = token === '"' ? endOfString(text, at + 1, token) : endOf(token, at);
-    if (end === undefined) break;
-    if (token !== '"') done += text.slice(done.length, at) + " ".repeat(end - at);
-    quoteOrToken.lastIndex = end;
+  let previous = "[";
+  for (let at = 0; at < text.length; at++) {
+    const char = text[at] as string;
+    const end = char === "/" ? endOfComment(text, at) : char === "," && isTrailing(text, at, previous) ? at + 1 : at;
+    if (end > at) {
+      done += text.slice(done.length, at) + " ".repeat(end - at);
+      at = end - 1;
+    } else if (char === "/") {
+      break; // The parser stops here too.
+    } else if (!isSpace(char)) {
+      previous = char;
+      if (char === '"') at = endOfString(text, at + 1, char) - 1;
+    }
   }
   return done + text.slice(done.length);
+}
+
+/** The index just past the comment that starts at `at`, or `at` if no whole comment does. */
+export function endOfComment(text: string, at: number): number {
+  if (text.startsWith("/*", at)) {
+    const close = text.indexOf("*/", at + 2);
+    return close < 0 ? at : close + 2;
+  }
+  LINE_COMMENT.lastIndex = at;
+  return LINE_COMMENT.test(text) ? LINE_COMMENT.lastIndex : at;
+}
+
+/** Whether a comma stands between a value and a closing bracket. */
+function isTrailing(text: string, comma: number, previous: string): boolean {
+  for (let at = comma + 1; ; ) {
+    const char = text[at];
+    const end = isSpace(char) ? at + 1 : char === "/" ? endOfComment(text, at) : at;
+    if (end === at) return (char === "]" || char === "}") && !"[{,:".includes(previous);
+    at = end;
+  }
+}
+
+function isSpace(char: string | undefined): boolean {
+  return char === " " || char === "\n" || char === "\t" || char === "\r";
 }

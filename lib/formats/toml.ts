@@ -1,5 +1,5 @@
 import { parse, stringify, TomlError } from "smol-toml";
-import { clip } from "../text.js";
+import { clip, printable } from "../text.js";
 import { syntaxError, type TextFormat } from "./format.js";
 import { nestsDeeper } from "./scan.js";
 
@@ -12,57 +12,57 @@ export const toml: TextFormat = {
 };
 
 // The library has its own limit on depth.
-const SAFE_INTEGERS = { maxDepth: 2 ** 29 };
-const ALL_INTEGERS = { ...SAFE_INTEGERS, integersAsBigInt: "asNeeded" } as const;
+const ANY_DEPTH = 2 ** 29;
 
-// smol-toml takes a day past the month's end, and an integer of any size, without a word.
-// Only a document that may have either pays for a closer look.
-const MAYBE_NO_DAY = /-[01][12469]-[23][019](?<=02-(?:29|3.)|(?:0[469]|11)-31)/;
-const DATE_OR_INTEGER =
-  /(?<![\w.:+-])(?:\d{4}-\d\d-\d\d|(?:[+-]?\d[\d_]{18,}|0x[\dA-Fa-f_]+|0o[0-7_]+|0b[01_]+)(?![\w.]))/g;
+// smol-toml takes an integer of any size, and leaves dates to `Date`, which makes some day of 2023-02-30 and
+// 0001-13-01, takes +0100 as an offset, and reads .0123456789 seconds as .123.
+// Only a document that may have one of these pays for a closer look.
+const MAYBE_BENT =
+  /\d\d-..-.\d(?:(?<!(?:0[1-9]|1[0-2])-(?:[0-2]\d|3[01]))|(?<=00|02-(?:29|3.)|(?:0[469]|11)-31)|.[\d:.]+[+-](?!..:))|\d\d:\d\d\.0\d{9}/s;
+const DATE_OR_INTEGER = /(\d{4}-..-..)(?:[Tt ]\d[\d:.]+([+-]...)?)?|\d\d:[\d:.]+|(0[xob]\w+|[+-]?[\d_]+(?![\w.]))|/sy;
 
 function parseToml(input: string): unknown {
   // A multi-line string must not depend on the system that saved the file.
   const text = input.includes("\r") ? input.replace(/(?<!\r)\r\n/g, "\n") : input;
-  if (text.charCodeAt(0) === 0xfeff) throw syntaxError("TOML", "a second byte-order mark", text, 0);
+  if (text[0] === "\ufeff") throw syntaxError("TOML", "a second byte-order mark", text, 0);
   try {
-    if (!MAYBE_NO_DAY.test(text)) return parse(text, SAFE_INTEGERS);
-  } catch (error) {
-    if (!(error instanceof TomlError)) throw error;
+    if (!MAYBE_BENT.test(text)) return parse(text, { maxDepth: ANY_DEPTH });
+  } catch {
+    // A large integer, or an error that comes again below.
   }
-  return parseClosely(text);
+  const document = parseOrExplain(text);
+  const mended = mendValues(text);
+  return mended === text ? document : parseOrExplain(mended);
 }
 
-function parseClosely(text: string): unknown {
-  const document = parseOrExplain(text, text);
-  // Only the parser knows a value from a key, a string or a comment, and only a value cannot start with a capital.
-  const spoiled = text.replace(DATE_OR_INTEGER, (token) =>
-    faultOf(token) ? String.fromCharCode(token.charCodeAt(0) + 32) + token.slice(1) : token,
-  );
-  if (spoiled !== text) parseOrExplain(spoiled, text);
-  return document;
-}
-
-function parseOrExplain(text: string, original: string): unknown {
+function parseOrExplain(text: string): unknown {
   try {
-    return parse(text, ALL_INTEGERS);
+    return parse(text, { maxDepth: ANY_DEPTH, integersAsBigInt: "asNeeded" });
   } catch (cause) {
     if (!(cause instanceof TomlError)) throw cause;
     let at = 0;
     for (let line = 1; line < cause.line; line++) at = text.indexOf("\n", at) + 1;
-    at += cause.column - 1;
-    const fault = text !== original && faultOf(original.slice(at).match(DATE_OR_INTEGER)?.[0] ?? "");
-    if (fault) throw syntaxError("TOML", fault, original, at);
-    throw syntaxError("TOML", cause.message.replace(/^.*?: |\n.*/gs, ""), original, at, cause);
+    throw syntaxError("TOML", cause.message.replace(/^.*?: |\n.*/gs, ""), text, at + cause.column - 1, cause);
   }
 }
 
-function faultOf(token: string): string | false {
-  if (token[4] === "-") return new Date(token).getUTCDate() !== Number(token.slice(8)) && `there is no day ${token}`;
-  const digits = token.replace(/^([+-]|0[xob])?[0_]*|_/g, "$1");
-  // No base needs more digits than this, and BigInt is slow on millions.
-  const integer = digits.length > 66 ? 2n ** 64n : BigInt(digits.replace(/^([+-]|0[xob])?/, (prefix) => `${prefix}0`));
-  return BigInt.asIntN(64, integer) !== integer && `${clip(token)} does not fit in 64 bits`;
+/** Refuses the values that TOML forbids, and cuts long fractions of a second. */
+function mendValues(text: string): string {
+  let mended = "";
+  let end = 0;
+  nestsDeeper(text, Infinity, (at) => {
+    DATE_OR_INTEGER.lastIndex = at;
+    const [token, day, offset, integer] = DATE_OR_INTEGER.exec(text) as RegExpExecArray;
+    const number = BigInt(integer?.replaceAll("_", "") ?? 0);
+    const fault =
+      (day && new Date(day).toJSON()?.slice(0, 10) !== day && `there is no day ${printable(day)}`) ||
+      (offset && offset[3] !== ":" && "an offset needs its colon, as in +01:00") ||
+      (BigInt.asIntN(64, number) !== number && `${clip(token)} does not fit in 64 bits`);
+    if (fault) throw syntaxError("TOML", fault, text, at);
+    mended += text.slice(end, at) + token.replace(/(\.\d{9})\d+/, "$1");
+    end = at + token.length;
+  });
+  return mended + text.slice(end);
 }
 
 // Up to this length the parser is quick and small, whatever the brackets do.

@@ -22,6 +22,13 @@ describe.each([
     expect(loaded(tryMigrate(head, input))).toStrictEqual({ name: "Zoë 🎉", text: "a\nb" });
   });
 
+  test.each([1, 2, 300])("of %i zero bytes, alone or around the text, is called damaged", (length) => {
+    const [zeros, block] = [Buffer.alloc(length), "\0".repeat(512)];
+    for (const input of [zeros, block + text, text + zeros]) {
+      expect(refused(tryMigrate(head, input), "parse").message).toContain("(a zero byte: the file is damaged)");
+    }
+  });
+
   test("in another encoding is refused by name", () => {
     const error = refused(tryMigrate(head, Buffer.from(text, "latin1")), "parse");
     expect(error).toMatchObject({ line: 2, message: expect.stringContaining("Not valid UTF-8") });
@@ -60,6 +67,11 @@ describe("TOML", () => {
     "2023-02-29T10:00:00Z",
     "1900-02-29 10:00:00",
     "2024-04-31",
+    "0001-13-01",
+    "0012-01-32",
+    "0012-01-00",
+    "2024-:3-04",
+    "2024-03- 4",
     "9223372036854775808",
     "-9_223_372_036_854_775_809",
     "0x8000000000000000",
@@ -74,6 +86,22 @@ describe("TOML", () => {
     const text =
       "2023-02-30 = 2024-02-29\n99999999999999999999 = [99999999999999999999.0, 1e-999, 0.99999999999999999999]";
     expect(Object.values(loaded(tryMigrate(Toml, text)))).toEqual([expect.any(Date), [1e20, 0, 1]]);
+  });
+
+  test("an offset needs its colon, even at the end of the text", () => {
+    expect(refused(tryMigrate(Toml, "a = 2024-01-01T10:00:00+0100"), "parse").message).toContain("colon");
+  });
+
+  test("a long fraction of a second is cut in a value, and nowhere else", () => {
+    const time = "10:00:00.0123456789";
+    const { a, ...rest } = loaded(tryMigrate(Toml, `"${time}" = '${time}'\na = [${time}, {b = 2024-01-01 ${time}Z}]`));
+    expect(JSON.stringify(a)).toBe('["10:00:00.012",{"b":"2024-01-01T10:00:00.012Z"}]');
+    expect(rest).toEqual({ [time]: time });
+  });
+
+  test("a key is never taken for a value", () => {
+    const text = "a = [{0001-13-01 = 1, 2023-02-30. b = 'x'}, # c\n2]\n[0001-13-01]\nb = ''\n[[ 2023-02-30 ]]";
+    expect(Object.keys(loaded(tryMigrate(Toml, text)))).toEqual(["a", "0001-13-01", "2023-02-30"]);
   });
 
   test("a bigint where a number belongs is named as one", () => {
