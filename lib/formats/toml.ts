@@ -17,16 +17,18 @@ const ANY_DEPTH = 2 ** 29;
 // smol-toml takes an integer of any size, and leaves dates to `Date`, which makes some day of 2023-02-30 and
 // 0001-13-01, takes +0100 as an offset, and reads .0123456789 seconds as .123.
 // Only a document that may have one of these pays for a closer look.
-const MAYBE_BENT =
-  /\d\d-..-.\d(?:(?<!(?:0[1-9]|1[0-2])-(?:[0-2]\d|3[01]))|(?<=00|02-(?:29|3.)|(?:0[469]|11)-31)|.[\d:.]+[+-](?!..:))|\d\d:\d\d\.0\d{9}/s;
-const DATE_OR_INTEGER = /(\d{4}-..-..)(?:[Tt ]\d[\d:.]+([+-]...)?)?|\d\d:[\d:.]+|(0[xob]\w+|[+-]?[\d_]+(?![\w.]))|/sy;
+// After a year: no month and day, a day past the month's end, or 29 February outside a leap year.
+// After a time: a long fraction that starts with a zero, or an offset without its colon.
+const BENT_DATE =
+  /\d\d(?:-(?<=\d{4}-)(?=..-)(?!(?:0[1-9]|1[0-2])-(?:[0-2]\d|3[01])(?<!00|02-3.|(?:0[469]|11)-31|(?<!(?:[02468][048]|[13579][26])(?:00|(?<!00))-)02-29))|:\d\d(?:\.0\d{9}|[.\d]*([+-])\d\d(?!:)))/s;
+const BARE_VALUE = /\d{4}-..-..(?: (?=\d))?[\w:.+-]*|[\w:.+-]*/sy;
 
 function parseToml(input: string): unknown {
   // A multi-line string must not depend on the system that saved the file.
   const text = input.includes("\r") ? input.replace(/(?<!\r)\r\n/g, "\n") : input;
   if (text[0] === "\ufeff") throw syntaxError("TOML", "a second byte-order mark", text, 0);
   try {
-    if (!MAYBE_BENT.test(text)) return parse(text, { maxDepth: ANY_DEPTH });
+    if (!BENT_DATE.test(text)) return parse(text, { maxDepth: ANY_DEPTH });
   } catch {
     // A large integer, or an error that comes again below.
   }
@@ -51,18 +53,23 @@ function mendValues(text: string): string {
   let mended = "";
   let end = 0;
   nestsDeeper(text, Infinity, (at) => {
-    DATE_OR_INTEGER.lastIndex = at;
-    const [token, day, offset, integer] = DATE_OR_INTEGER.exec(text) as RegExpExecArray;
-    const number = BigInt(integer?.replaceAll("_", "") ?? 0);
-    const fault =
-      (day && new Date(day).toJSON()?.slice(0, 10) !== day && `there is no day ${printable(day)}`) ||
-      (offset && offset[3] !== ":" && "an offset needs its colon, as in +01:00") ||
-      (BigInt.asIntN(64, number) !== number && `${clip(token)} does not fit in 64 bits`);
+    BARE_VALUE.lastIndex = at;
+    const [token] = BARE_VALUE.exec(text) as RegExpExecArray;
+    const cut = token.replace(/(:\d\d\.\d{9})\d+/, "$1");
+    const fault = faultOf(cut);
     if (fault) throw syntaxError("TOML", fault, text, at);
-    mended += text.slice(end, at) + token.replace(/(\.\d{9})\d+/, "$1");
+    if (cut === token) return;
+    mended += text.slice(end, at) + cut;
     end = at + token.length;
   });
   return mended + text.slice(end);
+}
+
+function faultOf(token: string): string | false {
+  const bent = BENT_DATE.exec(token);
+  if (bent) return bent[1] ? "an offset needs its colon" : `there is no day ${printable(token.slice(0, 10))}`;
+  const integer = /^(0[xob].*|[+-]?[\d_]+)$/.test(token) ? BigInt(token.replaceAll("_", "")) : 0n;
+  return BigInt.asIntN(64, integer) !== integer && `${clip(token)} does not fit in 64 bits`;
 }
 
 // Up to this length the parser is quick and small, whatever the brackets do.

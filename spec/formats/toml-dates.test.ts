@@ -45,3 +45,15 @@ test("a date or time loads as the grammar says, or is refused", () => {
     { numRuns: 10 * fc.readConfigureGlobal().numRuns },
   );
 });
+
+test("every year has its own 29 February, or none", () => {
+  const loads = (token) => {
+    try {
+      return toml.parse(`a = ${token}`).a.getTime();
+    } catch {
+      return undefined;
+    }
+  };
+  const days = Array.from({ length: 10_000 }, (_, year) => `${`${year}`.padStart(4, "0")}-02-29`);
+  expect(days.map(loads)).toEqual(days.map(instantOf));
+});
