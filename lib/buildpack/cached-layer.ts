@@ -3,14 +3,14 @@ import { printable, quote } from "../text.js";
 import type { Infer, Version } from "../version.js";
 import { type Decision, decide } from "./decide.js";
 import { type EnvFiles, envFilesOf } from "./env.js";
-import { foreignFile, writeEnvFiles } from "./env-files.js";
+import { contestedFile, surveyEnv, writeEnvFiles } from "./env-files.js";
 import { entryAt, exists, type Layer, layerOf, moveLayer, onDisk, remove, resetLayer } from "./layers.js";
 import { writeLayerFile } from "./metadata.js";
-import { keysFor } from "./notes.js";
+import { type EnvNotes, keysFor } from "./notes.js";
 import { type CachedLayerOptions, checkOptions, type RecordingOptions, typesOf } from "./options.js";
 import { EXEC_ENV } from "./own-keys.js";
 import { warnOfLostSbom } from "./sbom.js";
-import { newlyRecorded, type Wanted, wantedOf, wantedSoFar } from "./wanted.js";
+import { newlyRecorded, wantedOf, wantedSoFar } from "./wanted.js";
 
 export interface CachedLayer<Metadata> extends Decision<Metadata> {
   path: string;
@@ -44,15 +44,11 @@ export async function cachedLayer(given: object): Promise<CachedLayer<unknown>> 
   if (objection) [decision, kept] = [{ ...decision, state: "cleared", reason: objection }, undefined];
   if (former) decision.reason += ` (renamed from ${former.name})`;
 
-  let wanted: Wanted;
-  if (kept) wanted = kept.wanted;
-  else {
-    const recorded = await installAfresh(layer, decision, env, options);
-    wanted = asked && !record ? asked : wantedOf(request, newlyRecorded(recorded, request));
-  }
+  const recorded = kept ? undefined : await installAfresh(layer, decision, options);
+  const wanted = kept?.wanted ?? (asked && !record ? asked : wantedOf(request, newlyRecorded(recorded, request)));
   const hasFolder = !kept || !!entryAt(layer.folder);
   const last = kept?.notes ?? {};
-  const envNotes = hasFolder ? onDisk(layer, () => writeEnvFiles(layer, env, last)) : last;
+  const envNotes = hasFolder ? await applyEnv(layer, env, last) : last;
   const ownKeys = { ...(execEnv && { [EXEC_ENV]: [...execEnv] }), ...keysFor({ ...envNotes, ...wanted.notes }) };
   // A link here would lead the write out of the layers folder.
   onDisk(layer, () => entryAt(layer.file)?.isFile() || remove(layer.file));
@@ -73,24 +69,20 @@ async function objectionTo(layer: Layer, previous: unknown, { verify }: Options)
 }
 
 /** Gives what `record` returns. */
-async function installAfresh(
-  layer: Layer,
-  decision: Decision,
-  env: EnvFiles,
-  { install, record }: Options,
-): Promise<unknown> {
+async function installAfresh(layer: Layer, decision: Decision, { install, record }: Options): Promise<unknown> {
   onDisk(layer, () => resetLayer(layer));
   try {
     await install(layer.folder, decision);
-    const recorded = await record?.(layer.folder);
-    const file = onDisk(layer, () => foreignFile(layer, env, {}));
-    demand(
-      !file,
-      `env cannot write ${printable(file ?? "")}: install put something else there. Set it in one of them.`,
-    );
-    return recorded;
+    return await record?.(layer.folder);
   } finally {
     // Whatever install wrote here must not vouch for a layer that is not finished.
     onDisk(layer, () => remove(layer.file));
   }
+}
+
+async function applyEnv(layer: Layer, env: EnvFiles, last: EnvNotes): Promise<EnvNotes> {
+  const survey = await surveyEnv(layer, env, last);
+  const file = printable(contestedFile(survey) ?? "");
+  demand(!file, `env cannot write ${file}: install put something else there. Set it in only one of them.`);
+  return onDisk(layer, () => writeEnvFiles(layer, survey));
 }

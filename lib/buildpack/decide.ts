@@ -11,8 +11,8 @@ import { getOwn, isTable, without } from "../values/table.js";
 import { bodyOf } from "../write/stored.js";
 import { withDefaults } from "./defaults.js";
 import type { EnvFiles } from "./env.js";
-import { changedFiles, foreignFile } from "./env-files.js";
-import { entryAt, exists, type Layer, onDisk } from "./layers.js";
+import { contestedFile, surveyEnv } from "./env-files.js";
+import { entryAt, exists, type Layer } from "./layers.js";
 import { loadOptionsFor, readMetadata } from "./metadata.js";
 import { type Notes, notesIn } from "./notes.js";
 import { NOTES, withoutOwnKeys } from "./own-keys.js";
@@ -76,7 +76,7 @@ export async function decide(question: Question): Promise<Answer> {
   const reason =
     whatChanged(newest, wanted.reading, request.ignore) ??
     changedDefault(notes, wanted.notes, request.ignore) ??
-    onDisk(restored, () => (entryAt(restored.folder) ? faultOfFolder : whyNotReusable)(question, notes));
+    (await (entryAt(restored.folder) ? faultOfFolder : whyNotReusable)(question, notes));
   if (reason) return cleared(reason);
   const migration = stored === request.chain ? "" : ` (migrated from version ${stored.version})`;
   const decision: Decision = { state: "kept", reason: `its metadata is unchanged${migration}`, previous };
@@ -98,23 +98,23 @@ function changedDefault({ defaults = {} }: Notes, now: Notes, ignore: readonly s
   return path === undefined ? undefined : printable(`${path} no longer has the default ${defaults[path]}`);
 }
 
-function faultOfFolder({ layer, former, env }: Question, notes: Notes): string | undefined {
+async function faultOfFolder({ layer, former, env }: Question, notes: Notes): Promise<string | undefined> {
   const restored = former ?? layer;
   if (!entryAt(restored.folder)?.isDirectory()) return "something else stands in place of its folder";
-  const file = foreignFile(restored, env, notes);
-  return (
-    (former && whyUnmovable(former, layer)) ??
-    (file && `${printable(file)} is not as env wants, and not env's to change`)
-  );
+  const file = contestedFile(await surveyEnv(restored, env, notes));
+  if (file) return `${printable(file)} has to change, but env did not write it`;
+  return former && whyUnmovable(former, layer);
 }
 
 /** Left without a folder, a launch-only layer is reused from the previous image, which knows it by name. */
-function whyNotReusable({ layer, former, env, isLaunchOnly }: Question, notes: Notes): string | undefined {
+async function whyNotReusable(question: Question, notes: Notes): Promise<string | undefined> {
+  const { layer, former, env, isLaunchOnly } = question;
   if (!isLaunchOnly) return "its folder was not restored";
   if (former) return "the previous image has it under another name";
   if (previousImageLacks(layer)) return "its folder was not restored, and the previous image does not have it";
-  const files = firstOf(changedFiles(env, notes), 5, (file) => printable(file));
-  return files.length ? `its env changed (${files.join(", ")}), and it has no folder to write to` : undefined;
+  const changed = (await surveyEnv(layer, env, notes)).filter(({ wanted, last }) => wanted !== last);
+  const files = firstOf(changed, 5, ({ file }) => printable(file)).join(", ");
+  return files ? `its env changed (${files}), and it has no folder to write to` : undefined;
 }
 
 function describeChange({ path, before, after }: Difference): string {

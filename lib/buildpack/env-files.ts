@@ -1,76 +1,82 @@
 // Keeps a layer's env files in step with the `env` option, and leaves all others alone.
-import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { EnvFiles } from "./env.js";
-import { entryAt, type Layer, remove } from "./layers.js";
+import { entryAt, type Layer, onDisk, remove } from "./layers.js";
 import type { EnvNotes } from "./notes.js";
 
-const NO_FILE = "something other than a file";
+/** A file that `env` asks for now, or did in the last build. */
+export interface EnvFile {
+  file: string;
+  content: string | undefined;
+  /** The digests of what `env` asks for, of what it asked for, and of what is there. */
+  wanted: string | undefined;
+  last: string | undefined;
+  found: string | undefined;
+  /** Something is there that `env` did not write. */
+  isForeign: boolean;
+}
 
-/** The files in which `env` differs from the last build's. */
-export function changedFiles(wanted: EnvFiles, last: EnvNotes): string[] {
-  return filesOf(wanted, last).filter((file) => digestOf(wanted.get(file)) !== last.env?.[file]);
+// No env file holds this, so it stands for whatever is not a file.
+const NO_FILE = "\0";
+
+export async function surveyEnv(layer: Layer, env: EnvFiles, notes: EnvNotes): Promise<EnvFile[]> {
+  const survey: EnvFile[] = [];
+  for (const file of [...new Set([...env.keys(), ...Object.keys(notes.env ?? {})])].sort()) {
+    const [content, last] = [env.get(file), notes.env?.[file]];
+    const there = onDisk(layer, () => contentAt(layer, file));
+    const isForeign = there === NO_FILE || (!!there && (!last || !!notes.shared?.includes(file)));
+    survey.push({ file, content, wanted: await digestOf(content), last, found: await digestOf(there), isForeign });
+  }
+  return survey;
 }
 
 /** A file that `env` would have to change or remove, but that is not its own. */
-export function foreignFile(layer: Layer, wanted: EnvFiles, last: EnvNotes): string | undefined {
-  return filesOf(wanted, last).find((file) => {
-    const found = digestAt(layer, file);
-    return found === NO_FILE || (found && !isOwn(file, last) && found !== digestOf(wanted.get(file)));
-  });
+export function contestedFile(survey: EnvFile[]): string | undefined {
+  return survey.find(({ isForeign, found, wanted }) => isForeign && found !== wanted)?.file;
 }
 
-/** Gives the notes for the next build. There must be no `foreignFile`. */
-export function writeEnvFiles(layer: Layer, wanted: EnvFiles, last: EnvNotes): EnvNotes {
+/** Gives the notes for the next build. No file may be contested. */
+export function writeEnvFiles(layer: Layer, survey: EnvFile[]): EnvNotes {
   const env: Record<string, string> = {};
-  const shared: string[] = [];
-  for (const file of filesOf(wanted, last)) {
-    const [found, content] = [digestAt(layer, file), wanted.get(file)];
-    if (content === undefined) {
-      // With other content, it has become the author's.
-      if (found === last.env?.[file]) removeWithEmptyFolders(layer, file);
-      continue;
-    }
-    env[file] = digestOf(content) as string;
-    if (found && !isOwn(file, last)) shared.push(file);
-    if (found === env[file]) continue;
+  for (const { file, content, wanted, last, found } of survey) {
     const path = join(layer.folder, file);
-    mkdirSync(dirname(path), { recursive: true });
-    remove(path);
-    writeFileSync(path, content);
+    if (wanted) env[file] = wanted;
+    if (found === wanted) continue;
+    if (content !== undefined) {
+      mkdirSync(dirname(path), { recursive: true });
+      remove(path);
+      writeFileSync(path, content);
+    } else if (found === last) {
+      // With other content, it would have become the author's.
+      remove(path);
+      removeIfEmpty(dirname(path), layer);
+    }
   }
-  return { env, shared };
+  return { env, shared: survey.filter(({ isForeign }) => isForeign).map(({ file }) => file) };
 }
 
-function filesOf(wanted: EnvFiles, { env = {} }: EnvNotes): string[] {
-  return [...new Set([...wanted.keys(), ...Object.keys(env)])].sort();
-}
-
-function isOwn(file: string, { env, shared }: EnvNotes): boolean {
-  return !!env?.[file] && !shared?.includes(file);
-}
-
-function digestOf(content: string | Uint8Array | undefined): string | undefined {
-  return content === undefined ? undefined : createHash("sha256").update(content).digest("hex").slice(0, 32);
+async function digestOf(content: string | Uint8Array | undefined): Promise<string | undefined> {
+  if (content === undefined) return undefined;
+  // This is slow to import, and a layer without env never needs it.
+  const { createHash } = await import("node:crypto");
+  return createHash("sha256").update(content).digest("hex").slice(0, 32);
 }
 
 /** Follows no link, not even on the way. */
-function digestAt({ folder }: Layer, file: string): string | undefined {
+function contentAt({ folder }: Layer, file: string): Buffer | typeof NO_FILE | undefined {
   let path = folder;
   for (const name of file.split("/")) {
     path = join(path, name);
     const entry = entryAt(path);
     if (!entry) return undefined;
-    if (!entry.isDirectory())
-      return entry.isFile() && path === join(folder, file) ? digestOf(readFileSync(path)) : NO_FILE;
+    if (!entry.isDirectory()) return entry.isFile() && path === join(folder, file) ? readFileSync(path) : NO_FILE;
   }
   return NO_FILE;
 }
 
-function removeWithEmptyFolders({ folder }: Layer, file: string): void {
-  remove(join(folder, file));
-  for (let path = dirname(join(folder, file)); path !== folder && !readdirSync(path).length; path = dirname(path)) {
-    rmdirSync(path);
-  }
+function removeIfEmpty(folder: string, layer: Layer): void {
+  if (folder === layer.folder || readdirSync(folder).length) return;
+  rmdirSync(folder);
+  removeIfEmpty(dirname(folder), layer);
 }
