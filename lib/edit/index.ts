@@ -1,1 +1,1 @@
-export {};
+export { type RewriteOptions, rewrite } from "./rewrite.js";

@@ -1,0 +1,88 @@
+// Puts a reading into an existing document, and reads the result back.
+import type { Path } from "../error.js";
+import { decodeText } from "../formats/decode.js";
+import type { Format } from "../formats/format.js";
+import type { Bounds } from "../limits.js";
+import { chainOf } from "../load/chain.js";
+import type { Reading } from "../load/reading.js";
+import { parseDocument, type Source, textSource } from "../load/source.js";
+import { describeThrown, dotted, quote } from "../text.js";
+import { differences, isSame } from "../values/differences.js";
+import { getOwn, isPlain, setOwn, type Table } from "../values/table.js";
+import type { Version } from "../version.js";
+import { documentOf, valueAt } from "../write/stored.js";
+import { invalidValue, misreading, write } from "../write/write.js";
+import { editorOf } from "./editors.js";
+import { encodeLike } from "./encoding.js";
+import { chainsOf } from "./match/chain.js";
+
+export interface Existing {
+  input: string | Uint8Array;
+  /** The version that it is stored as. */
+  stored: Version;
+  /** The table that the reading is, or `[]` for all of the document. */
+  path: string[];
+}
+
+/** The existing document with the reading in it. Only a change of format, or a format of the user's, is written afresh. */
+export function edited(reading: Reading, existing: Existing, bounds: Bounds): string | Uint8Array {
+  const { input, stored, path } = existing;
+  const { format } = reading.version;
+  const source = textSource(input, bounds);
+  const { document: before, error } = source(format);
+  const around = path.length ? surroundings(source, existing, format) : {};
+  const table = documentOf(reading);
+  const editor = editorOf(format);
+  if (error || !editor) {
+    const isCurrent = !error && stored.format === format && isSame(valueAt(before, path), table);
+    return isCurrent ? input : write(reading, format, bounds, { around, path });
+  }
+
+  const after = withTable(around, path, table);
+  try {
+    const old = decodeText(input);
+    const text = editor(old, before, after, chainsOf(reading, table, stored));
+    const output = text === old ? input : encodeLike(input, text);
+    checkReadBack(reading, after, parseDocument(format, output, bounds), path);
+    return output;
+  } catch (cause) {
+    // If the value is at fault, writing it afresh says where.
+    write(reading, format, bounds, { around: {}, path });
+    const message = describeThrown(cause);
+    throw invalidValue(`The ${format.name} text cannot be edited:`, [{ path, message }], cause);
+  }
+}
+
+function checkReadBack(reading: Reading, meant: unknown, parsed: unknown, path: string[]): void {
+  const changes = differences(meant, parsed);
+  const isOutside = changes.some((change) => path.some((key, index) => change.path[index] !== key));
+  const issues = misreading(reading, valueAt(parsed, path), changes.length > 0);
+  if (issues || isOutside) throw new Error(issues?.[0]?.message ?? "it would read back as something else");
+}
+
+/** The document that is to hold the table, in whichever format of the chain it is. */
+function surroundings(source: Source, { stored, path }: Existing, target: Format): unknown {
+  const formats = [target, ...chainOf(stored).map(({ version }) => version.format)];
+  const format = formats.find((format) => !source(format).error) ?? stored.format;
+  const { document, error } = source(format);
+  if (error) throw error;
+  for (let depth = 0; depth < path.length; depth++) {
+    const parent = valueAt(document, path.slice(0, depth));
+    const refuse = (message: string): Error =>
+      invalidValue(`The table [${dotted(path)}] cannot be stored:`, [{ path: path.slice(0, depth), message }]);
+    if (parent === undefined) break;
+    if (!isPlain(parent)) throw refuse(`${quote(parent)} stands where a table must`);
+    if (format.name !== target.name && Object.keys(parent).some((key) => key !== path[depth])) {
+      throw refuse(`the rest of the file would change from ${format.name} to ${target.name}`);
+    }
+  }
+  return document;
+}
+
+/** Shares all else with `document`, which it leaves as it is. */
+function withTable(document: unknown, [key, ...rest]: Path, table: unknown): unknown {
+  if (key === undefined) return table;
+  const copy = { ...(document as Table | undefined) };
+  setOwn(copy, key, withTable(getOwn(document, key), rest, table));
+  return copy;
+}

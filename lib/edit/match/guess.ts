@@ -1,0 +1,87 @@
+// A hand-written step or a change does not say what it renamed or moved, so keys that went are compared with keys that came.
+import { isPlain, type Table } from "../../values/table.js";
+import { kindOf, type Part } from "../syntax/tree.js";
+import { pairsByEvidence, pairsInOrder } from "./clues.js";
+import type { Fingerprint } from "./fingerprint.js";
+import { isArrayOfTables, type Target } from "./target.js";
+
+type Keyed = Part | Target;
+
+export type Guess = (olds: Part[], news: Target[]) => [Part, Target][];
+
+/**
+ * The ways to tell that a key which went is one that came, the surest first.
+ * `homeOf` names the table that a key is in, alike for both documents, if that table is in both.
+ */
+export function guessesOf(
+  fingerprint: Fingerprint,
+  homeOf: (keyed: Keyed) => string | undefined,
+): { byValue: Guess[]; byName: Guess[] } {
+  const by =
+    (cluesOf: (keyed: Keyed) => string[], pairs = pairsByEvidence): Guess =>
+    (olds, news) =>
+      pairs(olds, news, cluesOf);
+  const atHome =
+    (cluesOf: (keyed: Keyed) => string[]) =>
+    (keyed: Keyed): string[] => {
+      const home = homeOf(keyed);
+      return home === undefined ? [] : cluesOf(keyed).map((clue) => `${home} ${clue}`);
+    };
+  const printOf = ({ value }: Keyed): string => fingerprint(value);
+  const contentsOf = ({ value }: Keyed): string[] =>
+    Object.entries(tableIn(value)).map(([key, part]) => fingerprint(key) + fingerprint(part));
+  const areHalfAlike = ([old, fresh]: [Part, Target]): boolean => {
+    const [before, after] = [new Set(contentsOf(old)), contentsOf(fresh)];
+    return 2 * after.filter((clue) => before.has(clue)).length >= Math.min(before.size, after.length);
+  };
+  return {
+    byValue: [
+      by((keyed) => [fingerprint(keyed.key) + printOf(keyed)]),
+      by(atHome((keyed) => wordsOf(keyed).map((word) => `${word} ${printOf(keyed)}`))),
+      by(
+        atHome((keyed) => [printOf(keyed)]),
+        pairsInOrder,
+      ),
+      (olds, news) => bestOfEach(by(contentsOf)(olds, news)).filter(areHalfAlike),
+      by((keyed) => [printOf(keyed)]),
+    ],
+    byName: [
+      by(atHome((keyed) => [wordsOf(keyed).join("")])),
+      (olds, news) => by(({ key }) => [`${key}`])(olds, news).filter((pair) => pair.some(homeOf)),
+      by(atHome(stemsOf)),
+    ],
+  };
+}
+
+/** A table, or the first of an array of them. */
+function tableIn(value: unknown): object {
+  return isArrayOfTables(value) ? (value[0] as Table) : isPlain(value) ? value : {};
+}
+
+/** Keeps the first pair of each thing, so that no table is looked at again and again. */
+function bestOfEach(pairs: [Part, Target][]): [Part, Target][] {
+  const seen = new Set<Keyed>();
+  return pairs.filter(([old, fresh]) => !seen.has(old) && !seen.has(fresh) && seen.add(old).add(fresh));
+}
+
+/** `maxRetries`, `max-retries` and `MAX_RETRIES` have the same words. A plural counts as the singular. */
+function wordsOf({ key }: Keyed): string[] {
+  const words = `${key}`.split(/[\s_.-]+|(?<=[a-z\d])(?=[A-Z])/);
+  return words.map((word) =>
+    word
+      .toLowerCase()
+      .replace(/ies$/, "y")
+      .replace(/(?<=..)s$/, ""),
+  );
+}
+
+/** `timeout`, `timeout_ms` and `read_timeout` share a stem. A word as short as `max` or `dir` makes none. */
+function stemsOf(keyed: Keyed): string[] {
+  const words = wordsOf(keyed);
+  const stems = [words.slice(0, -1), words.slice(1)].map((stem) => stem.join("")).filter(({ length }) => length > 3);
+  return [
+    words.join(""),
+    ...stems.map((stem) => `${stem} ${kindOf(keyed.value)}`),
+    `${words.join("")} ${kindOf(keyed.value)}`,
+  ];
+}

@@ -1,0 +1,59 @@
+import { demand, failure } from "../error.js";
+import { isBytes } from "../formats/parse.js";
+import { boundsOf } from "../limits.js";
+import { type LoadOptions, load } from "../load/load.js";
+import { textSource } from "../load/source.js";
+import { checkOptionNames, type InferStored, type Version } from "../version.js";
+import { storedOf } from "../write/stored.js";
+import { toBytes } from "../write/write.js";
+import { changedReading } from "./change.js";
+import { edited } from "./document.js";
+import { keysOfTable, type TableOption, tableSource } from "./table.js";
+
+// biome-ignore lint/suspicious/noConfusingVoidType: a function without a return statement must fit
+type Change<Stored> = (stored: Stored) => Stored | void;
+
+export interface RewriteOptions<Stored = unknown> extends LoadOptions, TableOption {
+  /** Gets the newest version's stored form, and returns the new one or changes it in place. */
+  change?: Change<Stored> | undefined;
+}
+
+/** Migrates and changes a document, and keeps every byte that need not change. Throws `MigrateError`. */
+export function rewrite<V extends Version>(head: V, input: string, options?: RewriteOptions<InferStored<V>>): string;
+export function rewrite<V extends Version>(
+  head: V,
+  input: Uint8Array,
+  options?: RewriteOptions<InferStored<V>>,
+): Uint8Array;
+export function rewrite<V extends Version>(
+  head: V,
+  input: string | Uint8Array,
+  options?: RewriteOptions<InferStored<V>>,
+): string | Uint8Array;
+export function rewrite(head: Version, input: string | Uint8Array, options: RewriteOptions = {}): string | Uint8Array {
+  checkOptionNames(options, ["change", "table", "limits", "onAmbiguous"]);
+  const { change, limits } = options;
+  demand(change === undefined || typeof change === "function", "change must be a function.");
+  const bounds = boundsOf(limits);
+  const path = keysOfTable(options);
+  // A binary format may hand views of its input to the author's code.
+  const source = textSource(isBytes(input) ? new Uint8Array(input) : input, bounds);
+  const { stored, newest, migrated } = refusing(() => load(head, tableSource(source, path, ""), options));
+  if (!migrated && !change) return input;
+
+  const form = change && storedOf(newest);
+  const reading = change ? changedReading(head, form, change(form), { limits }) : newest;
+  const output = refusing(() => edited(reading, { input, stored, path }, bounds));
+  if (typeof input !== "string") return toBytes(output);
+  demand(typeof output === "string", `Version ${head.version} is stored as bytes, so give rewrite bytes.`);
+  return output;
+}
+
+/** An overflow of the call stack is a refusal too. */
+function refusing<T>(action: () => T): T {
+  try {
+    return action();
+  } catch (caught) {
+    throw failure(caught).error;
+  }
+}

@@ -1,0 +1,111 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { jsonc, toml } from "try-migrate";
+import { describe, expect, test } from "vitest";
+import { differences } from "../../lib/values/differences.js";
+import { jsoncDocuments, tomlDocuments } from "./random-documents.js";
+import { apply, containersOf, edits } from "./random-edits.js";
+import { editorFor, editToml } from "./support.js";
+
+/** Makes the edits in the text, and checks that it then holds what they made. */
+function editedBy(format, text, steps) {
+  let meant;
+  const result = editorFor(format)(text, (stored) => {
+    for (const step of steps) apply(stored, step);
+    meant = stored;
+  });
+  expect(differences(meant, format.parse(result.replace(/^\ufeff/, "")))).toEqual([]);
+  return result;
+}
+
+const tagsOf = (text) => (text.match(/<\d+>/g) ?? []).sort();
+const tablesOf = (document) => containersOf(document).filter((part) => !Array.isArray(part));
+const isWithin = (short, long) => {
+  let at = 0;
+  for (const char of long.split("")) if (char === short[at]) at++;
+  return at === short.length;
+};
+
+describe.each([
+  ["toml", toml, tomlDocuments],
+  ["jsonc", jsonc, jsoncDocuments],
+])("%s", (_, format, documents) => {
+  const edit = editorFor(format);
+
+  test("any edits give the document that was meant, with its line ends and no comment twice", () => {
+    fc.assert(
+      fc.property(documents, edits(), (text, steps) => {
+        const result = editedBy(format, text, steps);
+        if (text.includes("\r\n")) expect(result).not.toMatch(/(?<!\r)\n/);
+        expect(isWithin(tagsOf(result).join(""), tagsOf(text).join(""))).toBe(true);
+      }),
+    );
+  });
+
+  test("a change that changes nothing keeps every byte", () => {
+    fc.assert(fc.property(documents, (text) => edit(text, () => {}) === text));
+  });
+
+  test("adding takes no byte away", () => {
+    fc.assert(
+      fc.property(documents, edits(["add"]), (text, [step]) => {
+        const visible = (text) => text.replace(/\s/g, "");
+        fc.pre(!/\[\[/.test(text) || format !== toml || step.value?.constructor === Object);
+        expect(isWithin(visible(text), visible(editedBy(format, text, [step])))).toBe(true);
+      }),
+    );
+  });
+
+  test("renaming a key and renaming it back restores the text", () => {
+    fc.assert(
+      fc.property(documents, fc.nat(), fc.nat(), (text, table, key) => {
+        let name;
+        const renaming = (rename) => (stored) => {
+          const tables = tablesOf(stored);
+          const place = tables[table % tables.length];
+          const entries = Object.entries(place);
+          name ??= entries[key % entries.length]?.[0];
+          for (const [key] of entries) delete place[key];
+          for (const [key, value] of entries) place[rename(key)] = value;
+        };
+        const there = edit(
+          text,
+          renaming((key) => (key === name ? `${name}x` : key)),
+        );
+        expect(there.replaceAll(`${name}x`, name)).toBe(text);
+        expect(
+          edit(
+            there,
+            renaming((key) => (key === `${name}x` ? name : key)),
+          ),
+        ).toBe(text);
+      }),
+    );
+  });
+
+  test("a comment stays when its key or item is renamed or reordered, and goes only when that does", () => {
+    fc.assert(
+      fc.property(documents, edits(["remove", "rename", "reverse"]), (text, [step]) => {
+        const result = editedBy(format, text, [step]);
+        const values = containersOf(format.parse(result)).flatMap((part) =>
+          Object.values(part).map((value) => typeof value !== "object" && `<${value}>`),
+        );
+        expect(tagsOf(result)).toEqual(tagsOf(text).filter((tag) => values.includes(tag)));
+      }),
+    );
+  });
+});
+
+// TOML_TEST names the folder of valid files of https://github.com/toml-lang/toml-test.
+const folder = process.env.TOML_TEST;
+const files = folder ? readdirSync(folder, { recursive: true }).filter((name) => `${name}`.endsWith(".toml")) : [];
+
+test.each(files)("random edits of %s", (name) => {
+  const text = readFileSync(join(folder, name), "utf8");
+  expect(editToml(text, () => {})).toBe(text);
+  fc.assert(
+    fc.property(edits(), (steps) => void editedBy(toml, text, steps)),
+    { numRuns: 50 },
+  );
+});
