@@ -1,34 +1,70 @@
-import { resolve } from "node:path";
-import type { Result } from "../load/load.js";
+import { fileURLToPath } from "node:url";
+import { demand, type Failure, failure } from "../error.js";
+import { type Result, successOf } from "../load/load.js";
 import type { Infer, InferStored, Version } from "../version.js";
 import { accept, type WriteOptions } from "../write/serialize.js";
 import type { FileOptions } from "./content.js";
-import {
-  loadSteps,
-  type MigrateFileOptions,
-  migrateSteps,
-  naming,
-  pathOf,
-  resultSteps,
-  saveSteps,
-} from "./operations.js";
-import { runAsync, runSync, type Steps } from "./steps.js";
+import { named, naming, resultSteps } from "./io.js";
+import { loadSteps } from "./load.js";
+import { type MigrateFileOptions, migrateSteps } from "./migrate.js";
+import { saveSteps } from "./save.js";
+import { runAsync, runSync } from "./steps.js";
+import { inTurn } from "./turns.js";
+import { ChangeFailed, type UpdateFileOptions, updateSteps } from "./update.js";
 
-export type { FileOptions, MigrateFileOptions };
+export type { FileOptions, MigrateFileOptions, UpdateFileOptions };
 
-export type SaveFileOptions = Omit<FileOptions, "onAmbiguous"> & WriteOptions;
+export type SaveFileOptions = Omit<MigrateFileOptions, "onAmbiguous"> & WriteOptions;
+
+/** What `change` returns: the new stored form, or nothing if it changed its argument. */
+// biome-ignore lint/suspicious/noConfusingVoidType: a function that returns `void` does not return `undefined`.
+type Changed<V extends Version> = InferStored<V> | void;
 
 /** Loads a file of any version as the newest. A missing file is `not-found`. */
 export async function loadFile<V extends Version>(
   head: V,
   path: string | URL,
-  options?: FileOptions,
+  options: FileOptions = {},
 ): Promise<Result<Infer<V>>> {
-  return runAsync(loading(head, pathOf(path), options));
+  const file = pathOf(path);
+  return runAsync(resultSteps(file, loadSteps(head, file, options)));
 }
 
-export function loadFileSync<V extends Version>(head: V, path: string | URL, options?: FileOptions): Result<Infer<V>> {
-  return runSync(loading(head, pathOf(path), options));
+export function loadFileSync<V extends Version>(
+  head: V,
+  path: string | URL,
+  options: FileOptions = {},
+): Result<Infer<V>> {
+  const file = pathOf(path);
+  return runSync(resultSteps(file, loadSteps(head, file, options)));
+}
+
+/** Locks a file, loads it, and stores what `change` makes of its stored form. What `change` throws passes through. */
+export async function updateFile<V extends Version>(
+  head: V,
+  path: string | URL,
+  change: (stored: InferStored<V>) => Changed<V> | PromiseLike<Changed<V>>,
+  options: UpdateFileOptions<InferStored<V>> = {},
+): Promise<Result<Infer<V>>> {
+  const file = pathOf(path);
+  return inTurn(file, options, (callChange) => updateSteps(head, file, change, options, callChange)).then(
+    successOf,
+    (caught) => updateFailure(file, caught),
+  );
+}
+
+export function updateFileSync<V extends Version>(
+  head: V,
+  path: string | URL,
+  change: (stored: InferStored<V>) => Changed<V>,
+  options: UpdateFileOptions<InferStored<V>> = {},
+): Result<Infer<V>> {
+  const file = pathOf(path);
+  try {
+    return successOf(runSync(updateSteps(head, file, change, options)));
+  } catch (caught) {
+    return updateFailure(file, caught);
+  }
 }
 
 /** Checks a value and replaces the file with it atomically. Throws `MigrateError`. */
@@ -36,58 +72,53 @@ export async function saveFile<V extends Version>(
   head: V,
   path: string | URL,
   value: InferStored<V>,
-  options?: SaveFileOptions,
+  options: SaveFileOptions = {},
 ): Promise<void> {
-  return inTurn(pathOf(path), saving(head, pathOf(path), value, options));
+  const file = pathOf(path);
+  // The value is read at once, so the caller may change it while the write waits.
+  const reading = accept(head, value, options);
+  return inTurn(file, options, () => saveSteps(head, reading, file, options)).catch((caught) => {
+    throw named(file, caught);
+  });
 }
 
 export function saveFileSync<V extends Version>(
   head: V,
   path: string | URL,
   value: InferStored<V>,
-  options?: SaveFileOptions,
+  options: SaveFileOptions = {},
 ): void {
-  runSync(saving(head, pathOf(path), value, options));
+  const file = pathOf(path);
+  runSync(naming(file, saveSteps(head, accept(head, value, options), file, options)));
 }
 
-/** Loads a file and, only if it was migrated, rewrites it and keeps a backup. */
+/** Loads a file and, only if it was migrated, edits it and keeps a backup. */
 export async function migrateFile<V extends Version>(
   head: V,
   path: string | URL,
-  options?: MigrateFileOptions,
+  options: MigrateFileOptions = {},
 ): Promise<Result<Infer<V>>> {
-  return inTurn(pathOf(path), migrating(head, pathOf(path), options));
+  const file = pathOf(path);
+  return inTurn(file, options, () => migrateSteps(head, file, options)).then(successOf, (caught) =>
+    failure(named(file, caught)),
+  );
 }
 
 export function migrateFileSync<V extends Version>(
   head: V,
   path: string | URL,
-  options?: MigrateFileOptions,
+  options: MigrateFileOptions = {},
 ): Result<Infer<V>> {
-  return runSync(migrating(head, pathOf(path), options));
+  const file = pathOf(path);
+  return runSync(resultSteps(file, migrateSteps(head, file, options)));
 }
 
-function loading(head: Version, path: string, options: FileOptions = {}): Steps<Result<unknown>> {
-  return resultSteps(path, loadSteps(head, path, options));
+function pathOf(path: string | URL): string {
+  demand(typeof path === "string" || path instanceof URL, "The path must be a string or a file URL.");
+  return typeof path === "string" ? path : fileURLToPath(path);
 }
 
-/** The value is read at once, so the caller may change it while the write waits. */
-function saving(head: Version, path: string, value: unknown, options: SaveFileOptions = {}): Steps<void> {
-  return naming(path, saveSteps(head, accept(head, value, options), path, options));
-}
-
-function migrating(head: Version, path: string, options: MigrateFileOptions = {}): Steps<Result<unknown>> {
-  return resultSteps(path, migrateSteps(head, path, options));
-}
-
-const lastWrites = new Map<string, Promise<unknown>>();
-
-/** Writes to one path run in the order of their calls, so the last call wins and none undoes another's table. */
-function inTurn<T>(path: string, steps: Steps<T>): Promise<T> {
-  const key = resolve(path);
-  const result = (lastWrites.get(key) ?? Promise.resolve()).then(() => runAsync(steps));
-  const forget = (): unknown => lastWrites.get(key) === last && lastWrites.delete(key);
-  const last: Promise<unknown> = result.then(forget, forget);
-  lastWrites.set(key, last);
-  return result;
+function updateFailure(path: string, caught: unknown): Failure {
+  if (caught instanceof ChangeFailed) throw caught.cause;
+  return failure(named(path, caught));
 }

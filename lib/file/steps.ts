@@ -1,8 +1,9 @@
 // File logic is written once, as generators that yield system calls. Two drivers make those calls: blocking or not.
 import fs, { type Stats } from "node:fs";
+import { setTimeout } from "node:timers/promises";
 
 interface Calls {
-  open(path: string, flags: string, mode?: number): number;
+  open(path: string, flags: string | number, mode?: number): number;
   close(fd: number): void;
   read(fd: number, into: Uint8Array, offset: number, length: number, position: null): number;
   writeFile(fd: number, bytes: Uint8Array): void;
@@ -16,15 +17,50 @@ interface Calls {
   rename(from: string, to: string): void;
   link(from: string, to: string): void;
   unlink(path: string): void;
+  mkdir(path: string): void;
+  readdir(path: string): string[];
+  rmdir(path: string): void;
+  rm(path: string, options: { recursive: true; force: true }): void;
 }
 
-export type Steps<T> = Generator<[name: string, args: unknown[]], T, unknown>;
+export type Steps<T> = Generator<[blocking: () => unknown, promised: () => unknown], T, unknown>;
 
-export function* call<Name extends keyof Calls>(
+/** One action in two forms, of which the driver takes its own. */
+export function* either<T>(blocking: () => T, promised: () => T | PromiseLike<T>): Steps<T> {
+  return (yield [blocking, promised]) as T;
+}
+
+export function call<Name extends keyof Calls>(
   name: Name,
   ...args: Parameters<Calls[Name]>
 ): Steps<ReturnType<Calls[Name]>> {
-  return (yield [name, args]) as ReturnType<Calls[Name]>;
+  return either(
+    () => systemCall(`${name}Sync`)(...args),
+    () =>
+      new Promise((resolve, reject) => {
+        systemCall(name)(...args, (error: unknown, result: unknown) => (error ? reject(error) : resolve(result)));
+      }),
+  ) as Steps<ReturnType<Calls[Name]>>;
+}
+
+export function* sleep(milliseconds: number): Steps<void> {
+  yield* either<unknown>(
+    () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds),
+    () => setTimeout(milliseconds),
+  );
+}
+
+/** Windows refuses for a moment what a virus scanner or an indexer has open. This tries again for half a second. */
+export function* persisting<T>(attempt: () => Steps<T>): Steps<T> {
+  for (let pause = 8; pause <= 256; pause *= 2) {
+    try {
+      return yield* attempt();
+    } catch (error) {
+      if (!["EPERM", "EBUSY"].includes(codeOf(error))) throw error;
+    }
+    yield* sleep(pause);
+  }
+  return yield* attempt();
 }
 
 /** Runs steps that may fail with one of these codes, or with any if none is given. */
@@ -52,10 +88,9 @@ function systemCall(name: string): SystemCall {
 export function runSync<T>(steps: Steps<T>): T {
   let next = steps.next();
   while (!next.done) {
-    const [name, args] = next.value;
     let result: unknown;
     try {
-      result = systemCall(`${name}Sync`)(...args);
+      result = next.value[0]();
     } catch (error) {
       next = steps.throw(error);
       continue;
@@ -68,10 +103,8 @@ export function runSync<T>(steps: Steps<T>): T {
 export async function runAsync<T>(steps: Steps<T>): Promise<T> {
   let next = steps.next();
   while (!next.done) {
-    const [name, args] = next.value;
-    next = await new Promise((resolve, reject) => {
-      systemCall(name)(...args, (error: unknown, result: unknown) => (error ? reject(error) : resolve(result)));
-    }).then(
+    const [, promised] = next.value;
+    next = await new Promise((resolve) => resolve(promised())).then(
       (result) => steps.next(result),
       (error) => steps.throw(error),
     );

@@ -1,9 +1,11 @@
 import { once } from "node:events";
 import fs from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { setTimeout } from "node:timers/promises";
+import { saveFileSync } from "try-migrate/file";
+import * as v from "valibot";
 import { expect, test } from "vitest";
-import { scratchFolder } from "../support/helpers.js";
+import { only, scratchFolder } from "../support/helpers.js";
 import { outputOf, run, runScript, scriptArgs, startScript } from "../support/processes.js";
 
 const CHAIN = `
@@ -22,16 +24,19 @@ function oldFile(text = "x") {
 test("a kill before any one system call leaves the whole old or the whole new content", () => {
   const seen = new Set();
   for (let survived = 0, status = null; status === null; survived++) {
-    const { path } = oldFile();
+    const { folder, path } = oldFile();
     const killer = `
       let left = ${survived};
-      for (const name of ["open", "writeFile", "fsync", "fchmod", "link", "unlink", "rename"]) {
+      for (const name of ["open", "writeFile", "fsync", "fchmod", "link", "rename", "mkdir", "rm", "rmdir"]) {
         const real = fs[name + "Sync"];
         fs[name + "Sync"] = (...args) => (left-- === 0 ? process.kill(process.pid, "SIGKILL") : real(...args));
       }`;
     ({ status } = run(process.execPath, scriptArgs(killer + MIGRATE, path)));
     const backup = fs.existsSync(`${path}.v1.bak`) ? fs.readFileSync(`${path}.v1.bak`, "utf8") : "none";
     seen.add(`${fs.readFileSync(path, "utf8")}backup: ${backup}`);
+    // The next write clears up.
+    saveFileSync(only(v.record(v.string(), v.string())), path, {});
+    expect(fs.readdirSync(folder).filter((name) => !name.startsWith("a.toml"))).toEqual([]);
   }
   expect([...seen]).toEqual([
     'old = "x"\nbackup: none',
@@ -68,6 +73,34 @@ test("a read-only folder gives io", () => {
     `${path}: Cannot write the file: EACCES: permission denied.\n`,
     ["a.toml"],
   ]);
+});
+
+test("a read-only folder still gives the value, of an old file or a current one", () => {
+  const { folder, path } = oldFile();
+  fs.chmodSync(folder, 0o555);
+  const script = `dropRoot(); ${CHAIN} console.log(JSON.stringify([
+    (await file.migrateFile(V2, path)).error.value,
+    (await file.migrateFile(V1, path)).value,
+    (await file.updateFile(V1, path, () => {})).value,
+    (await file.updateFile(V1, path, () => ({ old: "y" }))).error.value,
+  ]));`;
+  const output = runScript(script, path);
+  fs.chmodSync(folder, 0o700);
+  expect(JSON.parse(output)).toEqual([{ new: "x" }, { old: "x" }, { old: "x" }, { old: "y" }]);
+});
+
+test.each(["/dev/stdout", "/dev/fd/1", "link"])("the file behind %s is never replaced", (name) => {
+  const { folder, path } = oldFile();
+  fs.symlinkSync("/dev/stdout", join(folder, "link"));
+  const script = `${CHAIN}
+    await file.saveFile(V1, path, { old: "y" }).catch((error) => console.error(error.code));
+    console.error((await file.updateFile(V1, path, () => ({ old: "y" }))).error.code);`;
+  const fd = fs.openSync(path, "a");
+  const { stderr } = run(process.execPath, scriptArgs(script, resolve(folder, name)), {
+    stdio: ["ignore", fd, "pipe"],
+  });
+  fs.closeSync(fd);
+  expect([stderr, fs.readFileSync(path, "utf8")]).toEqual(["io\nio\n", 'old = "x"\n']);
 });
 
 // Mounts in a namespace of the child's own, which end with it.

@@ -147,6 +147,7 @@ describe.each([
     ["writeFile", "ENOSPC"],
     ["fsync", "EIO"],
     ["rename", "EBUSY"],
+    ["mkdir", "EROFS"],
   ])("leaves everything as it was when %s fails", async (name, code) => {
     breakCall(name, code);
     expect(refused(await migrate(V2, file), "io")).toMatchObject({
@@ -154,6 +155,79 @@ describe.each([
       message: expect.stringContaining(code),
     });
     expect([listing(), read()]).toEqual([["a.toml"], OLD]);
+  });
+
+  test("gives the value when only the write-back fails", async () => {
+    breakCall("writeFile", "ENOSPC");
+    expect(refused(await migrate(V2, file), "io").value).toEqual({ names: ["A", "B"] });
+    expect(refused(await migrate(V2, folder), "io")).not.toHaveProperty("value");
+  });
+
+  const failRenames = (code, times, meanwhile = () => {}) => {
+    const spy = vi.spyOn(fs, `rename${suffix}`);
+    for (let count = 0; count < times; count++) {
+      spy.mockImplementationOnce(() => {
+        meanwhile();
+        throw Object.assign(new Error(`${code}: in use`), { code });
+      });
+    }
+  };
+
+  test.each(["EPERM", "EBUSY"])("tries a rename again that fails with %s, as on Windows", async (code) => {
+    failRenames(code, 3);
+    loaded(await migrate(V2, file, { backup: false }));
+    expect([listing(), read()]).toEqual([["a.toml"], NEW]);
+  });
+
+  test("looks for an editor's change before each try", async () => {
+    failRenames("EPERM", 1, () => fs.writeFileSync(file, "edited"));
+    refused(await migrate(V2, file), "conflict");
+    expect(read()).toBe("edited");
+  });
+
+  test.each([
+    ["v = 3\nnew = true\n", {}, "v3"],
+    ['v = "3-beta"\n', {}, "v3-beta"],
+    ['v = "../x"\n', {}, "unknown"],
+    ['release = 3\nname = "A"\n', {}, "unknown"],
+    ['{ "v": 3 }', {}, "unknown"],
+    ["v = 3\n#".padEnd(200), { limits: { maxBytes: 100 } }, "unknown"],
+    ["[t]\nv = 3\n", { table: "t" }, "v3"],
+    ["\x07\0\0\0\x03\0\0\0", { id: 7 }, "v3"],
+    ["\x08\0\0\0\x01\0\0\0", { id: 7 }, "unknown"],
+  ])("a save over %j, which the chain cannot read, keeps a backup", async (text, options, name) => {
+    fs.writeFileSync(file, text);
+    await save(V2, file, { names: "C" }, { ...options, backup: false });
+    expect(listing()).toEqual(["a.toml"]);
+    fs.writeFileSync(file, text);
+    for (const names of ["C", "D"]) await save(V2, file, { names }, options);
+    expect([listing(), read(`a.toml.${name}.bak`)]).toEqual([["a.toml", `a.toml.${name}.bak`], text]);
+    expect(loaded(await load(V2, file, options))).toEqual({ names: ["D"] });
+  });
+
+  test.each([OLD, NEW, ""])("a save over %j keeps no backup and runs no step", async (text) => {
+    fs.writeFileSync(file, text);
+    const step = vi.fn();
+    await save(defineV2(step), file, { names: "C" });
+    expect([listing(), step.mock.calls]).toEqual([["a.toml"], []]);
+  });
+
+  test("locks and backs up files with the longest names, and keeps their backups apart", async () => {
+    const names = ["1", "2"].map((digit) => `${"😀".repeat(62)}ab${digit}.tml`);
+    for (const name of names) {
+      fs.writeFileSync(join(folder, name), `${OLD}# ${name}`);
+      loaded(await migrate(V2, join(folder, name)));
+    }
+    const backups = listing().filter((name) => /^😀+~\w+\.v1\.bak$/u.test(name));
+    expect(backups.map((name) => read(name)).sort()).toEqual(names.map((name) => `${OLD}# ${name}`));
+    expect(listing()).toHaveLength(5);
+  });
+
+  test("refuses links that go round, and a folder's name for a file", async () => {
+    fs.symlinkSync("loop", join(folder, "loop"));
+    for (const name of ["loop", "new/", "a.toml/"])
+      refused(await failureOf(save(V1, `${folder}/${name}`, { name: "" })), "io");
+    expect([listing(), read()]).toEqual([["a.toml", "loop"], OLD]);
   });
 
   test("notices a write that did not arrive", async () => {

@@ -1,0 +1,47 @@
+import { readHeader } from "../envelope/header.js";
+import { versionNumbered } from "../load/chain.js";
+import { load, loadAsync, startPass } from "../load/load.js";
+import { type Loaded, match } from "../load/match.js";
+import type { Version } from "../version.js";
+import { type FileOptions, loadContent, loadContentAsync, sourceOf } from "./content.js";
+import { readFile } from "./io.js";
+import { either, type Steps } from "./steps.js";
+
+export function* loadSteps(head: Version, path: string, options: FileOptions): Steps<Loaded> {
+  return yield* loadBytes(head, yield* readFile(path, options), path, options);
+}
+
+/** The promise-based driver awaits `migrateAsync` steps. */
+export function loadBytes(head: Version, original: Uint8Array, path: string, options: FileOptions): Steps<Loaded> {
+  const bytes = expendable(original);
+  return either(
+    () => loadContent(head, bytes, path, options),
+    () => loadContentAsync(head, bytes, path, options),
+  );
+}
+
+/** As `loadBytes`, but for a document of an older version it runs no step and gives nothing. */
+export function* loadUnlessOld(
+  head: Version,
+  original: Uint8Array,
+  path: string,
+  options: FileOptions,
+): Steps<Loaded | undefined> {
+  const source = sourceOf(expendable(original), path, options);
+  if (options.id === undefined) {
+    const stored = match(head, source, startPass(options))?.version;
+    if (stored && stored !== head) return undefined;
+    return yield* either(
+      () => load(head, source, options),
+      () => loadAsync(head, source, options),
+    );
+  }
+  const { id, version } = readHeader(original);
+  const isOld = id === options.id && version !== head.version && versionNumbered(head, version);
+  return isOld ? undefined : yield* loadBytes(head, original, path, options);
+}
+
+/** A binary format may hand views of its input to the author's code, and a backup needs the bytes as they were. */
+function expendable(bytes: Uint8Array): Uint8Array {
+  return Buffer.from(new Uint8Array(bytes).buffer);
+}

@@ -1,0 +1,160 @@
+// Takes and frees the lock that every write to a file shares. Writers get it in the order in which they asked.
+import { demand, MigrateError } from "../../error.js";
+import { printable } from "../../text.js";
+import { io } from "../io.js";
+import { realTarget } from "../paths.js";
+import { call, codeOf, either, runSync, type Steps, sleep } from "../steps.js";
+import { deathWatch } from "./death-watch.js";
+import { startBeating, stopBeating } from "./heartbeat.js";
+import { addTicket, lockOf, newTicket, removeTicket, type Ticket, ticketsIn } from "./tickets.js";
+
+export interface LockOptions {
+  /** How long to wait for any one other writer before giving `conflict`, in milliseconds. 30,000 by default. */
+  lockTimeout?: number | undefined;
+}
+
+/** A lock that is held. */
+export interface Lock {
+  /** The file as the caller named it. */
+  path: string;
+  target: string;
+  /** The folder for temporary files. It goes when the lock does, so only the holder can rename one over the file. */
+  ticket: string;
+}
+
+export interface Write<T> {
+  /** An update cannot start again, because its `change` must run once. A save runs none of the author's steps. */
+  kind: "save" | "migration" | "update";
+  run(lock: Lock): Steps<T>;
+  /** Runs instead where no lock can be made, as in a read-only folder. */
+  runUnlocked?(failure: MigrateError): Steps<T>;
+}
+
+/** This thread's tickets, each with whether its write can start again. */
+const ours = new Map<string, { givesWay: boolean }>();
+
+export function timeoutOf({ lockTimeout = 30_000 }: LockOptions): number {
+  demand(typeof lockTimeout === "number" && lockTimeout >= 0, "lockTimeout must be a number of milliseconds.");
+  return lockTimeout;
+}
+
+export function* locked<T>(path: string, options: LockOptions, write: Write<T>): Steps<T> {
+  const timeout = timeoutOf(options);
+  for (let deadline: number | undefined; ; ) {
+    let lock: Lock;
+    try {
+      lock = yield* io("write", path, acquire(path, timeout, write.kind));
+    } catch (error) {
+      if (write.runUnlocked && error instanceof MigrateError && error.code === "io")
+        return yield* write.runUnlocked(error);
+      throw error;
+    }
+    try {
+      return yield* write.run(lock);
+    } catch (error) {
+      const mayBeLoss = error instanceof MigrateError && (error.code === "io" || error.code === "conflict");
+      if (!mayBeLoss || (yield* isHeld(lock))) throw error;
+      deadline ??= performance.now() + timeout;
+      if (write.kind === "update" || performance.now() >= deadline)
+        throw lockConflict(path, lock.target, "was taken by another writer");
+    } finally {
+      yield* release(lock.ticket);
+    }
+  }
+}
+
+export function* isHeld({ ticket }: Lock): Steps<boolean> {
+  try {
+    return !!(yield* call("lstat", ticket));
+  } catch (error) {
+    return codeOf(error) !== "ENOENT";
+  }
+}
+
+export function lockConflict(path: string, target: string, state: string, advice = ""): MigrateError {
+  const message = `The lock ${printable(lockOf(target), Infinity)} ${state}, so nothing was written.${advice}`;
+  return new MigrateError(message, { code: "conflict", path });
+}
+
+function* acquire(path: string, timeout: number, kind: Write<unknown>["kind"]): Steps<Lock> {
+  const target = yield* realTarget(path);
+  const lock = lockOf(target);
+  const blocks = yield* either(
+    () => true,
+    () => false,
+  );
+  const isDead = deathWatch();
+  let ticket: string | undefined;
+  let awaited: { holder: string | undefined; since: number } | undefined;
+  try {
+    for (;;) {
+      ticket ??= yield* join(lock);
+      const tickets = yield* ticketsIn(lock);
+      const place = tickets.findIndex((other) => other.path === ticket);
+      if (ticket && (place < 0 || !ours.has(ticket))) {
+        yield* release(ticket);
+        ticket = undefined;
+      } else if (ticket) {
+        // A save that did not have to wait is over too soon to be worth a thread.
+        if (place > 0 || kind !== "save") startBeating(ticket);
+        if (place === 0) {
+          ours.set(ticket, { givesWay: kind !== "update" });
+          return { path, target, ticket };
+        }
+      }
+
+      const [holder] = tickets;
+      const own = holder && ours.get(holder.path);
+      if (own && blocks) {
+        // That write cannot go on while this one waits.
+        if (!own.givesWay) throw lockConflict(path, target, "is held by an update that this thread has not finished");
+        yield* release(holder.path);
+        continue;
+      }
+      if (holder && !own && (yield* isDead(holder, ticket)) && (yield* removeTicket(holder.path))) continue;
+
+      if (!awaited || awaited.holder !== holder?.path) awaited = { holder: holder?.path, since: performance.now() };
+      const waited = performance.now() - awaited.since;
+      if (waited > timeout) {
+        const by = holder ? `process ${holder.owner.id}` : "another writer";
+        const advice = " If nothing is writing to the file, delete that folder.";
+        throw lockConflict(path, target, `is still held by ${by} after ${timeout} ms`, advice);
+      }
+      yield* sleep(Math.min(Math.max(1, place, waited / 10), 50));
+    }
+  } catch (error) {
+    if (ticket) yield* release(ticket);
+    throw error;
+  }
+}
+
+/** Gives a ticket at the end of the queue, or none if the lock takes none just now. */
+function* join(lock: string): Steps<string | undefined> {
+  if (!process.listeners("exit").includes(releaseAll)) process.on("exit", releaseAll);
+  for (let last: Ticket | undefined; ; ) {
+    const ticket = newTicket(lock, (last?.number ?? 0) + 1);
+    let isLast = false;
+    ours.set(ticket.path, { givesWay: true });
+    try {
+      if (!(yield* addTicket(ticket))) return undefined;
+      // Whoever stands behind a new ticket may have looked before it was there, and be writing already.
+      last = (yield* ticketsIn(lock)).at(-1);
+      isLast = !last || last.path === ticket.path;
+      if (isLast) return ticket.path;
+    } finally {
+      if (!isLast) yield* release(ticket.path);
+    }
+  }
+}
+
+function* release(ticket: string): Steps<void> {
+  stopBeating(ticket);
+  // Until it is gone, a blocking write must know it for one that it may remove.
+  ours.set(ticket, { givesWay: true });
+  yield* removeTicket(ticket);
+  ours.delete(ticket);
+}
+
+function releaseAll(): void {
+  for (const ticket of [...ours.keys()]) runSync(release(ticket));
+}

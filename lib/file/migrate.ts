@@ -1,0 +1,58 @@
+// Migrating a file: lock it, load it, and replace it.
+import { MigrateError } from "../error.js";
+import type { Loaded } from "../load/match.js";
+import type { Version } from "../version.js";
+import { contentOf, type FileOptions } from "./content.js";
+import { readFile } from "./io.js";
+import { loadBytes, loadUnlessOld } from "./load.js";
+import { type Lock, type LockOptions, locked } from "./lock/lock.js";
+import { replaceLocked } from "./replace.js";
+import type { Steps } from "./steps.js";
+
+export interface MigrateFileOptions extends FileOptions, LockOptions {
+  /** Keep the old bytes in `<file>.v<N>.bak`. `true` by default. */
+  backup?: boolean | undefined;
+}
+
+/** What a file held, and what it is to hold if that differs. */
+export interface Plan extends Loaded {
+  before: Uint8Array | undefined;
+  after: Uint8Array | undefined;
+}
+
+export function* migrateSteps(head: Version, path: string, options: MigrateFileOptions): Steps<Loaded> {
+  // A current file is only read. An old one is read again under the lock, so of two instances only one runs the steps.
+  const bytes = yield* readFile(path, options);
+  const current = yield* loadUnlessOld(head, bytes, path, options);
+  if (current && !current.migrated) return current;
+  return yield* locked(path, options, {
+    kind: "migration",
+    *run(lock) {
+      return yield* carryOut(yield* planMigration(head, yield* readFile(path, options), path, options), lock, options);
+    },
+    *runUnlocked(failure) {
+      return yield* carryOut(yield* planMigration(head, bytes, path, options), failure, options);
+    },
+  });
+}
+
+export function* planMigration(head: Version, before: Uint8Array, path: string, options: FileOptions): Steps<Plan> {
+  const loaded = yield* loadBytes(head, before, path, options);
+  const after = loaded.migrated ? contentOf(loaded.newest, options, before, loaded.stored) : undefined;
+  return { ...loaded, before, after };
+}
+
+/** `lock` may be the reason why there is none. If only the writing fails, the error has the value. */
+export function* carryOut(plan: Plan, lock: Lock | MigrateError, { backup }: MigrateFileOptions): Steps<Loaded> {
+  const { before, after, stored, newest, migrated } = plan;
+  if (!after) return plan;
+  try {
+    if (lock instanceof Error) throw lock;
+    const backupSuffix = migrated && backup !== false ? `.v${stored.version}` : undefined;
+    yield* replaceLocked(lock, after, { bytes: before, backupSuffix });
+    return plan;
+  } catch (error) {
+    if (error instanceof MigrateError && error.code === "io") error.value = newest.value;
+    throw error;
+  }
+}

@@ -1,0 +1,49 @@
+import { failure } from "../error.js";
+import type { Reading } from "../load/reading.js";
+import type { Version } from "../version.js";
+import { contentOf, tablePath } from "./content.js";
+import { readFile } from "./io.js";
+import { loadUnlessOld } from "./load.js";
+import { locked } from "./lock/lock.js";
+import type { MigrateFileOptions } from "./migrate.js";
+import { replaceLocked } from "./replace.js";
+import { type Steps, tolerating } from "./steps.js";
+
+export function* saveSteps(head: Version, reading: Reading, path: string, options: MigrateFileOptions): Steps<void> {
+  const whole = tablePath(options).length ? undefined : contentOf(reading, options, undefined, head);
+  yield* locked(path, options, {
+    kind: "save",
+    *run(lock) {
+      // What is replaced whole need not keep the limits, nor even be readable.
+      const bytes = yield* whole
+        ? tolerating(readFile(path, { limits: { maxBytes: 2 ** 31 } }))
+        : tolerating(readFile(path, options), "not-found");
+      const content = whole ?? contentOf(reading, options, bytes, head);
+      const backupSuffix = bytes && (yield* backupSuffixOf(head, bytes, path, options));
+      yield* replaceLocked(lock, content, whole && !backupSuffix ? undefined : { bytes, backupSuffix });
+    },
+  });
+}
+
+/**
+ * Names the backup for content that the chain cannot read. Any such may be a newer release's: one that began to use a
+ * marker, or changed the format, looks no different from a damaged file.
+ */
+function* backupSuffixOf(
+  head: Version,
+  bytes: Uint8Array,
+  path: string,
+  { table, id, limits, backup }: MigrateFileOptions,
+): Steps<string | undefined> {
+  if (backup === false || !bytes.length) return undefined;
+  try {
+    yield* loadUnlessOld(head, bytes, path, { table, id, limits });
+    return undefined;
+  } catch (caught) {
+    const { error } = failure(caught);
+    if (error.code === "not-found") return undefined;
+    const found = error.code === "too-new" || error.code === "unknown-version" ? error.found : undefined;
+    const isNameable = typeof found === "number" || (typeof found === "string" && /^[\w.-]{1,20}$/.test(found));
+    return isNameable ? `.v${found}` : ".unknown";
+  }
+}

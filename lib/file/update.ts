@@ -1,0 +1,66 @@
+// Updating a file: a migration with the author's change between the load and the write.
+import { changedReading } from "../edit/change.js";
+import { demand, type MigrateError } from "../error.js";
+import type { Loaded } from "../load/match.js";
+import { isSame } from "../values/differences.js";
+import type { Version } from "../version.js";
+import { accept } from "../write/serialize.js";
+import { storedOf } from "../write/stored.js";
+import { contentOf } from "./content.js";
+import { readFile } from "./io.js";
+import { loadBytes } from "./load.js";
+import { type Lock, locked } from "./lock/lock.js";
+import { carryOut, type MigrateFileOptions } from "./migrate.js";
+import { codeOf, either, type Steps, tolerating } from "./steps.js";
+import type { ChangeCaller } from "./turns.js";
+
+export interface UpdateFileOptions<Stored = unknown> extends MigrateFileOptions {
+  /** The stored form to start from when the file or the table is absent. */
+  initial?: Stored | undefined;
+}
+
+/** Carries what `change` threw past every handler of ours, even if it is a `MigrateError`. */
+export class ChangeFailed extends Error {}
+
+export function updateSteps(
+  head: Version,
+  path: string,
+  change: (stored: never) => unknown,
+  options: UpdateFileOptions,
+  callChange?: ChangeCaller,
+): Steps<Loaded> {
+  demand(typeof change === "function", "change must be a function of the stored form.");
+  function* changed(stored: unknown): Steps<unknown> {
+    const call = (): unknown => change(stored as never);
+    try {
+      return yield* either(call, () => callChange?.(call));
+    } catch (cause) {
+      throw new ChangeFailed(undefined, { cause });
+    }
+  }
+  const orInitial = <T>(steps: Steps<T>): Steps<T | undefined> =>
+    options.initial === undefined ? steps : tolerating(steps, "not-found");
+  function* run(lock: Lock | MigrateError): Steps<Loaded> {
+    const before = yield* orInitial(readFile(path, options));
+    const found = before && (yield* orInitial(loadBytes(head, before, path, options)));
+    const loaded = found ?? {
+      stored: head,
+      newest: accept(head, options.initial, { limits: options.limits }),
+      migrated: false,
+    };
+    const stored = storedOf(loaded.newest);
+    const newest = changedReading(head, stored, yield* changed(stored), options);
+    const isUnchanged = found && !found.migrated && isSame(storedOf(found.newest), storedOf(newest));
+    const after = isUnchanged ? undefined : contentOf(newest, options, before, loaded.stored);
+    return yield* carryOut({ ...loaded, newest, before, after }, lock, options);
+  }
+  return locked(path, options, {
+    kind: "update",
+    run,
+    runUnlocked(failure) {
+      // No call failed, so the path is no regular file, and reading it might never end.
+      if (!codeOf(failure.cause)) throw failure;
+      return run(failure);
+    },
+  });
+}
