@@ -8,13 +8,13 @@ export const HELP = `try-migrate: load stored documents of any version as the ne
 
 Usage:
   try-migrate load     --chain MODULE [FILE | -] [--table KEY] [--to N] [--json]
-  try-migrate migrate  --chain MODULE PATH... [--check] [--table KEY] [--no-backup]
+  try-migrate migrate  --chain MODULE PATH... [--check | --diff] [--table KEY] [--no-backup]
   try-migrate explain  --chain MODULE [FILE | -] [--table KEY]
   try-migrate check    --chain MODULE [--allow N,M] [--json]
 
 Commands:
   load      Print the migrated document.
-  migrate   Rewrite old files in place. Folders are searched recursively.
+  migrate   Edit old files in place. Folders are searched recursively.
   explain   Show which versions a document fits, why not, and the steps to run.
   check     Report versions whose documents could pass as newer ones.
 
@@ -24,6 +24,7 @@ Options:
   --to N                   Print version N instead of the newest.
   --json                   Print JSON.
   --check                  Write nothing; list the files that need migrating.
+  --diff                   As --check, but print the changes as a unified diff.
   --no-backup              Do not keep the old bytes in FILE.vN.bak.
   --allow N,M              Accept that versions N and M are not distinct. Repeatable.
   -h, --help               Print this help.
@@ -34,7 +35,8 @@ Examples:
   try-migrate explain --chain chain.ts#Metadata --table metadata layers/node.toml
   try-migrate migrate --chain chain.js --check data/
 
-Exit status: 0 done; 1 the data or the chain is at fault, or --check found work; 2 a wrong call.`;
+Exit status: 0 done; 1 the data or the chain is at fault, or --check or --diff
+found work; 2 a wrong call.`;
 
 const OPTIONS = {
   chain: { type: "string" },
@@ -42,6 +44,7 @@ const OPTIONS = {
   to: { type: "string" },
   json: { type: "boolean" },
   check: { type: "boolean" },
+  diff: { type: "boolean" },
   "no-backup": { type: "boolean" },
   allow: { type: "string", multiple: true },
   help: { type: "boolean", short: "h" },
@@ -50,7 +53,7 @@ const OPTIONS = {
 
 const COMMANDS = {
   load: { options: ["table", "to", "json"], least: 0, most: 1 },
-  migrate: { options: ["table", "check", "no-backup"], least: 1, most: Infinity },
+  migrate: { options: ["table", "check", "diff", "no-backup"], least: 1, most: Infinity },
   explain: { options: ["table"], least: 0, most: 1 },
   check: { options: ["allow", "json"], least: 0, most: 0 },
 };
@@ -66,6 +69,7 @@ export interface Call {
   allow: number[][];
   json: boolean;
   check: boolean;
+  diff: boolean;
   backup: boolean;
 }
 
@@ -93,7 +97,8 @@ export function parseCall(args: string[]): Call | "help" | "version" {
     to: values.to === undefined ? undefined : Number(values.to),
     allow: (values.allow ?? []).map((pair) => pair.split(",").map(Number)),
     json: !!values.json,
-    check: !!values.check,
+    check: !!(values.check || values.diff),
+    diff: !!values.diff,
     backup: !values["no-backup"],
   };
 }

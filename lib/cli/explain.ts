@@ -1,18 +1,18 @@
 import { MigrateError } from "../error.js";
-import { sourceOf } from "../file/content.js";
 import { chainOf } from "../load/chain.js";
-import { load, startPass } from "../load/load.js";
+import { loadAsync, startPass } from "../load/load.js";
 import { readAs } from "../load/match.js";
 import { problemsWith } from "../load/refusal.js";
 import { listIssues } from "../text.js";
 import type { Version } from "../version.js";
 import type { Call } from "./call.js";
 import { withInput } from "./input.js";
+import { inputSource } from "./source.js";
 import { paint, print } from "./terminal.js";
 
 export function explain(head: Version, { paths, table }: Call): Promise<number> {
-  return withInput(paths[0], (bytes, name) => {
-    const source = sourceOf(bytes, name, { table });
+  return withInput(paths[0], async (bytes, name) => {
+    const source = inputSource(head, bytes, name, table);
     const pass = startPass();
     const links = chainOf(head);
     const fitting = links.filter((link) => {
@@ -29,10 +29,11 @@ export function explain(head: Version, { paths, table }: Call): Promise<number> 
       print(`\nIt is read as version ${route[0]}. Steps: ${route.length > 1 ? route.join(" -> ") : "none"}`);
     }
     // Throws if it does not load, which a fit alone does not promise.
-    const { migrated, stored } = load(head, source);
+    const { migrated, stored } = await loadAsync(head, source);
     if (migrated && stored === head) print("A nested chain holds values to migrate.");
     try {
-      load(head, source, { onAmbiguous: "error" });
+      // The steps may have changed the first document.
+      await loadAsync(head, inputSource(head, bytes, name, table), { onAmbiguous: "error" });
     } catch (error) {
       if (!(error instanceof MigrateError)) throw error;
       print(`Warning: ${error.message}`);

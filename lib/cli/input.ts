@@ -1,4 +1,4 @@
-import { named, readFile } from "../file/operations.js";
+import { named, readFile } from "../file/io.js";
 import { runSync } from "../file/steps.js";
 import { boundsOf, tooLarge } from "../limits.js";
 import { UsageError } from "./terminal.js";
@@ -6,13 +6,13 @@ import { UsageError } from "./terminal.js";
 /** Runs a command on the bytes of a file or of standard input, whose name then heads any refusal. */
 export async function withInput(
   path: string | undefined,
-  use: (bytes: Uint8Array, name: string) => number,
+  use: (bytes: Uint8Array, name: string) => Promise<number>,
 ): Promise<number> {
   if (path === undefined && process.stdin.isTTY) throw new UsageError("Give a file, or - to read standard input.");
   const isFile = path !== undefined && path !== "-";
   const name = isFile ? path : "standard input";
   try {
-    return use(isFile ? runSync(readFile(path, {})) : await readStandardInput(), name);
+    return await use(isFile ? runSync(readFile(path, {})) : await readStandardInput(), name);
   } catch (error) {
     throw named(name, error);
   }

@@ -1,7 +1,6 @@
 import type { Path } from "../error.js";
-import { loadContent } from "../file/content.js";
 import { boundsOf } from "../limits.js";
-import { startPass } from "../load/load.js";
+import { loadAsync, startPass } from "../load/load.js";
 import { quote } from "../text.js";
 import { isObject, isPlain } from "../values/table.js";
 import type { Version } from "../version.js";
@@ -10,11 +9,12 @@ import { documentOf } from "../write/stored.js";
 import { invalidValue, write } from "../write/write.js";
 import type { Call } from "./call.js";
 import { withInput } from "./input.js";
+import { inputSource } from "./source.js";
 import { print, UsageError } from "./terminal.js";
 
 export function load(head: Version, { paths, table, to = head.version, json }: Call): Promise<number> {
-  return withInput(paths[0], (bytes, name) => {
-    const { newest } = loadContent(head, bytes, name, { table });
+  return withInput(paths[0], async (bytes, name) => {
+    const { newest } = await loadAsync(head, inputSource(head, bytes, name, table));
     const reading = downgrade(newest, to, startPass().context);
     const { format } = reading.version;
     if (json) print(toJson(documentOf(reading), []));

@@ -1,18 +1,24 @@
 import { readdirSync, realpathSync, statSync } from "node:fs";
-import { extname, sep } from "node:path";
-
-import { ioError, migrateSteps, named, resultSteps } from "../file/operations.js";
-import { runSync } from "../file/steps.js";
+import { extname } from "node:path";
+import { ioError, named, readFile, resultSteps } from "../file/io.js";
+import { LOCK_ENDING } from "../file/lock/tickets.js";
+import { migrateSteps, planMigration } from "../file/migrate.js";
+import { inside } from "../file/paths.js";
+import { runAsync, type Steps } from "../file/steps.js";
 import { chainOf } from "../load/chain.js";
+import type { Loaded } from "../load/match.js";
 import { firstOf, printable } from "../text.js";
 import type { Version } from "../version.js";
 import type { Call } from "./call.js";
+import { unifiedDiff } from "./diff.js";
+import { leftoverHint } from "./leftovers.js";
 import { print, showProgress, tell, tellError } from "./terminal.js";
 
-const OTHER_ENDINGS: Record<string, string[]> = { yaml: ["yml"] };
+const OTHER_ENDINGS: Record<string, string[]> = { yaml: ["yml"], jsonc: ["json"] };
 const NOT_SEARCHED = [".git", "node_modules"];
 
-export function migrate(head: Version, { paths, table, check, backup }: Call): number {
+export async function migrate(head: Version, call: Call): Promise<number> {
+  const { paths, table, check } = call;
   const names = chainOf(head).map(({ version }) => version.format.name.toLowerCase());
   const endings = [...new Set(names.flatMap((name) => [name, OTHER_ENDINGS[name] ?? []].flat()))].map(
     (name) => `.${name}`,
@@ -24,19 +30,21 @@ export function migrate(head: Version, { paths, table, check, backup }: Call): n
   };
   const files = findFiles(paths, endings, fail);
   const counts = new Map<number, { migrated: number; current: number }>();
+  const hints = new Set<string>();
   let skipped = 0;
   for (const [index, { path, isGiven }] of files.entries()) {
     showProgress(`${index + 1} of ${files.length} files`);
-    const result = runSync(resultSteps(path, migrateSteps(head, path, { table, backup }, check)));
+    const result = await runAsync(resultSteps(path, migrateOne(head, path, call)));
     if (result.ok) {
       const count = counts.get(result.version) ?? { migrated: 0, current: 0 };
       count[result.migrated ? "migrated" : "current"]++;
       counts.set(result.version, count);
-      if (result.migrated) print(printable(path, Infinity));
     } else if (table && !isGiven && result.error.code === "not-found") {
       skipped++;
     } else {
       fail(path, result.error.message);
+      const hint = leftoverHint(result.error);
+      if (hint) hints.add(hint);
     }
   }
 
@@ -52,7 +60,17 @@ export function migrate(head: Version, { paths, table, check, backup }: Call): n
   for (const line of firstOf(failed, 20, (path) => `failed: ${printable(path)}`)) tell(`  ${line}`);
   if (skipped) tell(`  skipped: ${skipped} without the table`);
   if (!files.length) tell(`  found no file ending in ${endings.join(" or ")}`);
+  for (const hint of hints) tell(hint);
   return failed.length || (check && total("migrated")) ? 1 : 0;
+}
+
+/** Migrates a file, or only works out how, and prints its name or the diff. */
+function* migrateOne(head: Version, path: string, { table, backup, check, diff }: Call): Steps<Loaded> {
+  const plan = check ? yield* planMigration(head, yield* readFile(path, {}), path, { table }) : undefined;
+  const loaded = plan ?? (yield* migrateSteps(head, path, { table, backup }));
+  if (diff && plan?.before && plan.after) print(unifiedDiff(path, plan.before, plan.after));
+  else if (loaded.migrated) print(printable(path, Infinity));
+  return loaded;
 }
 
 interface Found {
@@ -70,9 +88,9 @@ function findFiles(paths: string[], endings: string[], fail: (path: string, mess
       const entries = readdirSync(path, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
       for (const entry of entries) {
         const isWanted = entry.isDirectory()
-          ? !NOT_SEARCHED.includes(entry.name)
+          ? !NOT_SEARCHED.includes(entry.name) && !entry.name.endsWith(LOCK_ENDING)
           : entry.isFile() && endings.includes(extname(entry.name).toLowerCase());
-        if (isWanted) visit(path + (path.endsWith(sep) ? "" : sep) + entry.name, false);
+        if (isWanted) visit(inside(path, entry.name), false);
       }
     } catch (error) {
       fail(path, named(path, ioError("read", path, error)).message);

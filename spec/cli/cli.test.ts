@@ -1,8 +1,9 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { beforeEach, describe, expect, test } from "vitest";
+import { NOTES } from "../../lib/buildpack/own-keys.js";
 import { scratchProject, writeFiles } from "../support/helpers.js";
-import { root, run } from "../support/processes.js";
+import { outputOf, root, run } from "../support/processes.js";
 
 const BIN = join(root, "dist/cli/index.js");
 const CHAIN = `
@@ -101,6 +102,50 @@ describe("migrate", () => {
     expect(cli("migrate --chain c.mjs --check d/in")).toMatchObject({ status: 0, stdout: "" });
   });
 
+  test.each([
+    ["a.toml", OLD],
+    ["a.toml", `\ufeff# é\r\n${OLD.trim()}`],
+    ["my notes é.toml", OLD],
+  ])("--diff writes nothing, and patch makes of it what migrate would: %j %j", (name, text) => {
+    put({ [`x/${name}`]: text, "x/current.toml": NEW, [`y/${name}`]: text });
+    const { status, stdout } = cli("migrate --chain c.mjs --diff x");
+    expect([status, read(`x/${name}`), fs.readdirSync(join(cwd, "x")).length]).toEqual([1, text, 2]);
+    outputOf("git", ["apply", "-p0", "-"], { cwd, input: stdout });
+    cli("migrate --chain c.mjs y");
+    expect(read(`x/${name}`)).toBe(read(`y/${name}`));
+    expect(cli("migrate --chain c.mjs --diff x")).toMatchObject({ status: 0, stdout: "" });
+  });
+
+  test("--diff copes with thousands of changed lines, UTF-16 and binary formats", () => {
+    const list = (item) => `list = [\n${Array.from({ length: 5000 }, (_, index) => `  ${item(index)},\n`).join("")}]`;
+    put({
+      "big.toml": list((index) => index),
+      "wide.toml": Buffer.from(`\ufeff${OLD}`, "utf16le"),
+      "a.bin": Buffer.from([0x81, 0xa1, 0x61, 1]),
+      "more.mjs": `${CHAIN}
+        import { decode, encode } from "@msgpack/msgpack";
+        const schema = v.object({ list: v.array(v.number()) });
+        const migrate = ({ list }) => ({ list: list.map((n) => n + 0.5) });
+        export const Big = defineVersion({ version: 2, marker: "v", from: defineVersion({ version: 1, schema }), schema, migrate });
+        const format = { name: "msgpack", binary: true, parse: decode, stringify: encode };
+        export const Packed = evolve(defineVersion({ version: 1, format, schema: v.object({ a: v.number() }) }), { version: 2, rename: { a: "b" } });`,
+    });
+    const input = cli("migrate --chain more.mjs#Big --diff big.toml").stdout;
+    outputOf("git", ["apply", "-p0", "-"], { cwd, input });
+    expect(read("big.toml")).toContain("4999.5");
+    expect(cli("migrate --chain c.mjs --diff wide.toml").stdout).toContain('\n+title = "a"\n');
+    expect(cli("migrate --chain more.mjs#Packed --diff a.bin").stdout).toBe("Binary file a.bin would change\n");
+  });
+
+  test("a jsonc chain takes .json and .jsonc files", () => {
+    put({
+      "j.mjs": CHAIN.replace("evolve }", "evolve, jsonc }").replace("version: 1,", "version: 1, format: jsonc,"),
+      "d/a.json": '{ "name": "a" } // mine',
+      "d/b.jsonc": '{ "name": "a", }',
+    });
+    expect(cli("migrate --chain j.mjs d")).toMatchObject({ status: 0, stdout: "d/a.json\nd/b.jsonc\n" });
+  });
+
   test("--table skips the files of a folder that lack it", () => {
     put({ "d/in/layer.toml": `[metadata]\n${OLD}` });
     expect(cli("migrate --chain c.mjs --table metadata d/in")).toMatchObject({
@@ -137,6 +182,24 @@ test("explain shows each version, the steps and any ambiguity", () => {
   expect(cli("explain --chain open.mjs#Twin old.toml").stdout).toContain(
     "Warning: The document fits version 1 and version 2",
   );
+});
+
+test("leftover keys get the ways out, once, and only if they are the whole fault", () => {
+  const hints = ({ stderr }) => stderr.split("\n").filter((line) => line.startsWith("hint"));
+  const hint = expect.stringMatching(/version 1 .*Declare them.*v\.looseObject.*strict: false/);
+  put({ "d/a.toml": `${OLD}junk = 1`, "d/b.toml": `${OLD}other = 1\nmore = 2` });
+  for (const line of ["explain d/a.toml", "migrate d", "migrate --check d"])
+    expect(hints(cli(`${line} --chain c.mjs`))).toEqual([hint]);
+  for (const text of ["name = 1\njunk = 1", `${NEW}junk = 1`])
+    expect(hints(cli("explain --chain c.mjs", text))).toEqual([]);
+});
+
+test("a layer's metadata is read without the keys that are not the schema's", () => {
+  const layer = `[metadata]\n${OLD}exec-env = ["test"]\n${NOTES} = { env = "x" }\n`;
+  expect(cli("explain --chain c.mjs --table metadata", layer)).toMatchObject({ status: 0, stderr: "" });
+  expect(cli("load --chain c.mjs --table metadata", layer).stdout).toBe(NEW);
+  expect(cli("load --chain open.mjs#Any --table metadata", layer).stdout).toContain("exec-env");
+  expect(cli("load --chain c.mjs --table other", layer.replace("metadata", "other")).status).toBe(1);
 });
 
 test("check prints the report", () => {
