@@ -1,0 +1,88 @@
+// Opens the file, and makes sure that it is ours before anything is written to it.
+// It is attached to a database in memory, because libsql keeps a file that it opened until garbage is collected.
+import { existsSync, realpathSync, statSync } from "node:fs";
+import { isAbsolute, sep } from "node:path";
+import { pathToFileURL } from "node:url";
+import { MigrateError } from "../error.js";
+import { printable } from "../text.js";
+import { createCatalog } from "./catalog.js";
+import type { Connection } from "./connection.js";
+
+/** "trym" in ASCII. */
+const APPLICATION_ID = 0x7472796d;
+const FORMAT = 1;
+const LARGEST_IDLE_LOG = 2 ** 24;
+
+export function attach(connection: Connection, timeout: number): void {
+  const { path } = connection;
+  for (const setting of [`busy_timeout = ${timeout}`, "temp_store = FILE", "fullfsync = ON", "legacy_alter_table = ON"])
+    connection.get(`PRAGMA ${setting}`);
+  if (path !== ":memory:") inspect(connection);
+  connection.run("ATTACH ? AS file", [path === ":memory:" ? path : absolute(path)]);
+  const wasEmpty = connection.read(() => isEmpty(connection));
+  connection.get("PRAGMA file.synchronous = FULL");
+  connection.get(`PRAGMA file.journal_size_limit = ${LARGEST_IDLE_LOG}`);
+  startLog(connection, Date.now() + timeout);
+  if (!wasEmpty) return;
+  connection.transaction(() => {
+    if (!isEmpty(connection)) return;
+    connection.get(`PRAGMA file.application_id = ${APPLICATION_ID}`);
+    connection.get(`PRAGMA file.user_version = ${FORMAT}`);
+    createCatalog(connection);
+  });
+}
+
+/** A path that SQLite cannot take for a URI. path.resolve would cancel a `..` against a link. */
+export function absolute(path: string): string {
+  return isAbsolute(path) ? path : process.cwd() + sep + path;
+}
+
+/** Refuses the foreign files that SQLite would change merely by opening them. */
+function inspect(connection: Connection): void {
+  // Never read the file here: closing it would drop the locks of every connection in this process.
+  if (!existsSync(connection.path)) return;
+  const path = realpathSync.native(connection.path);
+  // SQLite takes a file of one byte for an empty one.
+  if (statSync(path).size === 1) throw foreign(connection);
+  if (!existsSync(`${path}-wal`)) return;
+  try {
+    // A connection that may write folds the log into the file when it closes.
+    connection.run("ATTACH ? AS file", [`${pathToFileURL(path)}?mode=ro`]);
+  } catch (error) {
+    if ((error as MigrateError).code === "io") return;
+    throw error;
+  }
+  connection.read(() => isEmpty(connection));
+  connection.run("DETACH file");
+}
+
+/** Throws unless the file is empty or ours. */
+function isEmpty(connection: Connection): boolean {
+  const [id, format, tables] = [
+    "PRAGMA file.application_id",
+    "PRAGMA file.user_version",
+    "SELECT count(*) FROM file.sqlite_schema",
+  ].map((sql) => connection.get(sql)?.[0]) as [number, number, number];
+  if (!id && !format && !tables) return true;
+  if (id !== APPLICATION_ID || format < 1) throw foreign(connection);
+  if (format === FORMAT) return false;
+  const message = `The database is in format ${format}, this release of try-migrate reads up to ${FORMAT}.`;
+  throw new MigrateError(`${printable(connection.path)}: ${message}`, { code: "too-new", found: format });
+}
+
+function foreign(connection: Connection): MigrateError {
+  return connection.refusal("corrupt", "The file is not a try-migrate database.");
+}
+
+/** SQLite does not wait for this lock, so processes that create one file at once must try again. */
+function startLog(connection: Connection, deadline: number): void {
+  for (;;) {
+    try {
+      connection.get("PRAGMA file.journal_mode = WAL");
+      return;
+    } catch (error) {
+      if ((error as MigrateError).code !== "conflict" || Date.now() >= deadline) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+    }
+  }
+}

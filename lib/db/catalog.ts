@@ -1,0 +1,79 @@
+// What the file says of each collection: the layout that its entries were made for.
+import * as v from "valibot";
+import { MigrateError } from "../error.js";
+import { printable, quote } from "../text.js";
+import type { Connection } from "./connection.js";
+import { fromHex, toBuffer } from "./keys.js";
+import type { Field, Layout } from "./layout.js";
+import { sqlName } from "./names.js";
+import type { NestedChain } from "./nested.js";
+
+export interface Registered {
+  /** New for every layout that the collection is given. A connection that knows another is out of date. */
+  stamp: number;
+  layout: Layout;
+}
+
+export function createCatalog(connection: Connection): void {
+  connection.run(
+    'CREATE TABLE file."$collections" (stamp INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, layout TEXT NOT NULL)',
+  );
+  connection.run('CREATE TABLE file."$reads" (name TEXT, field TEXT, PRIMARY KEY (name, field)) WITHOUT ROWID');
+}
+
+export function lookUp(connection: Connection, name: string): Registered | undefined {
+  const row = connection.get('SELECT stamp, hex(layout) FROM "$collections" WHERE name = ?', [sqlName(name)]);
+  return row && { stamp: row[0] as number, layout: parse(connection, name, layoutSchema(), row[1]) };
+}
+
+/** Gives the new stamp. */
+export function register(connection: Connection, name: string, layout: Layout): number {
+  const [stamp] = connection.get('SELECT coalesce(max(stamp), 0) + 1 FROM "$collections"') as [number];
+  connection.run('REPLACE INTO "$collections" VALUES (?, ?, ?)', [stamp, sqlName(name), JSON.stringify(layout)]);
+  return stamp;
+}
+
+/** The end of a query that gives one row while the stamp is current, and none afterwards. */
+export function whileCurrent(stamp: number): string {
+  return `FROM "$collections" WHERE stamp = ${stamp}`;
+}
+
+/** The fields that the collection's key functions have read, of any record. */
+export function readsOf(connection: Connection, name: string): Field[] {
+  const sql = `SELECT hex('[' || coalesce(group_concat(field), '') || ']') FROM "$reads" WHERE name = ?`;
+  return parse(connection, name, v.array(v.nullable(v.string())), connection.get(sql, [sqlName(name)])?.[0]);
+}
+
+export function addRead(connection: Connection, name: string, field: Field): void {
+  connection.run('INSERT OR IGNORE INTO "$reads" VALUES (?, ?)', [sqlName(name), JSON.stringify(field)]);
+}
+
+export function clearReads(connection: Connection, name: string): void {
+  connection.run('DELETE FROM "$reads" WHERE name = ?', [sqlName(name)]);
+}
+
+export function tooNew(connection: Connection, name: string, subject: string, found: number, known: number): Error {
+  const message = `${subject} ${quote(name)} is at version ${found}, this program reads up to ${known}.`;
+  return new MigrateError(`${printable(connection.path)}: ${message}`, { code: "too-new", found });
+}
+
+function parse<Value>(connection: Connection, name: string, schema: v.GenericSchema<Value>, hex: unknown): Value {
+  try {
+    return v.parse(schema, JSON.parse(toBuffer(fromHex(hex as string)).toString()));
+  } catch (cause) {
+    throw connection.refusal("corrupt", `The description of the collection ${quote(name)} is damaged.`, cause);
+  }
+}
+
+function layoutSchema(): v.GenericSchema<Layout> {
+  const nested: v.GenericSchema<NestedChain[]> = v.array(
+    v.object({ path: v.array(v.string()), version: v.number(), nested: v.nullable(v.lazy(() => nested)) }),
+  );
+  const key = v.object({
+    name: v.nullable(v.string()),
+    fields: v.union([v.string(), v.array(v.string()), v.null()]),
+    unique: v.boolean(),
+    revision: v.number(),
+  });
+  return v.object({ version: v.number(), keys: v.array(key), nested });
+}

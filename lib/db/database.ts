@@ -1,0 +1,74 @@
+import { fileURLToPath } from "node:url";
+import { demand } from "../error.js";
+import { boundsOf } from "../limits.js";
+import { quote } from "../text.js";
+import { isObject } from "../values/table.js";
+import { checkOptionNames } from "../version.js";
+import { attach } from "./attach.js";
+import { openCollection } from "./collection.js";
+import { Connection } from "./connection.js";
+import { isDefinition } from "./definition.js";
+import { checkIntegrity } from "./integrity.js";
+import { declare, prepare } from "./prepare.js";
+import type { Records } from "./records.js";
+import { snapshot } from "./snapshot.js";
+import type { CollectionDefinition, Database, DatabaseOptions } from "./types.js";
+
+/** Opens or creates a database, in a file or at `":memory:"`. Throws `MigrateError`. */
+export function openDatabase<Definitions extends Record<string, CollectionDefinition>>(
+  path: string | URL,
+  collections: Definitions,
+  options?: DatabaseOptions,
+): Database<Definitions>;
+export function openDatabase(
+  path: string | URL,
+  collections: Record<string, CollectionDefinition>,
+  options: DatabaseOptions = {},
+): Database<Record<string, CollectionDefinition>> {
+  demand(isObject(collections), "The second argument must be an object, with a collection(...) under each name.");
+  const declared = Object.entries(collections).map(([name, definition]) => {
+    demand(isDefinition(definition), `${quote(name)} must be the result of collection(head, { key }).`);
+    return declare(name, definition);
+  });
+  checkOptionNames(options, ["onProgress", "timeout", "limits"]);
+  const { onProgress, timeout = 5000, limits } = options;
+  demand(onProgress === undefined || typeof onProgress === "function", "onProgress must be a function.");
+  demand(typeof timeout === "number" && timeout >= 0, "timeout must be a number of milliseconds, from 0 up.");
+  const bounds = boundsOf(limits);
+
+  const connection = new Connection(demandPath(path));
+  let opened: Records[];
+  try {
+    attach(connection, Math.min(Math.ceil(timeout), 2 ** 31 - 1));
+    opened = prepare(connection, declared, bounds, { onProgress });
+  } catch (error) {
+    connection.close();
+    throw error;
+  }
+  return {
+    collections: Object.fromEntries(opened.map((records) => [records.table.name, openCollection(records)])),
+    transaction: (action) => connection.transaction(demandBlocking(action)),
+    read: (action) => connection.read(demandBlocking(action)),
+    snapshot: (target) => snapshot(connection, demandPath(target)),
+    compact() {
+      connection.demandIdle("compact");
+      connection.run("VACUUM file");
+      connection.get("PRAGMA file.wal_checkpoint(TRUNCATE)");
+    },
+    checkIntegrity: () => checkIntegrity(connection, opened),
+    close: () => connection.close(),
+  };
+}
+
+function demandPath(given: string | URL): string {
+  const path = given instanceof URL ? fileURLToPath(given) : given;
+  demand(typeof path === "string" && path && !path.includes("\0"), `${quote(path)} is not a path or a file URL.`);
+  return path;
+}
+
+/** An async function is not even started: what it wrote after an `await` would commit alone. */
+function demandBlocking<Action>(action: Action): Action {
+  const isBlocking = Object.prototype.toString.call(action) === "[object Function]";
+  demand(isBlocking, "A transaction takes a synchronous function, which returns no promise.");
+  return action;
+}

@@ -1,0 +1,94 @@
+// The little that is needed of SQLite, from `node:sqlite` or from libsql.
+import { createRequire } from "node:module";
+import { describeThrown } from "../text.js";
+
+export type Parameter = string | number | Uint8Array | null;
+
+export interface Statement {
+  /** Gives the number of rows changed. */
+  run(parameters: Parameter[]): number;
+  /** The first row. Stored text must be asked for as bytes or hex: libsql cuts it at a NUL, and aborts on bad UTF-8. */
+  get(parameters: Parameter[]): unknown[] | undefined;
+}
+
+/** A connection to an empty database in memory. */
+export interface Driver {
+  prepare(sql: string): Statement;
+  close(): void;
+}
+
+interface Native<Prepared> {
+  prepare(sql: string): Prepared;
+  close(): void;
+}
+
+type NodeDatabase = new (
+  path: string,
+) => Native<{
+  run(...parameters: Parameter[]): { changes: number };
+  get(...parameters: Parameter[]): object | undefined;
+  setReturnArrays?(enabled: boolean): void;
+}>;
+
+type LibsqlDatabase = new (
+  path: string,
+) => Native<{
+  reader: boolean;
+  raw(): void;
+  run(parameters: Parameter[]): { changes: number };
+  get(parameters: Parameter[]): unknown[] | undefined;
+}>;
+
+export function openDriver(): Driver {
+  const builtIn = process.getBuiltinModule?.("node:sqlite") as { DatabaseSync: NodeDatabase } | undefined;
+  return builtIn ? openBuiltIn(builtIn.DatabaseSync) : openLibsql(requireLibsql());
+}
+
+/** SQLite's extended result code, if the error is SQLite's. */
+export function resultCodeOf(error: unknown): number | undefined {
+  const { errcode, rawCode } = error as { errcode?: number; rawCode?: number };
+  return errcode ?? rawCode;
+}
+
+function openBuiltIn(Database: NodeDatabase): Driver {
+  const database = new Database(":memory:");
+  return {
+    close: () => database.close(),
+    prepare(sql) {
+      const statement = database.prepare(sql);
+      // Rows are objects before Node 22.16.
+      statement.setReturnArrays?.(true);
+      return {
+        run: (parameters) => statement.run(...parameters).changes,
+        get(parameters) {
+          const row = statement.get(...parameters);
+          return !row || Array.isArray(row) ? row : Object.values(row);
+        },
+      };
+    },
+  };
+}
+
+function openLibsql(Database: LibsqlDatabase): Driver {
+  const database = new Database(":memory:");
+  return {
+    close: () => database.close(),
+    prepare(sql) {
+      const statement = database.prepare(sql);
+      if (statement.reader) statement.raw();
+      return { run: (parameters) => statement.run(parameters).changes, get: (parameters) => statement.get(parameters) };
+    },
+  };
+}
+
+function requireLibsql(): LibsqlDatabase {
+  try {
+    return createRequire(import.meta.url)("libsql");
+  } catch (cause) {
+    const reason = describeThrown(cause).replace(/\\n.*/, "");
+    throw new Error(
+      `Node ${process.versions.node} has no node:sqlite, and libsql cannot be loaded (${reason}). Run "npm install libsql", or use Node 22.13 or newer.`,
+      { cause },
+    );
+  }
+}

@@ -1,0 +1,78 @@
+// Takes a record's keys from its value.
+import { describeThrown, quote } from "../text.js";
+import { getOwn, isPlain, type Table } from "../values/table.js";
+import { invalidValue } from "../write/write.js";
+import type { KeyDefinition } from "./definition.js";
+import { type Encoded, encodeKey, quoteKey } from "./keys.js";
+import type { Field } from "./layout.js";
+import { KEY_KINDS } from "./range.js";
+import type { Entries } from "./table.js";
+
+/** Told of each top-level field that a key function looks at. Only a change to one of those can change its result. */
+export interface Witness extends ProxyHandler<Table> {
+  saw(field: Field): void;
+}
+
+export function witness(saw: (field: Field) => void): Witness {
+  const noting =
+    <Result>(trap: (target: Table, field: string | symbol) => Result) =>
+    (target: Table, field: string | symbol): Result => {
+      if (typeof field === "string") saw(field);
+      return trap(target, field);
+    };
+  return {
+    saw,
+    get: noting((target, field) => target[field as string]),
+    has: noting(Reflect.has),
+    getOwnPropertyDescriptor: noting(Reflect.getOwnPropertyDescriptor),
+    ownKeys(target) {
+      saw(null);
+      return Reflect.ownKeys(target);
+    },
+  };
+}
+
+export function entriesOf(keys: KeyDefinition[], value: unknown, witness?: Witness): Entries {
+  const entries: (Encoded | undefined)[] = [];
+  for (const definition of keys) {
+    const key = keyOf(definition, value, witness);
+    const encoded = encodeKey(key);
+    if (encoded === undefined && (definition.name === undefined || !isAbsent(key)))
+      throw noKey(definition, `${quoteKey(key)} is not ${KEY_KINDS}`);
+    entries.push(encoded === undefined || definition.unique ? encoded : encoded + entries[0]);
+  }
+  return entries as Entries;
+}
+
+export function keyOf(definition: KeyDefinition, value: unknown, witness?: Witness): unknown {
+  const { key } = definition;
+  if (typeof key === "string") return fieldOf(value, key);
+  if (Array.isArray(key)) return key.map((field) => fieldOf(value, field));
+  if (witness && isPlain(value)) {
+    try {
+      return key(new Proxy(value, witness));
+    } catch {
+      // It may only be the proxy that it cannot take, as with structuredClone.
+    }
+  }
+  witness?.saw(null);
+  try {
+    return key(value);
+  } catch (cause) {
+    throw noKey(definition, `its function threw: ${describeThrown(cause)}`, cause);
+  }
+}
+
+function fieldOf(value: unknown, field: string): unknown {
+  // A transform may give an instance, whose getters count.
+  return isPlain(value) ? getOwn(value, field) : (value as Table | undefined)?.[field];
+}
+
+function isAbsent(key: unknown): boolean {
+  return key === undefined || key === null || (Array.isArray(key) && key.some(isAbsent));
+}
+
+function noKey({ name, key }: KeyDefinition, message: string, cause?: unknown): Error {
+  const heading = `The value gives no ${name === undefined ? "primary key" : `key for the index ${quote(name)}`}:`;
+  return invalidValue(heading, [{ path: typeof key === "string" ? [key] : [], message }], cause);
+}

@@ -1,0 +1,56 @@
+import { failure } from "../error.js";
+import { quote } from "../text.js";
+import type { Connection } from "./connection.js";
+import { entriesOf } from "./entries.js";
+import { decodeKey, quoteKey } from "./keys.js";
+import type { Records } from "./records.js";
+import type { Row } from "./table.js";
+import type { IntegrityProblem, IntegrityReport } from "./types.js";
+
+/** SQLite compares its indexes with the columns, and we compare the columns with the records. */
+export function checkIntegrity(connection: Connection, collections: Records[]): IntegrityReport {
+  const problems: IntegrityProblem[] = [];
+  const check = (place: { collection?: string }, action: () => void): void => {
+    try {
+      connection.read(action);
+    } catch (caught) {
+      const { error } = failure(caught);
+      if (error.code !== "corrupt") throw error;
+      problems.push({ ...place, message: error.message });
+    }
+  };
+  check({}, () => {
+    const sql = "SELECT hex(group_concat(integrity_check, char(10))) FROM pragma_integrity_check";
+    const report = Buffer.from(connection.get(sql)?.[0] as string, "hex").toString();
+    for (const message of report.split("\n")) if (!/^(ok$|\*\*\*)/.test(message)) problems.push({ message });
+  });
+  for (const records of collections) {
+    const { table } = records;
+    const collection = table.name;
+    check({ collection }, () => {
+      for (const rows of table.walk()) for (const row of rows) problems.push(...problemsWith(records, row));
+      if (!table.hasIndexes()) problems.push({ collection, message: `An index of ${quote(collection)} is missing.` });
+    });
+  }
+  return { ok: !problems.length, problems };
+}
+
+function problemsWith(records: Records, row: Row): IntegrityProblem[] {
+  const collection = records.table.name;
+  try {
+    const entries = entriesOf(records.keys, records.load(row).newest.value);
+    return records.keys.flatMap(({ name: index }, place) => {
+      if (entries[place] === row.entries[place]) return [];
+      const key = decodeKey(row.entries[0]);
+      const fault =
+        index === undefined
+          ? "is stored under a key that is not its own"
+          : `has a wrong entry in the index ${quote(index)}`;
+      const message = `The record ${quoteKey(key)} of ${quote(collection)} ${fault}.`;
+      return { collection, key, ...(index !== undefined && { index }), message };
+    });
+  } catch (caught) {
+    const key = decodeKey(row.entries[0]);
+    return [{ collection, key, message: records.named(caught, key).message }];
+  }
+}

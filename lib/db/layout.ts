@@ -1,0 +1,118 @@
+// Decides whether entries that were made for one layout still hold under another. When in doubt, they do not.
+import { chainOf, versionNumbered } from "../load/chain.js";
+import { partsOf, type Schema, shapeOf } from "../schema/shape.js";
+import { isSame } from "../values/differences.js";
+import type { KeyChange, Version } from "../version.js";
+import type { KeyDefinition } from "./definition.js";
+import { chainsIn, type NestedChain } from "./nested.js";
+
+/** All that a collection's keys and index entries depend on. */
+export interface Layout {
+  version: number;
+  keys: KeyLayout[];
+  nested: NestedChain[];
+}
+
+interface KeyLayout {
+  /** `null` for the primary key. */
+  name: string | null;
+  /** `null` for a function. */
+  fields: string | string[] | null;
+  unique: boolean;
+  revision: number;
+}
+
+/** A top-level field of a record, or `null` for all of them. */
+export type Field = string | null;
+
+export function describeKeys(keys: KeyDefinition[]): KeyLayout[] {
+  return keys.map(({ name = null, key, unique, revision }) => ({
+    name,
+    fields: typeof key === "function" ? null : key,
+    unique,
+    revision,
+  }));
+}
+
+export function areSameKeys(before: KeyLayout[], after: KeyLayout[]): boolean {
+  return before.length === after.length && before.every((key) => after.some((other) => isSame(key, other)));
+}
+
+/** The first nested chain that the file has at a later version than the schema has. */
+export function aheadOf(schema: Schema, nested: NestedChain[]): [found: number, known: number] | undefined {
+  for (const [noted, head] of paired(schema, nested)) {
+    if (head && noted.version > head.version) return [noted.version, head.version];
+    const then = head && versionNumbered(head, noted.version);
+    const ahead = then && aheadOf(then.schema, noted.nested ?? []);
+    if (ahead) return ahead;
+  }
+  return undefined;
+}
+
+/** Whether every record gives the entries that it gave. `reads` are the fields that key functions looked at. */
+export function keepsEntries(stored: Layout, reads: Field[], head: Version, keys: KeyLayout[]): boolean {
+  const steps = evolvedSince(head, stored.version);
+  if (!steps) return false;
+  const { schema } = versionNumbered(head, stored.version) as Version;
+  const grown = grownFields(schema, stored.nested);
+  if (!grown) return false;
+
+  /** The field's name at `head`, if its value is the same there. */
+  const follow = (field: string): string | undefined =>
+    grown.includes(field) || grown.includes(null) ? undefined : steps.reduce(followStep, field);
+  const isUnchanged = !steps.length && !grown.length;
+  if (!isUnchanged && reads.some((field) => field === null || follow(field) !== field)) return false;
+  const followed = stored.keys.map(({ fields, ...rest }) => ({
+    ...rest,
+    fields: Array.isArray(fields) ? fields.map(follow) : fields === null ? null : follow(fields),
+  }));
+  return areSameKeys(followed as KeyLayout[], keys);
+}
+
+/** The versions after the one with this number, oldest first, if the chain has it and `evolve` made them all. */
+function evolvedSince(head: Version, number: number): Version[] | undefined {
+  const steps = chainOf(head).flatMap(({ version }) => (version.version > number ? version : []));
+  return versionNumbered(head, number) && steps.every((step) => step["~change"]) ? steps.reverse() : undefined;
+}
+
+function followStep(field: string | undefined, step: Version): string | undefined {
+  if (field === undefined) return undefined;
+  const { moves, added } = step["~change"] as KeyChange;
+  const isFilled = added.includes(field) || [...moves.values()].includes(field);
+  const name = moves.has(field) ? moves.get(field) : isFilled ? undefined : field;
+  if (name === undefined || step.strict === step.from?.strict) return name;
+  const shape = shapeOf(step.schema);
+  const schema = shape.kind === "table" && (Object.hasOwn(shape.entries, name) ? shape.entries[name] : shape.rest);
+  return schema && dependsOnStrictness(schema) ? undefined : name;
+}
+
+/** Strictness decides what a table or a tuple drops, and so which option of a union is taken. */
+function dependsOnStrictness(schema: Schema): boolean {
+  const shape = shapeOf(schema);
+  if (shape.kind === "table" || shape.kind === "lazy" || (shape.kind === "list" && !shape.rest)) return true;
+  return partsOf(shape).some((part) => part.kind === "schema" && dependsOnStrictness(part));
+}
+
+/** The fields in which a nested chain grew, provided that `evolve` made every new step. */
+function grownFields(schema: Schema, nested: NestedChain[] | null): Field[] | undefined {
+  if (!nested) return [];
+  // A table may have become a chain of its own since.
+  if (chainsIn(schema).length !== nested.length) return undefined;
+  const shape = shapeOf(schema);
+  const grown: Field[] = [];
+  for (const [noted, head] of paired(schema, nested)) {
+    const steps = head && evolvedSince(head, noted.version);
+    const inner = steps && grownFields((versionNumbered(head, noted.version) as Version).schema, noted.nested);
+    if (!inner) return undefined;
+    const [field = ""] = noted.path;
+    if (steps.length || inner.length)
+      grown.push(shape.kind === "table" && Object.hasOwn(shape.entries, field) ? field : null);
+  }
+  return grown;
+}
+
+/** Each chain that the file notes, with the head that the schema now has in its place. */
+function paired(schema: Schema, nested: NestedChain[]): [NestedChain, Version | undefined][] {
+  const chains = chainsIn(schema);
+  return nested.map((noted) => [noted, chains.find(({ path }) => isSame(path, noted.path))?.head]);
+}

@@ -1,0 +1,51 @@
+// Finds the chains nested in a schema. They can grow while the chain around them keeps its number.
+import { partsOf, type Schema, shapeOf } from "../schema/shape.js";
+import { ignoresInput } from "../schema/traits.js";
+import type { Version } from "../version.js";
+
+/** As the file notes it. */
+export interface NestedChain {
+  /** A field's name, or a part's position, for each level of the schema. */
+  path: string[];
+  version: number;
+  /** `null` where the chain has been described already. */
+  nested: NestedChain[] | null;
+}
+
+const MOST_ALIKE_GETTERS = 3;
+
+/** The nearest chains, not those inside them. `around` holds the getters of the lazy schemas on the way. */
+export function chainsIn(
+  schema: Schema,
+  path: string[] = [],
+  around: object[] = [],
+): { path: string[]; head: Version }[] {
+  const shape = shapeOf(schema);
+  if (shape.kind === "chain") return [{ path, head: shape.head }];
+  if (shape.kind === "lazy") {
+    const { resolve } = shape;
+    // A getter that a factory makes anew at every level is known by its text.
+    const isAgain =
+      around.includes(resolve) ||
+      around.filter((other) => String(other) === String(resolve)).length >= MOST_ALIKE_GETTERS;
+    return isAgain || !ignoresInput(resolve) ? [] : chainsIn(resolve(undefined), [...path, "0"], [...around, resolve]);
+  }
+  const names = shape.kind === "table" ? Object.keys(shape.entries) : [];
+  return partsOf(shape).flatMap((part, place) =>
+    part.kind === "schema" ? chainsIn(part, [...path, names[place] ?? String(place - names.length)], around) : [],
+  );
+}
+
+/** Within each field, a chain is entered once, which ends recursion. `onChain` is told of every one. */
+export function describeNested(
+  schema: Schema,
+  onChain: (head: Version) => void,
+  entered?: Set<Version>,
+): NestedChain[] {
+  return chainsIn(schema).map(({ path, head }) => {
+    if (entered?.has(head)) return { path, version: head.version, nested: null };
+    onChain(head);
+    const nested = describeNested(head.schema, onChain, (entered ?? new Set<Version>()).add(head));
+    return { path, version: head.version, nested };
+  });
+}

@@ -1,0 +1,71 @@
+// Tells listeners and unfinished scans of this connection's writes.
+import { demand } from "../error.js";
+import { describeThrown, quote } from "../text.js";
+import { holds, type Span } from "./range.js";
+import type { Records } from "./records.js";
+import type { Write, WriteLog } from "./scan.js";
+import type { Row } from "./table.js";
+import type { Change } from "./types.js";
+
+interface Watcher {
+  place: number;
+  span: Span;
+  listener: (change: Change<unknown>) => void;
+}
+
+export class Observers implements WriteLog {
+  last: Write = {};
+  scans = 0;
+  writes = 0;
+  readonly #watchers = new Set<Watcher>();
+
+  constructor(readonly records: Records) {}
+
+  get exist(): boolean {
+    return this.scans > 0 || this.#watchers.size > 0;
+  }
+
+  watch(watcher: Watcher): () => void {
+    this.records.table.connection.demandUsable();
+    demand(typeof watcher.listener === "function", "watch takes a range, such as {}, and then a function.");
+    this.#watchers.add(watcher);
+    return () => void this.#watchers.delete(watcher);
+  }
+
+  wrote(before: Row | undefined, after: Row | undefined): void {
+    const { connection } = this.records.table;
+    this.writes++;
+    if (this.scans) {
+      const write: Write = { before: before?.entries, after: after?.entries };
+      this.last = this.last.next = write;
+      connection.defer({ undone: () => Object.assign(write, { isUndone: true }) });
+    }
+    for (const watcher of this.#watchers) {
+      const { place, span } = watcher;
+      if (holds(span, before?.entries[place]) || holds(span, after?.entries[place]))
+        connection.defer({ committed: () => this.#tell(watcher, before, after) });
+    }
+  }
+
+  #tell(watcher: Watcher, before: Row | undefined, after: Row | undefined): void {
+    if (!this.#watchers.has(watcher)) return;
+    const { listener } = watcher;
+    const type = !before ? "insert" : after ? "update" : "remove";
+    try {
+      listener({ type, before: this.#valueOf(before), after: this.#valueOf(after) } as Change<unknown>);
+    } catch (cause) {
+      // The write is committed, so to throw would tell its caller a lie.
+      const message = `A listener on ${quote(this.records.table.name)} threw: ${describeThrown(cause)}`;
+      process.emitWarning(Object.assign(new Error(message, { cause }), { name: "ListenerWarning" }));
+    }
+  }
+
+  /** Each listener gets values of its own. */
+  #valueOf(row: Row | undefined): unknown {
+    try {
+      return row && this.records.load(row).newest.value;
+    } catch {
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,55 @@
+// Turns a range of keys into a span of encoded entries.
+import { demand } from "../error.js";
+import { checkOptionNames } from "../version.js";
+import { type Encoded, encodeKey, encodePrefix, quoteKey } from "./keys.js";
+import type { Range } from "./types.js";
+
+/** From `low` up to, but without, `high`. */
+export interface Span {
+  low: Encoded;
+  high: Encoded;
+  reverse: boolean;
+  limit: number;
+}
+
+export const KEY_KINDS = "a string, a number, a bigint, a date, bytes, or an array of those";
+
+export function demandKey(key: unknown): Encoded {
+  const encoded = encodeKey(key);
+  if (encoded === undefined) throw new TypeError(`A key is ${KEY_KINDS}, not ${quoteKey(key)}.`);
+  return encoded;
+}
+
+export function spanOf(range: Range = {}): Span {
+  checkOptionNames(range, ["eq", "gt", "gte", "lt", "lte", "prefix", "reverse", "limit"]);
+  const { eq, gt, gte, lt, lte, prefix, reverse = false, limit = Infinity } = range;
+  demand(limit === Infinity || (Number.isInteger(limit) && limit >= 0), "limit must be a whole number from 0 up.");
+  demand(typeof reverse === "boolean", "reverse must be true or false.");
+  const span = { low: "", high: "\xff", reverse, limit };
+  const narrow = (low = span.low, high = span.high): void => {
+    if (low > span.low) span.low = low;
+    if (high < span.high) span.high = high;
+  };
+  if (eq !== undefined) narrow(demandKey(eq), past(demandKey(eq)));
+  if (gt !== undefined) narrow(past(demandKey(gt)));
+  if (gte !== undefined) narrow(demandKey(gte));
+  if (lt !== undefined) narrow(undefined, demandKey(lt));
+  if (lte !== undefined) narrow(undefined, past(demandKey(lte)));
+  if (prefix !== undefined) {
+    const start = encodePrefix(prefix);
+    demand(start, `A prefix is a string, bytes, or an array of keys, not ${quoteKey(prefix)}.`);
+    narrow(start, past(start));
+  }
+  return span;
+}
+
+export function holds({ low, high }: Span, entry: Encoded | undefined): entry is Encoded {
+  return entry !== undefined && entry >= low && entry < high;
+}
+
+/** The least bytes that sort after all that begin with `start`. */
+function past(start: Encoded): Encoded {
+  let last = start.length - 1;
+  while (start[last] === "\xff") last--;
+  return start.slice(0, last) + String.fromCharCode(start.charCodeAt(last) + 1);
+}

@@ -1,0 +1,109 @@
+// Between rows and values: the load path one way, the write path the other.
+import { isUtf8 } from "node:buffer";
+import { failure, MigrateError } from "../error.js";
+import type { Bounds } from "../limits.js";
+import { versionNumbered } from "../load/chain.js";
+import { loadAs } from "../load/load.js";
+import type { Loaded } from "../load/match.js";
+import type { Reading } from "../load/reading.js";
+import { unknownVersion } from "../load/refusal.js";
+import { parseDocument } from "../load/source.js";
+import { quote } from "../text.js";
+import type { Version } from "../version.js";
+import { write } from "../write/write.js";
+import { addRead } from "./catalog.js";
+import type { Definition, KeyDefinition } from "./definition.js";
+import { entriesOf, keyOf, type Witness, witness } from "./entries.js";
+import { quoteKey } from "./keys.js";
+import type { Field } from "./layout.js";
+import type { NumberedRow, Row, Stored, Table } from "./table.js";
+
+export class Records {
+  readonly head: Version;
+  readonly keys: KeyDefinition[];
+  /** The fields that the file is known to list as read. */
+  readonly #listed = new Set<Field>();
+  readonly #unlisted = new Set<Field>();
+  readonly #witness: Witness = witness((field) => this.#listed.has(field) || this.#unlisted.add(field));
+
+  constructor(
+    { head, keys }: Definition,
+    readonly table: Table,
+    readonly bounds: Bounds,
+    /** The nested chains that the layout notes. */
+    readonly nestedHeads: Set<Version>,
+  ) {
+    this.head = head;
+    this.keys = keys;
+  }
+
+  /** Throws the refusal as it is. `named` adds the record. */
+  load({ version: number, body }: Stored): Loaded {
+    const { head } = this;
+    const version = number === head.version ? head : versionNumbered(head, number);
+    if (!version) throw unknownVersion(head, number, head.version);
+    return loadAs(head, version, parseDocument(version.format, bodyFor(version, body), this.bounds));
+  }
+
+  /** The row for a reading of the newest version. Call it in the transaction that stores the row. */
+  rowOf(reading: Reading, body = write(reading, this.head.format, this.bounds)): Row {
+    this.#demandNoted(reading);
+    const entries = entriesOf(this.keys, reading.value, this.#witness);
+    if (this.#unlisted.size) this.#listReads();
+    return { version: this.head.version, body, entries };
+  }
+
+  /** A row at the newest version. One that is there already keeps its body. */
+  renew(row: Row, { newest, migrated }: Loaded): Row {
+    return this.rowOf(newest, migrated ? undefined : bodyFor(this.head, row.body));
+  }
+
+  /** Puts the collection and the key before a refusal. Anything else is thrown on. */
+  named(caught: unknown, key: unknown): MigrateError {
+    const { error } = failure(caught);
+    const { name } = this.table;
+    const message = `The record ${quoteKey(key)} of ${quote(name)}: ${error.message}`;
+    return Object.assign(new MigrateError(message, { ...error, cause: error.cause }), { collection: name, key });
+  }
+
+  /** Why a unique index refused a row, and the row that is in the way. `id` is the row that it was to replace. */
+  collision(row: Row, value: unknown, id?: number): [MigrateError, holder: NumberedRow] {
+    for (const [place, definition] of this.keys.entries()) {
+      const entry = row.entries[place];
+      const holder = entry === undefined ? undefined : this.table.find(place, entry);
+      if (!holder || holder.id === id) continue;
+      const [collection, index, key] = [this.table.name, definition.name, keyOf(definition, value)];
+      const where = index === undefined ? "" : ` in the index ${quote(index)}`;
+      const message = `Another record of ${quote(collection)} has the key ${quoteKey(key)}${where}.`;
+      return [new MigrateError(message, { code: "duplicate-key", collection, ...(where && { index }), key }), holder];
+    }
+    throw this.table.outOfOrder();
+  }
+
+  #listReads(): void {
+    const { connection, name } = this.table;
+    for (const field of this.#unlisted) {
+      addRead(connection, name, field);
+      this.#listed.add(field);
+    }
+    this.#unlisted.clear();
+    connection.defer({ undone: () => this.#listed.clear() });
+  }
+
+  /** A chain that the layout misses could grow unseen, and leave entries that are wrong. */
+  #demandNoted({ nested }: Reading): void {
+    for (const { reading } of nested ?? []) {
+      if (!this.nestedHeads.has(reading.version))
+        throw new TypeError(
+          "A database cannot follow a chain nested in a v.lazy that looks at its input. Use v.union.",
+        );
+      this.#demandNoted(reading);
+    }
+  }
+}
+
+/** Text as a string. Other bytes are copied, because a binary format may hand out views of them. */
+function bodyFor({ format }: Version, body: string | Uint8Array): string | Uint8Array {
+  if (typeof body === "string") return body;
+  return !format.binary && isUtf8(body) ? body.toString() : new Uint8Array(body);
+}

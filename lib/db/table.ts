@@ -1,0 +1,242 @@
+// The SQL of one collection: a row for each record, with a column and a unique index for each of its keys.
+import type { MigrateError } from "../error.js";
+import { quote } from "../text.js";
+import { lookUp, tooNew, whileCurrent } from "./catalog.js";
+import type { Connection } from "./connection.js";
+import type { Parameter } from "./driver.js";
+import { type Encoded, fromHex, toBuffer } from "./keys.js";
+import type { Layout } from "./layout.js";
+import { sqlName } from "./names.js";
+import { largestBody, type Page, pageQuery, unpack } from "./page.js";
+import type { Span } from "./range.js";
+
+/**
+ * A record's entry for each key, the primary one first. Where keys may repeat, the primary key follows in the entry,
+ * so that every entry is unique and has one place in the order.
+ */
+export type Entries = [Encoded, ...(Encoded | undefined)[]];
+
+export interface Stored {
+  version: number;
+  body: string | Uint8Array;
+}
+
+export interface Row extends Stored {
+  entries: Entries;
+}
+
+export interface NumberedRow extends Row {
+  id: number;
+}
+
+/** The name that a table has while its successor is filled. */
+export const OLD = "$old";
+
+export class Table {
+  readonly #sqlName: string;
+  readonly #columns: string[];
+  readonly #sql: ReturnType<typeof statementsFor>;
+  #checkedAt = -1;
+
+  constructor(
+    readonly connection: Connection,
+    readonly name: string,
+    readonly layout: Layout,
+    readonly stamp: number,
+    as = sqlName(name),
+  ) {
+    this.#sqlName = as;
+    this.#columns = layout.keys.map(({ name }) => (name === null ? "key" : `by:${sqlName(name)}`));
+    this.#sql = statementsFor(as, this.#columns, whileCurrent(stamp));
+  }
+
+  create(): void {
+    const [table, [, ...indexed]] = [this.#sqlName, this.#columns];
+    const columns = ["id INTEGER PRIMARY KEY", "key BLOB NOT NULL", "version INTEGER NOT NULL", "body NOT NULL"];
+    const all = [...columns, ...indexed.map((column) => `"${column}" BLOB`)];
+    this.connection.run(`CREATE TABLE file."${table}" (${all.join(", ")})`);
+    this.connection.run(`CREATE INDEX file."${table}:version" ON "${table}" (version)`);
+    for (const column of this.#columns) {
+      const present = column === "key" ? "" : ` WHERE "${column}" IS NOT NULL`;
+      this.connection.run(`CREATE UNIQUE INDEX file."${table}:${column}" ON "${table}" ("${column}")${present}`);
+    }
+  }
+
+  /** Makes way for a new table of this name. What it gives can only be walked and dropped. */
+  setAside(stamp: number): Table {
+    for (const index of this.#indexNames()) this.connection.run(`DROP INDEX IF EXISTS file."${index}"`);
+    this.connection.run(`ALTER TABLE file."${this.#sqlName}" RENAME TO "${OLD}"`);
+    return new Table(this.connection, this.name, this.layout, stamp, OLD);
+  }
+
+  drop(): void {
+    this.connection.run(`DROP TABLE file."${this.#sqlName}"`);
+  }
+
+  hasIndexes(): boolean {
+    const sql = "SELECT count(*) FROM file.sqlite_schema WHERE name IN (SELECT value FROM json_each(?))";
+    const names = this.#indexNames();
+    return this.connection.get(sql, [JSON.stringify(names)])?.[0] === names.length;
+  }
+
+  /** Refuses to go on if the collection has been given another layout. Call it in a transaction, before a write. */
+  demandCurrent(): void {
+    if (this.#checkedAt === this.connection.epoch) return;
+    this.#select(this.#sql.current, []);
+    this.#checkedAt = this.connection.epoch;
+  }
+
+  get(place: number, entry: Encoded): Stored | undefined {
+    const hex = this.#select(this.#byKey(place).get, [toBuffer(entry)]) as string | null;
+    if (hex === null) return undefined;
+    const bytes = Buffer.from(hex, "hex");
+    const end = bytes.indexOf(32);
+    return { version: Number(bytes.toString("latin1", 0, end)), body: bytes.subarray(end + 1) };
+  }
+
+  find(place: number, entry: Encoded): NumberedRow | undefined {
+    return rowsOf(this.#page(this.#byKey(place).find, [toBuffer(entry)], 1))[0];
+  }
+
+  count(place: number, { low, high, limit }: Span): number {
+    const sql = this.#byKey(place);
+    const bounds = [toBuffer(low), toBuffer(high)];
+    if (limit > Number.MAX_SAFE_INTEGER) return this.#select(sql.count, bounds) as number;
+    return this.#select(sql.countSome, [...bounds, limit]) as number;
+  }
+
+  /** The first rows of a span, each labelled with its entry in hex. */
+  page(place: number, { low, high, reverse }: Span, rows: number): Page {
+    const { up, down } = this.#byKey(place);
+    return this.#page(reverse ? down : up, [toBuffer(low), toBuffer(high)], rows);
+  }
+
+  /** Every row, or those of one version, a batch at a time and as they lie in the file. */
+  *walk(version?: number): Generator<NumberedRow[]> {
+    const [sql, filter] = version === undefined ? [this.#sql.walk, []] : [this.#sql.walkVersion, [version]];
+    for (let last = -Infinity, size = 1; ; ) {
+      const page = this.#page(sql, [...filter, last], size);
+      const rows = rowsOf(page);
+      if (rows.some(({ id }) => !(id > last))) throw this.outOfOrder();
+      if (rows.length) yield rows;
+      if (page.isLast) return;
+      [last, size] = [rows.at(-1)?.id ?? last, page.nextSize];
+    }
+  }
+
+  keyOf(id: number): Encoded {
+    return fromHex(this.#select(this.#sql.keyOf, [id]) as string);
+  }
+
+  size(): number {
+    return this.#select(this.#sql.size, []) as number;
+  }
+
+  versions(): Record<number, number> {
+    return JSON.parse(this.#select(this.#sql.versions, []) as string);
+  }
+
+  /** These three give the number of rows changed, or `TAKEN`. */
+  insert(row: Row, id: number | null = null): number {
+    return this.connection.run(this.#sql.insert, parametersOf(row, id));
+  }
+
+  upsert(row: Row): number {
+    return this.connection.run(this.#sql.upsert, parametersOf(row, null));
+  }
+
+  replace(row: Row, id: number): number {
+    return this.connection.run(this.#sql.replace, parametersOf(row, id));
+  }
+
+  remove(key: Encoded): boolean {
+    return this.connection.run(this.#sql.remove, [toBuffer(key)]) > 0;
+  }
+
+  outOfOrder(): MigrateError {
+    return this.connection.refusal("corrupt", `The collection ${quote(this.name)} is damaged: it is out of order.`);
+  }
+
+  #indexNames(): string[] {
+    return ["version", ...this.#columns].map((column) => `${this.#sqlName}:${column}`);
+  }
+
+  #byKey(place: number): ReturnType<typeof statementsFor>["byKey"][number] {
+    return this.#sql.byKey[place] as never;
+  }
+
+  #page(sql: string, parameters: Parameter[], rows: number): Page {
+    return unpack(this.#select(sql, [largestBody(rows), ...parameters, rows]) as Uint8Array | null, rows);
+  }
+
+  #select(sql: string, parameters: Parameter[]): unknown {
+    let row: unknown[] | undefined;
+    try {
+      row = this.connection.get(sql, parameters);
+    } catch (error) {
+      // A column that is gone looks like damage.
+      if ((error as MigrateError).code !== "corrupt" || this.connection.get(this.#sql.current)) throw error;
+    }
+    if (row) return row[0];
+    const found = lookUp(this.connection, this.name)?.layout.version ?? 0;
+    if (found > this.layout.version)
+      throw tooNew(this.connection, this.name, "The collection", found, this.layout.version);
+    const message = `The collection ${quote(this.name)} has since been opened with other indexes or another chain.`;
+    throw this.connection.refusal("conflict", message);
+  }
+}
+
+/** Every query checks the stamp in the same statement, and so in the same view, as it reads. */
+function statementsFor(name: string, columnNames: string[], whileCurrent: string) {
+  const table = `"${name}"`;
+  const columns = columnNames.map((column) => `"${column}"`);
+  const guarded = (query: string): string => `SELECT (${query}) ${whileCurrent}`;
+  const rows = (rest: string): string =>
+    guarded(pageQuery(["id", ...columns.map((column) => `hex(${column})`)].join(" || ' ' || "), rest));
+  const written = ["version", "body", ...columns];
+  const values = written.map(() => "?");
+  const insert = `INSERT INTO ${table} (${written}, id) VALUES (${values}, ?)`;
+  const byVersion = `FROM ${table} INDEXED BY "${name}:version"`;
+  return {
+    current: guarded("SELECT NULL"),
+    insert,
+    upsert: `${insert} ON CONFLICT (key) DO UPDATE SET (${written}) = (${written.map((column) => `excluded.${column}`)})`,
+    replace: `UPDATE ${table} SET (${written}) = (${values}) WHERE id = ?`,
+    remove: `DELETE FROM ${table} WHERE key = ?`,
+    keyOf: guarded(`SELECT hex(key) FROM ${table} WHERE id = ?`),
+    size: guarded(`SELECT count(*) FROM ${table}`),
+    walk: rows(`FROM ${table} WHERE id > ? ORDER BY id`),
+    walkVersion: rows(`${byVersion} WHERE version = ? AND id > ? ORDER BY id`),
+    versions: guarded(
+      `SELECT json_group_object(CAST(version AS INTEGER), records)
+      FROM (SELECT version, count(*) AS records ${byVersion} GROUP BY version)`,
+    ),
+    byKey: columns.map((column, place) => {
+      const from = `FROM ${table} INDEXED BY "${name}:${columnNames[place]}"`;
+      const within = `${from} WHERE ${column} >= ? AND ${column} < ?`;
+      return {
+        get: guarded(`SELECT hex(version || ' ' || body) ${from} WHERE ${column} = ?`),
+        find: rows(`${from} WHERE ${column} = ?`),
+        count: guarded(`SELECT count(*) ${within}`),
+        countSome: guarded(`SELECT count(*) FROM (SELECT 1 ${within} LIMIT CAST(? AS INTEGER))`),
+        up: guarded(pageQuery(`hex(${column})`, `${within} ORDER BY ${column}`)),
+        down: guarded(pageQuery(`hex(${column})`, `${within} ORDER BY ${column} DESC`)),
+      };
+    }),
+  };
+}
+
+function parametersOf({ version, body, entries }: Row, id: number | null): Parameter[] {
+  const parameters: Parameter[] = [version, body];
+  for (const entry of entries) parameters.push(entry === undefined ? null : toBuffer(entry));
+  parameters.push(id);
+  return parameters;
+}
+
+function rowsOf({ versions, bodies, label }: Page): NumberedRow[] {
+  return bodies.map((body, row) => {
+    const [id, key = "", ...indexed] = label(row).split(" ");
+    const entries: Entries = [fromHex(key), ...indexed.map((hex) => fromHex(hex) || undefined)];
+    return { id: Number(id), version: versions[row] as number, body, entries };
+  });
+}
