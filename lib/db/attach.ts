@@ -15,21 +15,24 @@ const LARGEST_IDLE_LOG = 2 ** 24;
 
 export function attach(connection: Connection, timeout: number): void {
   const { path } = connection;
-  for (const setting of [`busy_timeout = ${timeout}`, "temp_store = FILE", "fullfsync = ON", "legacy_alter_table = ON"])
+  for (const setting of [
+    `busy_timeout = ${Math.min(Math.ceil(timeout), 2 ** 31 - 1)}`,
+    "temp_store = FILE",
+    "fullfsync = ON",
+    "legacy_alter_table = ON",
+  ])
     connection.get(`PRAGMA ${setting}`);
   if (path !== ":memory:") inspect(connection);
   connection.run("ATTACH ? AS file", [path === ":memory:" ? path : absolute(path)]);
-  const wasEmpty = connection.read(() => isEmpty(connection));
   connection.get("PRAGMA file.synchronous = FULL");
   connection.get(`PRAGMA file.journal_size_limit = ${LARGEST_IDLE_LOG}`);
-  startLog(connection, Date.now() + timeout);
-  if (!wasEmpty) return;
-  connection.transaction(() => {
-    if (!isEmpty(connection)) return;
-    connection.get(`PRAGMA file.application_id = ${APPLICATION_ID}`);
-    connection.get(`PRAGMA file.user_version = ${FORMAT}`);
-    createCatalog(connection);
-  });
+}
+
+/** Makes an empty file ours. */
+export function initialize(connection: Connection): void {
+  connection.get(`PRAGMA file.application_id = ${APPLICATION_ID}`);
+  connection.get(`PRAGMA file.user_version = ${FORMAT}`);
+  createCatalog(connection);
 }
 
 /** A path that SQLite cannot take for a URI. path.resolve would cancel a `..` against a link. */
@@ -57,7 +60,7 @@ function inspect(connection: Connection): void {
 }
 
 /** Throws unless the file is empty or ours. */
-function isEmpty(connection: Connection): boolean {
+export function isEmpty(connection: Connection): boolean {
   const [id, format, tables] = [
     "PRAGMA file.application_id",
     "PRAGMA file.user_version",
@@ -74,9 +77,9 @@ function foreign(connection: Connection): MigrateError {
   return connection.refusal("corrupt", "The file is not a try-migrate database.");
 }
 
-/** SQLite does not wait for this lock, so processes that create one file at once must try again. */
-function startLog(connection: Connection, deadline: number): void {
-  for (;;) {
+/** Turns on the write-ahead log. SQLite does not wait for that lock, so a process that loses it tries again. */
+export function startLog(connection: Connection, timeout: number): void {
+  for (const deadline = Date.now() + timeout; ; ) {
     try {
       connection.get("PRAGMA file.journal_mode = WAL");
       return;

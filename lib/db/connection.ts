@@ -63,7 +63,7 @@ export class Connection {
     const wasReading = this.#isReading;
     return this.#enclose(this.#depth ? "SAVEPOINT nested" : "BEGIN", () => {
       // The view is fixed by the first read, not by BEGIN.
-      this.get("PRAGMA file.schema_version");
+      this.get("SELECT 1 FROM file.sqlite_schema LIMIT 1");
       this.#isReading = true;
       try {
         return action();

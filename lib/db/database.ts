@@ -4,15 +4,15 @@ import { boundsOf } from "../limits.js";
 import { quote } from "../text.js";
 import { isObject } from "../values/table.js";
 import { checkOptionNames } from "../version.js";
-import { attach } from "./attach.js";
+import { attach, initialize, isEmpty, startLog } from "./attach.js";
 import { openCollection } from "./collection.js";
 import { Connection } from "./connection.js";
 import { isDefinition } from "./definition.js";
 import { checkIntegrity } from "./integrity.js";
-import { declare, prepare } from "./prepare.js";
+import { type Declared, declare, openChanged, openUnchanged } from "./prepare.js";
 import type { Records } from "./records.js";
 import { snapshot } from "./snapshot.js";
-import type { CollectionDefinition, Database, DatabaseOptions } from "./types.js";
+import type { CollectionDefinition, Database, DatabaseOptions, MigrateOptions } from "./types.js";
 
 /** Opens or creates a database, in a file or at `":memory:"`. Throws `MigrateError`. */
 export function openDatabase<Definitions extends Record<string, CollectionDefinition>>(
@@ -25,22 +25,20 @@ export function openDatabase(
   collections: Record<string, CollectionDefinition>,
   options: DatabaseOptions = {},
 ): Database<Record<string, CollectionDefinition>> {
-  demand(isObject(collections), "The second argument must be an object, with a collection(...) under each name.");
-  const declared = Object.entries(collections).map(([name, definition]) => {
-    demand(isDefinition(definition), `${quote(name)} must be the result of collection(head, { key }).`);
-    return declare(name, definition);
-  });
   checkOptionNames(options, ["onProgress", "timeout", "limits"]);
   const { onProgress, timeout = 5000, limits } = options;
   demand(onProgress === undefined || typeof onProgress === "function", "onProgress must be a function.");
   demand(typeof timeout === "number" && timeout >= 0, "timeout must be a number of milliseconds, from 0 up.");
-  const bounds = boundsOf(limits);
+  demand(isObject(collections), "The second argument must be an object, with a collection(...) under each name.");
+  const declared = Object.entries(collections).map(([name, definition]) => {
+    demand(isDefinition(definition), `${quote(name)} must be the result of collection(head, { key }).`);
+    return declare(name, definition, boundsOf(limits));
+  });
 
   const connection = new Connection(demandPath(path));
   let opened: Records[];
   try {
-    attach(connection, Math.min(Math.ceil(timeout), 2 ** 31 - 1));
-    opened = prepare(connection, declared, bounds, { onProgress });
+    opened = openAll(connection, declared, timeout, { onProgress });
   } catch (error) {
     connection.close();
     throw error;
@@ -58,6 +56,20 @@ export function openDatabase(
     checkIntegrity: () => checkIntegrity(connection, opened),
     close: () => connection.close(),
   };
+}
+
+function openAll(connection: Connection, all: Declared[], timeout: number, options: MigrateOptions): Records[] {
+  attach(connection, timeout);
+  // Most openings change nothing, and need not wait for a writer.
+  const ready = connection.read(() =>
+    isEmpty(connection) ? undefined : all.map((one) => openUnchanged(connection, one)),
+  );
+  startLog(connection, timeout);
+  if (ready?.every((records) => records !== undefined)) return ready;
+  return connection.transaction(() => {
+    if (isEmpty(connection)) initialize(connection);
+    return all.map((one) => openUnchanged(connection, one) ?? openChanged(connection, one, options));
+  });
 }
 
 function demandPath(given: string | URL): string {

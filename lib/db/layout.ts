@@ -34,7 +34,11 @@ export function describeKeys(keys: KeyDefinition[]): KeyLayout[] {
   }));
 }
 
-export function areSameKeys(before: KeyLayout[], after: KeyLayout[]): boolean {
+export function isSameLayout({ keys, ...rest }: Layout, { keys: otherKeys, ...otherRest }: Layout): boolean {
+  return areSameKeys(keys, otherKeys) && isSame(rest, otherRest);
+}
+
+function areSameKeys(before: KeyLayout[], after: KeyLayout[]): boolean {
   return before.length === after.length && before.every((key) => after.some((other) => isSame(key, other)));
 }
 

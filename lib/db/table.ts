@@ -30,7 +30,7 @@ export interface NumberedRow extends Row {
 }
 
 /** The name that a table has while its successor is filled. */
-export const OLD = "$old";
+const OLD = "$old";
 
 export class Table {
   readonly #sqlName: string;
@@ -63,10 +63,10 @@ export class Table {
   }
 
   /** Makes way for a new table of this name. What it gives can only be walked and dropped. */
-  setAside(stamp: number): Table {
+  setAside(): Table {
     for (const index of this.#indexNames()) this.connection.run(`DROP INDEX IF EXISTS file."${index}"`);
     this.connection.run(`ALTER TABLE file."${this.#sqlName}" RENAME TO "${OLD}"`);
-    return new Table(this.connection, this.name, this.layout, stamp, OLD);
+    return new Table(this.connection, this.name, this.layout, this.stamp, OLD);
   }
 
   drop(): void {
