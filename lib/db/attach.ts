@@ -4,6 +4,7 @@ import { existsSync, realpathSync, statSync } from "node:fs";
 import { isAbsolute, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { MigrateError } from "../error.js";
+import { runSync, sleep } from "../file/steps.js";
 import { printable } from "../text.js";
 import { createCatalog } from "./catalog.js";
 import type { Connection } from "./connection.js";
@@ -36,7 +37,7 @@ export function initialize(connection: Connection): void {
 }
 
 /** A path that SQLite cannot take for a URI. path.resolve would cancel a `..` against a link. */
-export function absolute(path: string): string {
+function absolute(path: string): string {
   return isAbsolute(path) ? path : process.cwd() + sep + path;
 }
 
@@ -85,7 +86,7 @@ export function startLog(connection: Connection, timeout: number): void {
       return;
     } catch (error) {
       if ((error as MigrateError).code !== "conflict" || Date.now() >= deadline) throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+      runSync(sleep(5));
     }
   }
 }

@@ -22,7 +22,7 @@ export function createCatalog(connection: Connection): void {
 }
 
 export function lookUp(connection: Connection, name: string): Registered | undefined {
-  const row = connection.get('SELECT stamp, hex(layout) FROM "$collections" WHERE name = ?', [sqlName(name)]);
+  const row = connection.get('SELECT stamp + 0, hex(layout) FROM "$collections" WHERE name = ?', [sqlName(name)]);
   return row && { stamp: row[0] as number, layout: parse(connection, name, layoutSchema(), row[1]) };
 }
 

@@ -8,7 +8,9 @@ import { checkOptionNames } from "../version.js";
 import { accept } from "../write/serialize.js";
 import { storedOf } from "../write/stored.js";
 import { TAKEN } from "./connection.js";
-import { decodeKey, quoteKey } from "./keys.js";
+import type { KeyDefinition } from "./definition.js";
+import { keyOf } from "./entries.js";
+import { decodeKey, encodeKey, quoteKey } from "./keys.js";
 import { Observers } from "./observers.js";
 import { demandKey, spanOf } from "./range.js";
 import type { Records } from "./records.js";
@@ -56,7 +58,7 @@ export function openCollection(records: Records): Collection<unknown, unknown, K
     const before = writes === observers.writes ? found : table.find(0, encoded);
     if (!before) throw notFound(key);
     const row = records.rowOf(reading);
-    if (table.replace(row, before.id) === TAKEN) throw records.collision(row, reading.value, before.id)[0];
+    if (table.replace(row, before) === TAKEN) throw records.collision(row, reading.value, before.id)[0];
     observers.wrote(before, row);
     return reading;
   };
@@ -102,14 +104,17 @@ export function openCollection(records: Records): Collection<unknown, unknown, K
 
 function openIndex(records: Records, observers: Observers, place: number): OpenIndex {
   const { table } = records;
-  const unique = records.keys[place]?.unique;
+  const definition = records.keys[place] as KeyDefinition;
   return {
     get(key) {
-      demand(unique, "Only a unique index has get. Use scan({ eq: key }).");
+      demand(definition.unique, "Only a unique index has get. Use scan({ eq: key }).");
       const entry = demandKey(key);
       const stored = table.get(place, entry);
       try {
-        return stored && records.load(stored).newest.value;
+        if (!stored) return undefined;
+        const { value } = records.load(stored).newest;
+        if (encodeKey(keyOf(definition, value)) === entry) return value;
+        throw table.connection.refusal("corrupt", `it was found under ${quoteKey(key)}, which is not its key.`);
       } catch (caught) {
         throw records.named(caught, place ? decodeKey(table.find(place, entry)?.entries[0] ?? entry) : key);
       }

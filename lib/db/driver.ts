@@ -7,7 +7,10 @@ export type Parameter = string | number | Uint8Array | null;
 export interface Statement {
   /** Gives the number of rows changed. */
   run(parameters: Parameter[]): number;
-  /** The first row. Stored text must be asked for as bytes or hex: libsql cuts it at a NUL, and aborts on bad UTF-8. */
+  /**
+   * The first row. Select expressions, never a bare column, and stored text as bytes or hex: libsql cuts text at a NUL,
+   * and aborts the process on bad UTF-8 in a value or in a column's declaration.
+   */
   get(parameters: Parameter[]): unknown[] | undefined;
 }
 

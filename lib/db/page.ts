@@ -11,6 +11,9 @@ export interface Page {
   nextSize: number;
 }
 
+/** A whole number, even in a damaged row. */
+export const VERSION = "ifnull(CAST(version AS INTEGER), -1)";
+
 const MOST_ROWS = 512;
 const MOST_BYTES = 2 ** 22;
 
@@ -22,7 +25,7 @@ export function pageQuery(label: string, rest: string): string {
   return `SELECT CAST(
     group_concat(label) || ';' || group_concat(version) || ';' || group_concat(size) || ';' || group_concat(body, '')
   AS BLOB) FROM (
-    SELECT ${label} AS label, ifnull(CAST(version AS INTEGER), -1) AS version, ifnull(octet_length(body), 0) AS size,
+    SELECT ${label} AS label, ${VERSION} AS version, ifnull(octet_length(body), 0) AS size,
       iif(octet_length(body) > ?, '', body) AS body
     ${rest} LIMIT CAST(? AS INTEGER)
   )`;

@@ -7,7 +7,7 @@ import { loadAs } from "../load/load.js";
 import type { Loaded } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
 import { unknownVersion } from "../load/refusal.js";
-import { parseDocument } from "../load/source.js";
+import { textSource } from "../load/source.js";
 import { quote } from "../text.js";
 import type { Version } from "../version.js";
 import { write } from "../write/write.js";
@@ -42,7 +42,12 @@ export class Records {
     const { head } = this;
     const version = number === head.version ? head : versionNumbered(head, number);
     if (!version) throw unknownVersion(head, number, head.version);
-    return loadAs(head, version, parseDocument(version.format, bodyFor(version, body), this.bounds));
+    const { document, error } = textSource(bodyFor(version, body), this.bounds)(
+      version.format,
+      version["~compiled"].depth,
+    );
+    if (error) throw error;
+    return loadAs(head, version, document);
   }
 
   /** The row for a reading of the newest version. Call it in the transaction that stores the row. */
@@ -105,5 +110,6 @@ export class Records {
 /** Text as a string. Other bytes are copied, because a binary format may hand out views of them. */
 function bodyFor({ format }: Version, body: string | Uint8Array): string | Uint8Array {
   if (typeof body === "string") return body;
-  return !format.binary && isUtf8(body) ? body.toString() : new Uint8Array(body);
+  const text = format.binary ? undefined : body.toString();
+  return text !== undefined && (!text.includes("\ufffd") || isUtf8(body)) ? text : new Uint8Array(body);
 }

@@ -1,50 +1,55 @@
 import { randomUUID } from "node:crypto";
-import fs from "node:fs";
-import { dirname, sep } from "node:path";
+import { existsSync, statSync } from "node:fs";
+import { dirname } from "node:path";
 import { MigrateError } from "../error.js";
-import { ioError, named } from "../file/io.js";
-import { absolute } from "./attach.js";
+import { copyAccess } from "../file/access.js";
+import { io, ioError, naming } from "../file/io.js";
+import { inside, realTarget } from "../file/paths.js";
+import { call, persisting, runSync, type Steps, tolerating } from "../file/steps.js";
 import type { Connection } from "./connection.js";
 
 /** Copies the database to a file beside `path`, which takes that name once it is whole and flushed. */
 export function snapshot(connection: Connection, path: string): void {
   connection.demandIdle("snapshot");
   const [hex] = connection.get("SELECT hex(file) FROM pragma_database_list WHERE name = 'file'") as [string];
-  let temporary: string | undefined;
+  runSync(naming(path, io("write", path, copy(connection, Buffer.from(hex, "hex"), path))));
+}
+
+/** `source` is the database's own path, and empty for one in memory. */
+function* copy(connection: Connection, source: Buffer, path: string): Steps<void> {
+  const target = yield* realTarget(path);
+  refuseInUse(target, path);
+  const temporary = inside(dirname(target), `.try-migrate-${randomUUID()}.tmp`);
+  const fd = yield* call("open", temporary, "wx", source.length ? 0o600 : 0o666);
   try {
-    const target = fs.existsSync(path) ? fs.realpathSync.native(path) : absolute(path);
-    refuseInUse(target, path);
-    temporary = `${dirname(target)}${sep}.try-migrate-${randomUUID()}.tmp`;
-    // The copy is as private as the original.
-    fs.writeFileSync(temporary, "", {
-      flag: "wx",
-      mode: hex ? fs.statSync(Buffer.from(hex, "hex")).mode | 0o600 : 0o666,
-    });
-    connection.run("VACUUM file INTO ?", [temporary]);
-    flush(temporary, "r+");
-    fs.renameSync(temporary, target);
-    if (process.platform !== "win32") flush(dirname(target), "r");
-  } catch (cause) {
-    for (const left of temporary ? [temporary, `${temporary}-journal`] : []) if (fs.existsSync(left)) fs.rmSync(left);
-    if (!(cause instanceof MigrateError)) throw named(path, ioError("write", path, cause));
-    throw cause.code === "io" ? named(path, ioError("write", path, cause.cause)) : cause;
+    try {
+      connection.run("VACUUM file INTO ?", [temporary]);
+      if (source.length) yield* copyAccess(fd, statSync(source));
+      yield* call("fsync", fd);
+    } finally {
+      yield* call("close", fd);
+    }
+    yield* persisting(() => call("rename", temporary, target));
+  } catch (error) {
+    for (const left of [temporary, `${temporary}-journal`]) yield* tolerating(call("unlink", left));
+    // It is the copy that could not be written, not the database.
+    throw error instanceof MigrateError && error.code === "io" ? ioError("write", path, error.cause) : error;
   }
+  yield* flushFolderOf(target);
 }
 
 /** SQLite would apply another database's log to the copy, and a log that is replaced is lost. */
 function refuseInUse(target: string, path: string): void {
-  if (fs.existsSync(target) && !fs.statSync(target).isFile()) throw new Error("it is not a regular file");
   const stem = target.replace(/-(wal|shm)$/, "");
-  if (![`${stem}-wal`, `${target}-wal`, `${target}-journal`].some((log) => fs.existsSync(log))) return;
+  if (![`${stem}-wal`, `${target}-wal`, `${target}-journal`].some((log) => existsSync(log))) return;
   const message = "It belongs to a database that is open, or was not closed, so no snapshot was written.";
-  throw named(path, new MigrateError(message, { code: "conflict", path }));
+  throw new MigrateError(message, { code: "conflict", path });
 }
 
-function flush(path: string, flags: string): void {
-  const fd = fs.openSync(path, flags);
-  try {
-    fs.fsyncSync(fd);
-  } finally {
-    fs.closeSync(fd);
-  }
+/** Makes the rename durable, where the system can. */
+function* flushFolderOf(path: string): Steps<void> {
+  const fd = yield* tolerating(call("open", dirname(path), "r"));
+  if (fd === undefined) return;
+  yield* tolerating(call("fsync", fd));
+  yield* tolerating(call("close", fd));
 }

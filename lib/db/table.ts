@@ -7,7 +7,7 @@ import type { Parameter } from "./driver.js";
 import { type Encoded, fromHex, toBuffer } from "./keys.js";
 import type { Layout } from "./layout.js";
 import { sqlName } from "./names.js";
-import { largestBody, type Page, pageQuery, unpack } from "./page.js";
+import { largestBody, type Page, pageQuery, unpack, VERSION } from "./page.js";
 import type { Span } from "./range.js";
 
 /**
@@ -145,8 +145,11 @@ export class Table {
     return this.connection.run(this.#sql.upsert, parametersOf(row, null));
   }
 
-  replace(row: Row, id: number): number {
-    return this.connection.run(this.#sql.replace, parametersOf(row, id));
+  replace(row: Row, { id, entries }: NumberedRow): number {
+    // SQLite rewrites the index of every column that is set, changed or not.
+    return row.entries.every((entry, place) => entry === entries[place])
+      ? this.connection.run(this.#sql.replaceBody, [row.version, row.body, id])
+      : this.connection.run(this.#sql.replace, parametersOf(row, id));
   }
 
   remove(key: Encoded): boolean {
@@ -202,13 +205,14 @@ function statementsFor(name: string, columnNames: string[], whileCurrent: string
     insert,
     upsert: `${insert} ON CONFLICT (key) DO UPDATE SET (${written}) = (${written.map((column) => `excluded.${column}`)})`,
     replace: `UPDATE ${table} SET (${written}) = (${values}) WHERE id = ?`,
+    replaceBody: `UPDATE ${table} SET version = ?, body = ? WHERE id = ?`,
     remove: `DELETE FROM ${table} WHERE key = ?`,
     keyOf: guarded(`SELECT hex(key) FROM ${table} WHERE id = ?`),
     size: guarded(`SELECT count(*) FROM ${table}`),
     walk: rows(`FROM ${table} WHERE id > ? ORDER BY id`),
     walkVersion: rows(`${byVersion} WHERE version = ? AND id > ? ORDER BY id`),
     versions: guarded(
-      `SELECT json_group_object(CAST(version AS INTEGER), records)
+      `SELECT json_group_object(${VERSION}, records)
       FROM (SELECT version, count(*) AS records ${byVersion} GROUP BY version)`,
     ),
     byKey: columns.map((column, place) => {

@@ -173,6 +173,8 @@ function scaling(home) {
 
 const [script, stage, path] = process.argv.slice(1);
 if (script === fileURLToPath(import.meta.url) && path) {
+  // Loading the driver is no part of what is timed.
+  openAs(V2, ":memory:").close();
   console.log(`${duration(STAGES[stage](path))}, ${Math.round(process.resourceUsage().maxRSS / 1000)} MB`);
 } else {
   const home = fs.mkdtempSync(join(tmpdir(), "try-migrate-bench-"));

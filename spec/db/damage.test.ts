@@ -52,6 +52,31 @@ describe.each([
   });
 });
 
+test("get gives no record that has another key", () => {
+  const path = three();
+  sql(path, "UPDATE items SET body = (SELECT body FROM items WHERE id = 3) WHERE id = 2");
+  const items = itemsOf(path, people2);
+  for (const get of [() => items.get(2), () => items.index("email").get("P2@example.com")])
+    expect(thrown(get, "corrupt")).toMatchObject({ collection: "items", key: 2 });
+});
+
+test("bad UTF-8 in SQLite's own description of the tables does not end the process", () => {
+  const path = three();
+  const whole = fs.readFileSync(path);
+  for (const word of ["stamp INTEGER", "version INTEGER", "key BLOB", "layout TEXT"]) {
+    const at = whole.indexOf(word) + word.length - 1;
+    fs.writeFileSync(path, Buffer.from(whole).fill(0xd0, at, at + 1));
+    let db;
+    try {
+      db = openDatabase(path, { items: people2 });
+      expect(ids(db.collections.items.scan())).toEqual([1, 2, 3]);
+    } catch (error) {
+      expect(error).toBeInstanceOf(MigrateError);
+    }
+    db?.close();
+  }
+});
+
 describe("checkIntegrity", () => {
   test.each([
     [`UPDATE items SET "by:email" = NULL WHERE id = 2`, { key: 2, index: "email" }],
