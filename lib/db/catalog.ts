@@ -33,11 +33,6 @@ export function register(connection: Connection, name: string, layout: Layout): 
   return stamp;
 }
 
-/** The end of a query that gives one row while the stamp is current, and none afterwards. */
-export function whileCurrent(stamp: number): string {
-  return `FROM "$collections" WHERE stamp = ${stamp}`;
-}
-
 /** The fields that the collection's key functions have read, of any record. */
 export function readsOf(connection: Connection, name: string): Field[] {
   const sql = `SELECT hex('[' || coalesce(group_concat(field), '') || ']') FROM "$reads" WHERE name = ?`;

@@ -1,14 +1,15 @@
-// The SQL of one collection: a row for each record, with a column and a unique index for each of its keys.
+// One collection in SQLite: a row for each record, with a column and a unique index for each of its keys.
 import type { MigrateError } from "../error.js";
 import { quote } from "../text.js";
-import { lookUp, tooNew, whileCurrent } from "./catalog.js";
+import { lookUp, tooNew } from "./catalog.js";
 import type { Connection } from "./connection.js";
 import type { Parameter } from "./driver.js";
 import { type Encoded, fromHex, toBuffer } from "./keys.js";
 import type { Layout } from "./layout.js";
 import { sqlName } from "./names.js";
-import { largestBody, type Page, pageQuery, unpack, VERSION } from "./page.js";
+import { largestBody, type Page, unpack } from "./page.js";
 import type { Span } from "./range.js";
+import { type Statements, statementsFor } from "./statements.js";
 
 /**
  * A record's entry for each key, the primary one first. Where keys may repeat, the primary key follows in the entry,
@@ -35,7 +36,7 @@ const OLD = "$old";
 export class Table {
   readonly #sqlName: string;
   readonly #columns: string[];
-  readonly #sql: ReturnType<typeof statementsFor>;
+  readonly #sql: Statements;
   #checkedAt = -1;
 
   constructor(
@@ -47,7 +48,7 @@ export class Table {
   ) {
     this.#sqlName = as;
     this.#columns = layout.keys.map(({ name }) => (name === null ? "key" : `by:${sqlName(name)}`));
-    this.#sql = statementsFor(as, this.#columns, whileCurrent(stamp));
+    this.#sql = statementsFor(as, this.#columns, stamp);
   }
 
   create(): void {
@@ -164,8 +165,8 @@ export class Table {
     return ["version", ...this.#columns].map((column) => `${this.#sqlName}:${column}`);
   }
 
-  #byKey(place: number): ReturnType<typeof statementsFor>["byKey"][number] {
-    return this.#sql.byKey[place] as never;
+  #byKey(place: number): Statements["byKey"][number] {
+    return this.#sql.byKey[place] as Statements["byKey"][number];
   }
 
   #page(sql: string, parameters: Parameter[], rows: number): Page {
@@ -187,47 +188,6 @@ export class Table {
     const message = `The collection ${quote(this.name)} has since been opened with other indexes or another chain.`;
     throw this.connection.refusal("conflict", message);
   }
-}
-
-/** Every query checks the stamp in the same statement, and so in the same view, as it reads. */
-function statementsFor(name: string, columnNames: string[], whileCurrent: string) {
-  const table = `"${name}"`;
-  const columns = columnNames.map((column) => `"${column}"`);
-  const guarded = (query: string): string => `SELECT (${query}) ${whileCurrent}`;
-  const rows = (rest: string): string =>
-    guarded(pageQuery(["id", ...columns.map((column) => `hex(${column})`)].join(" || ' ' || "), rest));
-  const written = ["version", "body", ...columns];
-  const values = written.map(() => "?");
-  const insert = `INSERT INTO ${table} (${written}, id) VALUES (${values}, ?)`;
-  const byVersion = `FROM ${table} INDEXED BY "${name}:version"`;
-  return {
-    current: guarded("SELECT NULL"),
-    insert,
-    upsert: `${insert} ON CONFLICT (key) DO UPDATE SET (${written}) = (${written.map((column) => `excluded.${column}`)})`,
-    replace: `UPDATE ${table} SET (${written}) = (${values}) WHERE id = ?`,
-    replaceBody: `UPDATE ${table} SET version = ?, body = ? WHERE id = ?`,
-    remove: `DELETE FROM ${table} WHERE key = ?`,
-    keyOf: guarded(`SELECT hex(key) FROM ${table} WHERE id = ?`),
-    size: guarded(`SELECT count(*) FROM ${table}`),
-    walk: rows(`FROM ${table} WHERE id > ? ORDER BY id`),
-    walkVersion: rows(`${byVersion} WHERE version = ? AND id > ? ORDER BY id`),
-    versions: guarded(
-      `SELECT json_group_object(${VERSION}, records)
-      FROM (SELECT version, count(*) AS records ${byVersion} GROUP BY version)`,
-    ),
-    byKey: columns.map((column, place) => {
-      const from = `FROM ${table} INDEXED BY "${name}:${columnNames[place]}"`;
-      const within = `${from} WHERE ${column} >= ? AND ${column} < ?`;
-      return {
-        get: guarded(`SELECT hex(version || ' ' || body) ${from} WHERE ${column} = ?`),
-        find: rows(`${from} WHERE ${column} = ?`),
-        count: guarded(`SELECT count(*) ${within}`),
-        countSome: guarded(`SELECT count(*) FROM (SELECT 1 ${within} LIMIT CAST(? AS INTEGER))`),
-        up: guarded(pageQuery(`hex(${column})`, `${within} ORDER BY ${column}`)),
-        down: guarded(pageQuery(`hex(${column})`, `${within} ORDER BY ${column} DESC`)),
-      };
-    }),
-  };
 }
 
 function parametersOf({ version, body, entries }: Row, id: number | null): Parameter[] {

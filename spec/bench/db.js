@@ -45,11 +45,12 @@ function ours(path) {
   return { ...people, transaction: db.transaction, close: db.close };
 }
 
-function handWritten(path) {
+/** By default with the indexes that ours has. A lean one makes the key SQLite's own row number, and cannot find old records. */
+function handWritten(path, isLean = false) {
   const db = new (builtIn?.DatabaseSync ?? require("libsql"))(path);
   db.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
-    CREATE TABLE people (id NOT NULL PRIMARY KEY, version, body, email UNIQUE, country, city);
-    CREATE INDEX by_version ON people (version);
+    CREATE TABLE people (id ${isLean ? "INTEGER" : ""} NOT NULL PRIMARY KEY, version, body, email UNIQUE, country, city);
+    ${isLean ? "" : "CREATE INDEX by_version ON people (version);"}
     CREATE INDEX by_place ON people (country, city, id)`);
   const insert = db.prepare("INSERT INTO people VALUES (?, 1, ?, ?, ?, ?)");
   const get = db.prepare("SELECT version, body FROM people WHERE id = ?");
@@ -107,7 +108,11 @@ function drain(records) {
 
 async function speed(home) {
   const [RECORDS, BATCH] = [20_000, 2000];
-  const stores = Object.entries({ handWritten, ours, lmdb }).map(([name, open]) => [name, open(join(home, name))]);
+  const lean = (path) => handWritten(path, true);
+  const stores = Object.entries({ handWritten, ours, lean, lmdb }).map(([name, open]) => [
+    name,
+    open(join(home, name)),
+  ]);
   const show = (title, records, work) => {
     const { handWritten, ...others } = work;
     row(title, duration(handWritten.ms / records), ...Object.values(others).map(({ ratio }) => ratio.toFixed(2)));
@@ -123,6 +128,7 @@ async function speed(home) {
     "for each record",
     "hand-written SQL",
     "try-migrate",
+    "lean SQL",
     "lmdb",
   );
   const getter = (store) => {

@@ -1,0 +1,44 @@
+import { pageQuery, VERSION } from "./page.js";
+
+export type Statements = ReturnType<typeof statementsFor>;
+
+/** The SQL for one table. A query gives no row once the collection's stamp is another, so no read is ever stale. */
+export function statementsFor(name: string, columnNames: string[], stamp: number) {
+  const table = `"${name}"`;
+  const columns = columnNames.map((column) => `"${column}"`);
+  const guarded = (query: string): string => `SELECT (${query}) FROM "$collections" WHERE stamp = ${stamp}`;
+  const rows = (rest: string): string =>
+    guarded(pageQuery(["id", ...columns.map((column) => `hex(${column})`)].join(" || ' ' || "), rest));
+  const written = ["version", "body", ...columns];
+  const values = written.map(() => "?");
+  const insert = `INSERT INTO ${table} (${written}, id) VALUES (${values}, ?)`;
+  const byVersion = `FROM ${table} INDEXED BY "${name}:version"`;
+  return {
+    current: guarded("SELECT NULL"),
+    insert,
+    upsert: `${insert} ON CONFLICT (key) DO UPDATE SET (${written}) = (${written.map((column) => `excluded.${column}`)})`,
+    replace: `UPDATE ${table} SET (${written}) = (${values}) WHERE id = ?`,
+    replaceBody: `UPDATE ${table} SET version = ?, body = ? WHERE id = ?`,
+    remove: `DELETE FROM ${table} WHERE key = ?`,
+    keyOf: guarded(`SELECT hex(key) FROM ${table} WHERE id = ?`),
+    size: guarded(`SELECT count(*) FROM ${table}`),
+    walk: rows(`FROM ${table} WHERE id > ? ORDER BY id`),
+    walkVersion: rows(`${byVersion} WHERE version = ? AND id > ? ORDER BY id`),
+    versions: guarded(
+      `SELECT json_group_object(${VERSION}, records)
+      FROM (SELECT version, count(*) AS records ${byVersion} GROUP BY version)`,
+    ),
+    byKey: columns.map((column, place) => {
+      const from = `FROM ${table} INDEXED BY "${name}:${columnNames[place]}"`;
+      const within = `${from} WHERE ${column} >= ? AND ${column} < ?`;
+      return {
+        get: guarded(`SELECT hex(version || ' ' || body) ${from} WHERE ${column} = ?`),
+        find: rows(`${from} WHERE ${column} = ?`),
+        count: guarded(`SELECT count(*) ${within}`),
+        countSome: guarded(`SELECT count(*) FROM (SELECT 1 ${within} LIMIT CAST(? AS INTEGER))`),
+        up: guarded(pageQuery(`hex(${column})`, `${within} ORDER BY ${column}`)),
+        down: guarded(pageQuery(`hex(${column})`, `${within} ORDER BY ${column} DESC`)),
+      };
+    }),
+  };
+}
