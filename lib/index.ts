@@ -14,7 +14,9 @@ export {
   type Result,
   type Success,
   tryMigrate,
+  tryMigrateAsync,
   tryMigrateValue,
+  tryMigrateValueAsync,
 } from "./load/load.js";
 export type { MarkerOption } from "./marker.js";
 export { versioned } from "./nested/versioned.js";

@@ -1,13 +1,15 @@
 import { demand } from "./error.js";
-import { type Schema, shapeOf } from "./schema/shape.js";
-import { declaresKey } from "./schema/traits.js";
-import { quote } from "./text.js";
-import { isObject, type Table } from "./values/table.js";
-import type { Version } from "./version.js";
+import { fieldsAt, layersOf } from "./schema/layers.js";
+import type { Schema } from "./schema/shape.js";
+import { leafTypeOf, whenAbsent } from "./schema/traits.js";
+import { dotted, quote } from "./text.js";
+import { isSame } from "./values/differences.js";
+import { patched, valueAt } from "./values/paths.js";
+import { getOwn, isObject, isTable, type Table, without } from "./values/table.js";
 
 /** The key and value that name a version inside its documents. */
 export interface Marker {
-  readonly key: string;
+  readonly key: string | readonly string[];
   /** The keys that lead to it, outermost first. */
   readonly path: readonly string[];
   readonly value: string | number;
@@ -15,48 +17,100 @@ export interface Marker {
   readonly numbered: boolean;
 }
 
-/** A key to store the version number under, or a key and value for data that has its own spelling. */
-export type MarkerOption = string | { readonly key: string; readonly value: string | number };
+/** A key to store the version number under. Or a key or a path of keys, with a value if the data spells its own. */
+export type MarkerOption =
+  string | { readonly key: string | readonly string[]; readonly value?: string | number | undefined };
+
+interface Marked {
+  version: number;
+  marker: Marker | undefined;
+  from: Marked | undefined;
+}
 
 export function defineMarker(
   option: MarkerOption | undefined,
   version: number,
   schema: Schema,
-  from: Version | undefined,
+  from: Marked | undefined,
 ): Marker | undefined {
-  const subject = `Version ${version}`;
+  const need = (condition: unknown, advice: string): void => demand(condition, `Version ${version}${advice}.`);
   const inherited = from?.marker;
   if (option === undefined) {
     if (!inherited) return undefined;
-    demand(inherited.numbered, `${subject} needs its own marker: { key: ${quote(inherited.key)}, value }.`);
+    need(inherited.numbered, ` needs its own marker: { key: ${JSON.stringify(inherited.key)}, value }`);
   }
-  const given = option === undefined ? inherited?.key : option;
-  const { key, value } = isObject(given) ? given : { key: given, value: version };
-  demand(
-    key && typeof key === "string" && (typeof value === "string" || Number.isFinite(value)),
-    `${subject}: marker must be a key, or { key, value } with a string or a number as the value.`,
-  );
-  const marker = Object.freeze({ key, path: [key], value, numbered: !isObject(given) });
+  const given = (isObject(option) ? option : { key: option === undefined ? inherited?.key : option }) as Marker;
+  const { key, value = version } = given;
+  const path = Object.freeze([key].flat());
+  const isKey = path.length && path.every((part) => part && typeof part === "string");
+  const isValue = typeof value === "string" || Number.isFinite(value);
+  need(isKey && isValue, ": marker must be a key, or { key, value } with a string or a number as the value");
+  const marker = Object.freeze({ key, path, value, numbered: given.value === undefined });
   for (let older = from; older; older = older.from) {
-    const isTaken = older.marker?.key === key && names(older.marker, value);
-    demand(!isTaken, `${subject} has the marker of version ${older.version}. Give it another value.`);
+    need(!isNamedBy(older.marker, marker, value), ` has the marker of version ${older.version}. Give it another value`);
   }
-  demand(
-    !declaresKey(schema, key, false),
-    `${subject}: the schema declares the marker key ${quote(key)}. Leave it out; the library adds it.`,
-  );
-  const { kind } = shapeOf(schema);
-  const holdsKeys = kind !== "list" && (kind !== "leaf" || ["any", "unknown", "custom"].includes(schema.type));
-  demand(holdsKeys, `${subject} has a marker, so its schema must describe an object.`);
+  const advice = `: the schema declares the marker key ${keyOf(marker)}. Leave it out; the library adds it`;
+  need(!declares(schema, marker, undefined), advice);
+  for (const depth of path.keys()) {
+    const holders = fieldsAt(schema, undefined, path.slice(0, depth));
+    need(holders.every(holdsKeys), " has a marker, so its schema must describe an object");
+  }
   return marker;
 }
 
-/** `2`, `2.0` and `"2"` are one marker: formats and platforms turn one into another. */
-export function names(marker: Marker, found: unknown): boolean {
-  if (typeof found === typeof marker.value) return found === marker.value;
-  return ["string", "number", "bigint"].includes(typeof found) && String(found) === String(marker.value);
+function holdsKeys(schema: Schema): boolean {
+  return /^(|any|unknown|custom)$/.test(leafTypeOf(schema)) && layersOf(schema, undefined)[0]?.kind !== "list";
 }
 
-export function carries(document: unknown, marker: Marker): boolean {
-  return isObject(document) && names(marker, (document as Table)[marker.key]);
+/** The marker's place, for a message. */
+export function keyOf({ path }: Marker): string {
+  return path.length > 1 ? dotted(path) : quote(path[0]);
+}
+
+/** `2`, `2.0` and `"2"` are one marker: formats and platforms turn one into another. */
+export function names({ value }: Pick<Marker, "value">, found: unknown): boolean {
+  if (typeof found === typeof value) return found === value;
+  return /^(string|number|bigint)$/.test(typeof found) && `${found}` === `${value}`;
+}
+
+/** Whether `own` is the marker that a document has, if it holds `found` in the place of `at`. */
+export function isNamedBy(own: Marker | undefined, at: Marker, found: unknown): boolean {
+  return !!own && isSame(own.path, at.path) && names(own, found);
+}
+
+/** What a document holds in the place of a marker. */
+export function markerIn(document: unknown, { path }: Marker): unknown {
+  let found = document;
+  for (const key of path) found = Array.isArray(found) ? undefined : getOwn(found, key);
+  return found;
+}
+
+/** Whether the marker's key is a field of the schema's own. */
+export function declares(schema: Schema, { path }: Marker, document: unknown): boolean {
+  return fieldsAt(schema, document, path, true).length > 0;
+}
+
+/** Sets a marker aside, and each table that held nothing else, unless the schema requires that. */
+export function withoutMarker(document: unknown, marker: Marker | undefined, schema: Schema): unknown {
+  if (!marker || markerIn(document, marker) === undefined) return document;
+  let { path } = marker;
+  while (path.length > 1) {
+    const holder = path.slice(0, -1);
+    const isRequired = (): boolean =>
+      fieldsAt(schema, document, holder, true).some((field) => whenAbsent(field) === "refuse");
+    if (Object.keys(valueAt(document, holder) as Table).length > 1 || isRequired()) {
+      return patched(document, [{ path, value: undefined }]);
+    }
+    path = holder;
+  }
+  return without(document as Table, path[0] as string);
+}
+
+/** The marker comes first in its table, and a table that only the marker needs comes first in the document. */
+export function withMarker(body: unknown, [key, ...rest]: readonly string[], value: unknown): unknown {
+  if (key === undefined) return value;
+  // The document then lacks its marker, and is refused when it is read back.
+  if (body !== undefined && !isTable(body)) return body;
+  const own = { [key]: withMarker(getOwn(body, key), rest, value) };
+  return getOwn(body, key) === undefined ? { ...own, ...body, ...own } : { ...body, ...own };
 }

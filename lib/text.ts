@@ -28,7 +28,7 @@ export function quote(value: unknown): string {
   return name === "Object" ? "a table" : name === "Array" ? "an array" : `a ${printable(String(name), MAX_QUOTED)}`;
 }
 
-export function dotted(path: Path): string {
+export function dotted(path: Readonly<Path>): string {
   const keys = path.map((key) => (/^[\w-]{1,60}$/.test(`${key}`) ? key : quote(key)));
   if (keys.length > 12) keys.splice(4, keys.length - 11, "…");
   return keys.join(".");

@@ -2,10 +2,8 @@ import type { GenericSchema, InferInput, InferOutput } from "valibot";
 import { demand } from "./error.js";
 import type { Format } from "./formats/format.js";
 import { toml } from "./formats/toml.js";
-import type { Reading } from "./load/reading.js";
 import { defineMarker, type Marker, type MarkerOption } from "./marker.js";
 import { nearMiss } from "./schema/near-miss.js";
-import type { Pass } from "./schema/outcome.js";
 import { type Compiled, compile } from "./schema/reader.js";
 import { quote } from "./text.js";
 import { isObject } from "./values/table.js";
@@ -27,16 +25,16 @@ export interface Version<
   readonly version: N;
   readonly schema: S;
   readonly from: Version | undefined;
-  readonly migrate: ((old: never) => unknown) | undefined;
-  readonly migrateAsync?: ((old: never) => unknown) | undefined;
-  readonly downgrade: ((value: never) => unknown) | undefined;
+  readonly migrate: Step | undefined;
+  readonly migrateAsync: Step | undefined;
+  readonly downgrade: Step | undefined;
   readonly format: Format;
   readonly strict: boolean;
   readonly marker: Marker | undefined;
   /** Internal. */
   readonly "~compiled": Compiled;
-  /** Internal: the step of `evolve`, which needs the stored form as well as the value. */
-  readonly "~derived"?: DerivedStep | undefined;
+  /** Internal: the step of `evolve`, which the loader runs in place of `migrate`. */
+  readonly "~derived"?: unknown;
   /** Internal: what `evolve` did to the top-level keys. */
   readonly "~change"?: KeyChange | undefined;
   /** Types only. `older` is a flat union, so that a long chain is not a deep type. */
@@ -49,7 +47,8 @@ export interface KeyChange {
   added: readonly string[];
 }
 
-export type DerivedStep = (old: Reading, version: Version, pass: Pass) => Reading;
+/** A `migrate` or a `downgrade`. */
+export type Step = (value: never, stored: never) => unknown;
 
 /** What loading gives: the output of the version's schema. */
 export type Infer<V extends Version> = InferOutput<V["schema"]>;
@@ -96,8 +95,9 @@ export interface VersionOptions<N extends number, F extends Format> {
 export interface Definition extends VersionOptions<number, Format> {
   schema: GenericSchema;
   from?: Version | undefined;
-  migrate?: ((old: never) => unknown) | undefined;
-  downgrade?: ((value: never) => unknown) | undefined;
+  migrate?: Step | undefined;
+  migrateAsync?: Step | undefined;
+  downgrade?: Step | undefined;
 }
 
 /**
@@ -107,8 +107,27 @@ export interface Definition extends VersionOptions<number, Format> {
 export type Unwidened =
   "" | 0 | 0n | true | [] | Unwidened[] | { [key: string]: Unwidened } | NonNullable<unknown> | null | undefined;
 
+/** What a step returns for `S`: its stored form, in which a field of the `Old` value may be carried over. */
+type Returned<S extends GenericSchema, Old> = InferInput<S> | Carried<InferInput<S>, InferOutput<S>, Old>;
+
+type Carried<In, Out, Old> = [Out] extends [In]
+  ? never
+  : Extract<Old, Out> | CarriedParts<In, NonNullable<Out>, NonNullable<Old>>;
+
+type CarriedParts<In, Out, Old> = In extends readonly (infer Item)[]
+  ? (Item | Carried<Item, At<Out, number>, At<Old, number>>)[]
+  : In extends Record<string, unknown>
+    ? { [Key in keyof In]: In[Key] | Carried<In[Key], At<Out, Key>, At<Old, Key>> }
+    : never;
+
+type At<T, Key> = T extends unknown ? (Key extends keyof T ? T[Key] : never) : never;
+
 type FirstOrNext =
-  { from: unknown; migrate: unknown } | { from?: undefined; migrate?: undefined; downgrade?: undefined };
+  | { from: unknown; migrate: unknown; migrateAsync?: undefined }
+  | { from: unknown; migrate?: undefined; migrateAsync: unknown }
+  | { from?: undefined; migrate?: undefined; migrateAsync?: undefined; downgrade?: undefined };
+
+type StepFrom<From extends Version, Result> = (old: Infer<From>, stored: InferStored<From>) => Result;
 
 /** Defines the first version of a chain or, with `from` and `migrate`, the next. */
 export function defineVersion<
@@ -116,32 +135,58 @@ export function defineVersion<
   S extends GenericSchema,
   From extends Version = never,
   // As type parameters of their own, these keep returned literals and tuples narrow.
-  Migrate extends (old: Infer<From>) => InferInput<S> = (old: Infer<From>) => InferInput<S>,
+  Migrate extends StepFrom<From, Returned<S, Infer<From>>> = StepFrom<From, Returned<S, Infer<From>>>,
   F extends Format = never,
+  MigrateAsync extends StepFrom<From, PromiseLike<Returned<S, Infer<From>>>> = StepFrom<
+    From,
+    PromiseLike<Returned<S, Infer<From>>>
+  >,
 >(
   definition: VersionOptions<N, F> & {
     schema: S;
     from?: From;
-    migrate?: Migrate & ((old: Infer<From>) => Unwidened);
-    downgrade?: ((value: InferOutput<S>) => Unwidened) & ((value: InferOutput<S>) => InferStored<From>);
+    /** From the previous version's value, and its stored form, to this version's stored form. */
+    migrate?: Migrate & StepFrom<From, Unwidened>;
+    /** In place of `migrate`, for a step that awaits. */
+    migrateAsync?: MigrateAsync & StepFrom<From, PromiseLike<Unwidened>>;
+    /** The step back, for writing the previous version. */
+    downgrade?: ((value: InferOutput<S>, stored: InferInput<S>) => Unwidened) &
+      ((value: InferOutput<S>, stored: InferInput<S>) => Returned<From["schema"], InferOutput<S>>);
   } & FirstOrNext,
 ): [From] extends [never] ? Version<N, S, never, WrittenIn<F, string>> : NextVersion<From, N, S, F>;
 export function defineVersion(definition: Definition): Version {
-  checkOptionNames(definition, ["version", "schema", "from", "migrate", "downgrade", "format", "strict", "marker"]);
+  checkOptionNames(definition, [
+    "version",
+    "schema",
+    "from",
+    "migrate",
+    "migrateAsync",
+    "downgrade",
+    "format",
+    "strict",
+    "marker",
+  ]);
   return createVersion(definition);
 }
 
-export function createVersion(definition: Definition, derived?: DerivedStep, change?: KeyChange): Version {
-  const { version, schema, from, migrate, downgrade, strict = true } = definition;
+export function createVersion(definition: Definition, derived?: unknown, change?: KeyChange): Version {
+  const { version, schema, from, migrate, migrateAsync, downgrade, strict = true } = definition;
   demand(isUint32(version), `version must be a whole number from 0 to 4294967295, not ${quote(version)}.`);
   const need = (condition: unknown, advice: string): void => demand(condition, `Version ${version}: ${advice}.`);
   need(schema?.kind === "schema", "schema must be a valibot schema, such as v.object({})");
   if (from === undefined) {
-    need(!migrate && !downgrade, "migrate and downgrade need from, the previous version. Is it defined yet?");
+    need(
+      !migrate && !migrateAsync && !downgrade,
+      "migrate and downgrade need from, the previous version. Is it defined yet?",
+    );
   } else {
     need(isVersion(from), "from must be the result of defineVersion or evolve");
     need(version > from.version, `it must be greater than version ${from.version}, which it follows`);
-    need(typeof migrate === "function", `add migrate, a function from version ${from.version}'s value to this one's`);
+    need(!migrate || !migrateAsync, "give migrate or migrateAsync, not both");
+    need(
+      isFunction(migrate ?? migrateAsync),
+      `add migrate, a function from version ${from.version}'s value to this one's`,
+    );
     need(downgrade === undefined || typeof downgrade === "function", "downgrade must be a function");
   }
   const format = definition.format ?? from?.format ?? toml;
@@ -153,6 +198,7 @@ export function createVersion(definition: Definition, derived?: DerivedStep, cha
     schema,
     from,
     migrate,
+    migrateAsync,
     downgrade,
     format,
     strict,

@@ -7,6 +7,7 @@ import {
   MigrateError,
   migrate,
   tryMigrate,
+  tryMigrateAsync,
   type Version,
 } from "try-migrate";
 import * as v from "valibot";
@@ -95,4 +96,58 @@ test("code narrows an error", () => {
   if (error.code === "io") expectTypeOf(error.path).toEqualTypeOf<string>();
   // @ts-expect-error only some codes have attempts
   error.attempts;
+});
+
+test("a step sees the stored form, and may carry a transformed field over", () => {
+  const size = v.pipe(v.string(), v.transform(Number));
+  const wider = v.object({ size, retries: v.number() });
+  defineVersion({
+    version: 2,
+    from: V1,
+    schema: wider,
+    migrate: (old) => ({ ...old, retries: 3 }),
+    downgrade: ({ retries: _, ...rest }, stored) => {
+      expectTypeOf(stored).toEqualTypeOf<{ size: string; retries: number }>();
+      return rest;
+    },
+  });
+  const moved = v.object({ length: size });
+  defineVersion({
+    version: 2,
+    from: V1,
+    schema: moved,
+    migrate: (_, stored) => {
+      expectTypeOf(stored).toEqualTypeOf<{ size: string }>();
+      return { length: stored.size };
+    },
+  });
+  // @ts-expect-error under another key, a value is not carried over
+  defineVersion({ version: 2, from: V1, schema: moved, migrate: (old) => ({ length: old.size }) });
+
+  const Deep = defineVersion({ version: 1, schema: v.object({ all: v.optional(v.array(v.object({ size }))) }) });
+  defineVersion({
+    version: 2,
+    from: Deep,
+    schema: v.object({ all: v.array(wider) }),
+    migrate: (old) => ({ all: (old.all ?? []).map((item) => ({ ...item, retries: 3 })) }),
+  });
+});
+
+test("a step that awaits is typed as any other", async () => {
+  const Next = defineVersion({
+    version: 2,
+    from: V1,
+    schema,
+    migrateAsync: async (old, stored) => {
+      expectTypeOf([old.size, stored.size] as const).toEqualTypeOf<readonly [number, string]>();
+      return { kind: "a", pair: [old.size, true], tags: ["x"] };
+    },
+  });
+  defineVersion({ version: 2, from: V1, schema, migrateAsync: async () => ({ kind: "b", pair: [1, true], tags: [] }) });
+  const result = await tryMigrateAsync(Next, "");
+  if (result.ok) expectTypeOf(result.value).toEqualTypeOf<Infer<typeof V2>>();
+  // @ts-expect-error "c" is no kind
+  defineVersion({ version: 2, from: V1, schema, migrateAsync: async () => ({ kind: "c", pair: [1, true], tags: [] }) });
+  // @ts-expect-error one step only
+  defineVersion({ version: 2, from: V1, schema: v.object({}), migrate: () => ({}), migrateAsync: async () => ({}) });
 });

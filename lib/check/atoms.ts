@@ -1,83 +1,18 @@
 // What a schema accepts, as alternatives of one kind of value each.
 // Atoms may admit more than the schema does, never less: that is what makes "nothing in common" a proof.
+import { TomlDate } from "smol-toml";
 import * as v from "valibot";
-import { chainOf, type Link } from "../load/chain.js";
+import { chainOf } from "../load/chain.js";
+import { headOf } from "../nested/versioned.js";
 import { type Action, ANYTHING, type Schema, shapeOf, type TableShape } from "../schema/shape.js";
-import { hasDefault, ignoresInput, whenAbsent } from "../schema/traits.js";
-
-const KINDS = ["string", "number", "boolean", "table", "list", "date", "bigint", "null", "undefined", "other"] as const;
-
-export type Kind = (typeof KINDS)[number];
-
-/** A schema as one version reads it. */
-export interface Term {
-  id: number;
-  schema: Schema;
-  strict: boolean;
-  atoms?: Atom[];
-}
-
-export interface Field {
-  /** Absent if the key may not be there. */
-  term: Term | undefined;
-  required: boolean;
-}
-
-export interface Atom {
-  kind: Kind;
-  /** The only values, if they are few. */
-  values?: unknown[] | undefined;
-  fields?: Map<string, Field>;
-  key?: Term | undefined;
-  items?: Term[];
-  /** Every other key's or item's value. Without it there are none. */
-  rest?: Term | undefined;
-  /** The rest is dropped, so checks do not see it. */
-  dropsRest?: boolean;
-  checks: Action[];
-  /** What was left out of account. */
-  doubts: string[];
-  /** The output may differ from the input, so later checks say nothing about the input. */
-  changed?: boolean | undefined;
-  /** Every value of its kind, passed on untouched. */
-  total?: boolean;
-}
-
-let termCount = 0;
-const terms = [new WeakMap<Schema, Term>(), new WeakMap<Schema, Term>()] as const;
-
-export function termOf(schema: Schema, strict: boolean): Term {
-  const known = terms[strict ? 1 : 0];
-  if (!known.has(schema)) known.set(schema, { id: termCount++, schema, strict });
-  return known.get(schema) as Term;
-}
+import { hasDefault, whenAbsent } from "../schema/traits.js";
+import { documentsOf } from "./documents.js";
+import { fixedTarget } from "./lazy.js";
+import { type Atom, type Field, fieldOf, KINDS, type Kind, type Term, termOf, UNSEEN } from "./terms.js";
 
 export function atomsOf(term: Term): Atom[] {
-  term.atoms ??= expand(term);
+  term.atoms ??= term.derive?.() ?? expand(term);
   return term.atoms;
-}
-
-/** The documents of one version of a chain, markers included. */
-export function documentAtoms({ version: { schema, strict, marker }, laterKeys }: Link): Atom[] {
-  const markers = laterKeys.map((key): [string, Field] => [key, { term: undefined, required: false }]);
-  if (marker) markers.push([marker.key, { term: termOf(v.picklist(spellings(marker.value)), true), required: true }]);
-  return atomsOf(termOf(schema, strict)).flatMap((atom) => {
-    if (atom.kind !== "table") return marker ? [] : atom;
-    // Twice: to come first in a witness, and to win over a field of the same name.
-    return { ...atom, total: false, fields: new Map([...markers, ...(atom.fields ?? []), ...markers]) };
-  });
-}
-
-function spellings(value: string | number): (string | number | bigint)[] {
-  const text = String(value);
-  const others = [text, Number(text), ...(/^-?\d+$/.test(text) ? [BigInt(text)] : [])];
-  return [...new Set([value, ...others.filter((other) => String(other) === text)])];
-}
-
-export function fieldOf(atom: Atom, key: string): Field {
-  // As written, valibot passes over these keys without checking them.
-  const isSkipped = atom.rest?.strict === false && ["__proto__", "prototype", "constructor"].includes(key);
-  return atom.fields?.get(key) ?? { term: isSkipped ? termOf(ANYTHING, false) : atom.rest, required: false };
 }
 
 function everything(kinds: readonly Kind[] = KINDS, doubts: string[] = []): Atom[] {
@@ -130,9 +65,10 @@ function expand({ schema, strict }: Term): Atom[] {
       return shape.options.flatMap(atoms);
     case "intersect":
       return shape.options.length ? shape.options.map(atoms).reduce(intersectAll) : [];
-    case "lazy":
-      if (ignoresInput(shape.resolve)) return atoms(shape.resolve(undefined));
-      return everything(KINDS, ["v.lazy that looks at its input"]).map(changed);
+    case "lazy": {
+      const target = fixedTarget(shape.resolve);
+      return target ? atoms(target) : everything(KINDS, [UNSEEN]).map(changed);
+    }
     case "pipe":
       return shape.steps.reduce<Atom[]>(
         (all, step) =>
@@ -142,8 +78,8 @@ function expand({ schema, strict }: Term): Atom[] {
     case "fallback":
       return [...atoms(shape.wrapped), ...everything(KINDS, ["v.fallback"])].map(changed);
     case "chain":
-      return chainOf(shape.head).flatMap((link) =>
-        documentAtoms(link).map((atom) => changed(doubted(atom, "a nested chain"))),
+      return chainOf(headOf(schema)).flatMap((link) =>
+        documentsOf(link, atomsOf, false).map((atom) => changed(doubted(atom, "a nested chain"))),
       );
   }
 }
@@ -169,6 +105,7 @@ function tableAtoms({ entries, rest, key, sealed }: TableShape, strict: boolean)
     fields,
     key: key && termOf(key, strict),
     rest: others && termOf(others, strict),
+    isLax: !strict,
     checks: [],
     doubts: [],
   };
@@ -177,8 +114,9 @@ function tableAtoms({ entries, rest, key, sealed }: TableShape, strict: boolean)
   const required = [...fields].filter(([, field]) => field.required).map(([name]) => name);
   const impostors: [Kind, object][] = [
     ["list", []],
-    ["date", new Date(0)],
+    ["date", new TomlDate("2020-01-02")],
     ["other", new Map()],
+    ["other", new Set()],
     ["other", new Uint8Array()],
   ];
   const kinds = impostors.filter(([, sample]) => required.every((name) => name in sample || /^\d+$/.test(name)));
@@ -228,6 +166,7 @@ function intersection(a: Atom, b: Atom): Atom {
     checks: [...a.checks, ...b.checks],
     doubts: [...a.doubts, ...b.doubts],
     changed: a.changed || b.changed,
+    isLax: a.isLax || b.isLax,
   };
   atom.values = a.values && b.values ? a.values.filter((value) => b.values?.includes(value)) : (a.values ?? b.values);
   atom.rest = both(a.rest, b.rest);

@@ -4,27 +4,14 @@ import { isBytes } from "../formats/parse.js";
 import { chainOf } from "../load/chain.js";
 import type { Version } from "../version.js";
 import { Solver } from "./common.js";
-import { type Document, type Finding, judge } from "./pair.js";
-import { formatReport } from "./report.js";
+import { type Document, judge } from "./pair.js";
+import { formatReport, type Pair, type Report } from "./report.js";
 
 export interface CheckOptions {
   /** Stored documents to try besides the generated ones. */
   examples?: readonly Document[] | undefined;
   /** Pairs of versions that need not be distinct, such as `[[1, 2]]`. */
   allow?: readonly (readonly number[])[] | undefined;
-}
-
-export interface Pair extends Finding {
-  older: number;
-  newer: number;
-  /** Set on a pair that is not distinct, but listed in `allow`. */
-  allowed?: true;
-}
-
-export interface Report {
-  /** Every pair is distinct or allowed. */
-  ok: boolean;
-  pairs: Pair[];
 }
 
 /** Judges every two versions of a chain: can a document of the older pass as the newer? */

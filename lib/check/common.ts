@@ -4,14 +4,15 @@ import type { Issue, Path } from "../error.js";
 import type { Format } from "../formats/format.js";
 import { boundsOf } from "../limits.js";
 import { startPass } from "../load/load.js";
-import { readerOf } from "../schema/reader.js";
+import { compile } from "../schema/reader.js";
 import { quote } from "../text.js";
 import { copyAll } from "../values/copy.js";
 import { isSame } from "../values/differences.js";
 import { roundTrip } from "../write/write.js";
-import { type Atom, atomsOf, fieldOf, type Kind, nameOf, type Term, termOf } from "./atoms.js";
+import { atomsOf, nameOf } from "./atoms.js";
 import { type Column, interleave, MOST_SAMPLES, sampleTables } from "./samples.js";
 import { commonScalars, isOnLength, LONGEST_SAMPLE, lengthsToTry, passes } from "./scalars.js";
+import { type Atom, fieldOf, type Kind, type Term, termOf } from "./terms.js";
 
 export interface Common {
   /** False is a proof that no value fits all. */
@@ -94,7 +95,6 @@ export class Solver {
 
   #atoms(atoms: Atom[], terms: Term[]): Common {
     const { kind } = atoms[0] as Atom;
-    if (kind === "undefined") return nothing("the types differ");
     const common =
       kind === "table" ? this.#tables(atoms) : kind === "list" ? this.#lists(atoms) : this.#scalars(kind, atoms);
     if (!common.possible) return common;
@@ -118,7 +118,7 @@ export class Solver {
   #canStore(value: unknown): boolean {
     if (typeof value === "string" || typeof value === "boolean" || Number.isFinite(value)) return true;
     try {
-      return isSame({ value }, roundTrip({ value }, this.#format, boundsOf(undefined)).parsed);
+      return value !== undefined && isSame({ value }, roundTrip({ value }, this.#format, boundsOf(undefined)).parsed);
     } catch {
       return false;
     }
@@ -197,7 +197,7 @@ export class Solver {
 
 function accepts({ schema, strict }: Term, value: unknown): boolean {
   try {
-    return !readerOf(schema, strict)(copyAll(value), startPass()).problems;
+    return !compile(schema, strict).read(copyAll(value), startPass()).problems;
   } catch {
     return false;
   }

@@ -1,34 +1,90 @@
 // Stable text for what a chain accepts. Key order, messages and metadata are left out: they change no outcome.
-import { chainOf } from "../load/chain.js";
-import { type Action, type Schema, settingsOf, shapeOf } from "../schema/shape.js";
-import { ignoresInput } from "../schema/traits.js";
+import { areKin, chainOf } from "../load/chain.js";
+import { headOf } from "../nested/versioned.js";
+import { type Action, type Schema, shapeOf } from "../schema/shape.js";
 import { isObject, isPlain } from "../values/table.js";
 import type { Version } from "../version.js";
 import { nameOf } from "./atoms.js";
+import { hasParameter } from "./lazy.js";
+
+/** Up to this length, a nested chain is spelt out wherever it stands. Snapshots depend on the number. */
+const LONGEST_SPELT_OUT = 102_400;
+const TOO_LONG = Symbol();
+
+/** The chains that are described once and referred to, by their newest version so far, and the text of each version. */
+interface Catalogue {
+  heads: Version[];
+  texts: Map<Version, string>;
+}
 
 /** Every version's shape, oldest first, for a snapshot that fails when someone edits a released version. */
 export function describeChain(head: Version): string {
-  return `${describeVersions(head, []).join("\n\n")}\n`;
+  try {
+    return `${bounded(
+      versionsOf(head)
+        .map((version) => describeVersion(version, []))
+        .join("\n\n"),
+    )}\n`;
+  } catch (error) {
+    if (error !== TOO_LONG) throw error;
+  }
+  const catalogue: Catalogue = { heads: [], texts: new Map() };
+  refer(head, [], catalogue);
+  const chains = catalogue.heads.flatMap((newest, index) => [
+    `chain ${index + 1}`,
+    ...versionsOf(newest).map((version) => catalogue.texts.get(version)),
+  ]);
+  return `${chains.join("\n\n")}\n`;
 }
 
-function describeVersions(head: Version, around: object[]): string[] {
+function bounded(text: string): string {
+  if (text.length > LONGEST_SPELT_OUT) throw TOO_LONG;
+  return text;
+}
+
+function versionsOf(head: Version): Version[] {
   return chainOf(head)
-    .toReversed()
-    .map(({ version: { version, format, strict, marker, schema } }) => {
-      const traits = [format.name, strict ? "strict" : "not strict"];
-      if (marker) traits.push(`marker ${keyText(marker.key)} = ${literal(marker.value)}`);
-      return `version ${version} (${traits.join(", ")}): ${describe(schema, around)}`;
-    });
+    .map(({ version }) => version)
+    .reverse();
+}
+
+function describeVersion(
+  { version, format, strict, marker, schema }: Version,
+  around: object[],
+  catalogue?: Catalogue,
+): string {
+  const traits = [format.name, strict ? "strict" : "not strict"];
+  if (marker) traits.push(`marker ${marker.path.map(keyText).join(".")} = ${literal(marker.value)}`);
+  return `version ${version} (${traits.join(", ")}): ${describe(schema, around, catalogue)}`;
+}
+
+/** Enters a chain in the catalogue, and gives its name there. */
+function refer(head: Version, around: object[], catalogue: Catalogue): string {
+  const { heads, texts } = catalogue;
+  let index = heads.findIndex((other) => areKin(other, head));
+  if (index < 0) index = heads.push(head) - 1;
+  if (head.version > (heads[index] as Version).version) heads[index] = head;
+  const fresh = versionsOf(head).filter((version) => !texts.has(version));
+  for (const version of fresh) texts.set(version, "");
+  // The getters still count, in case they make new chains without end.
+  const getters = around.filter((other) => typeof other === "function");
+  for (const version of fresh) texts.set(version, describeVersion(version, getters, catalogue));
+  return `chain ${index + 1} up to version ${head.version}`;
 }
 
 const MOST_LAZY_LEVELS = 3;
 
 /** `around` holds the schemas that enclose this one, outermost first. */
-function describe(schema: Schema, around: object[]): string {
+function describe(schema: Schema, around: object[], catalogue?: Catalogue): string {
+  const text = spell(schema, around, catalogue);
+  return catalogue ? text : bounded(text);
+}
+
+function spell(schema: Schema, around: object[], catalogue?: Catalogue): string {
   const shape = shapeOf(schema);
   if (around.includes(schema)) return `recursion(${around.length - around.indexOf(schema)} up)`;
   const inside = shape.kind === "lazy" ? around : [...around, schema];
-  const inner = (part: Schema): string => describe(part, inside);
+  const inner = (part: Schema): string => describe(part, inside, catalogue);
   const call = (...args: string[]): string => `${shortName(schema)}(${args.join(", ")})`;
   switch (shape.kind) {
     case "table": {
@@ -50,26 +106,34 @@ function describe(schema: Schema, around: object[]): string {
       return call(...settings(schema, ["key"]), block("[", shape.options.map(inner), "]"));
     case "pipe": {
       const steps = shape.steps.map((step) => (step.kind === "schema" ? inner(step) : describeAction(step)));
-      return steps.length ? [inner(shape.first), ...steps].join(" > ") : describe(shape.first, around);
+      return steps.length ? [inner(shape.first), ...steps].join(" > ") : describe(shape.first, around, catalogue);
     }
     case "lazy":
-      return describeLazy(shape.resolve, around);
+      return describeLazy(shape.resolve, around, catalogue);
     case "chain":
-      return call(block("[", describeVersions(shape.head, inside), "]"));
+      if (catalogue) return call(refer(headOf(schema), inside, catalogue));
+      return call(
+        block(
+          "[",
+          versionsOf(headOf(schema)).map((version) => describeVersion(version, inside)),
+          "]",
+        ),
+      );
     case "leaf":
       if (shape.values) return call(...shape.values.map(literal).sort());
       return describeAction(schema);
   }
 }
 
-function describeLazy(resolve: (input: unknown) => Schema, around: object[]): string {
-  if (!ignoresInput(resolve)) return "lazy(depends on the input)";
+function describeLazy(resolve: (input: unknown) => Schema, around: object[], catalogue?: Catalogue): string {
+  if (hasParameter(resolve)) return "lazy(depends on the input)";
   // A getter that builds its schema anew is known by itself, and one that a factory makes anew by its text.
   const alike = around.filter((other) => typeof other === "function" && String(other) === String(resolve));
   const target = resolve(undefined);
+  if (catalogue?.texts.has(headOf(target))) return describe(target, around, catalogue);
   const isAgain = !around.includes(target) && (alike.includes(resolve) || alike.length >= MOST_LAZY_LEVELS);
   if (isAgain) return `recursion(${around.length - around.indexOf(alike.at(-1) as object)} up)`;
-  return describe(target, around.includes(target) ? around : [...around, resolve]);
+  return describe(target, around.includes(target) ? around : [...around, resolve], catalogue);
 }
 
 function describeAction(action: Action | Schema): string {
@@ -82,7 +146,8 @@ function shortName(part: Action | Schema): string {
 }
 
 function settings(part: Action | Schema, names: string[]): string[] {
-  return settingsOf(part, names).flatMap(([name, value]) => {
+  return Object.entries(part).flatMap(([name, value]) => {
+    if (!names.includes(name) || value === undefined) return [];
     if (name === "class") return (value as { name: string }).name;
     // A function's text changes with the compiler, and a built-in pattern with valibot's release.
     const isBuiltIn =

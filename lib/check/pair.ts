@@ -3,16 +3,21 @@ import { MigrateError } from "../error.js";
 import { json } from "../formats/json.js";
 import { toml } from "../formats/toml.js";
 import { boundsOf } from "../limits.js";
+import { disagreements } from "../load/ambiguity.js";
 import type { Link } from "../load/chain.js";
 import { startPass } from "../load/load.js";
-import { disagreements, readAs, upgradeApart } from "../load/match.js";
+import { readAs } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
 import { textSource } from "../load/source.js";
+import { MUST_AWAIT } from "../load/step.js";
+import { upgrade } from "../load/upgrade.js";
+import { keyOf, markerIn } from "../marker.js";
 import { describeIssue, describeThrown, dotted, firstOf, oneLine } from "../text.js";
 import { isSame } from "../values/differences.js";
 import type { Version } from "../version.js";
-import { type Atom, documentAtoms } from "./atoms.js";
+import { atomsOf } from "./atoms.js";
 import type { Common, Solver } from "./common.js";
+import { documentsOf } from "./documents.js";
 
 export type Verdict = "distinct" | "ambiguous" | "overlap" | "unknown";
 
@@ -30,17 +35,50 @@ export type Document = string | Uint8Array;
 const AGREED = "a document fits both, and the two readings agreed on every document tried";
 
 export function judge(head: Version, older: Link, newer: Link, solver: Solver, examples: readonly Document[]): Finding {
-  const common = analyse(older, newer, solver);
-  if (!common.possible) return { verdict: "distinct", reason: common.notes.map(describeIssue).join("; ") };
+  const common = analyse(older, newer, solver, true);
+  if (!common.possible) {
+    const reason = common.notes.map(describeIssue).join("; ");
+    return (
+      markerAsData(older, newer, solver) ?? disproof(head, older, newer, solver) ?? { verdict: "distinct", reason }
+    );
+  }
+  return search(head, older, newer, documents(older.version, examples, common.samples)) ?? unknown(older, common);
+}
 
+function search(head: Version, older: Link, newer: Link, candidates: Iterable<Document>): Finding | undefined {
   let overlap: Finding | undefined;
-  for (const witness of documents(older.version, examples, common.samples)) {
+  for (const witness of candidates) {
     const finding = compareReadings(head, older, newer, witness);
     if (finding?.verdict === "ambiguous") return finding;
     // A witness that fails one way is more telling than one on which both agree.
     if (finding && (!overlap || (overlap.reason === AGREED && finding.reason !== AGREED))) overlap = finding;
   }
-  if (overlap) return overlap;
+  return overlap;
+}
+
+/** The loader keeps a document with a later marker's key from an open version, which may have stored just that. */
+function markerAsData(older: Link, newer: Link, solver: Solver): Finding | undefined {
+  const common = older.laterMarkers.length ? analyse(older, newer, solver, false) : undefined;
+  if (!common?.possible) return undefined;
+  const witness = [...documents(older.version, [], common.samples)].find((document) =>
+    [{ ...older, laterMarkers: [] }, newer].every((link) => readingOf(link, document)),
+  );
+  const held = older.laterMarkers.filter((marker) =>
+    common.samples.some((sample) => markerIn(sample, marker) !== undefined),
+  );
+  const keys = (held.length ? held : older.laterMarkers).map(keyOf).join(" or ");
+  const reason = `version ${older.version.version} may hold ${keys} as data, which is later a marker; allow the pair if old data never had that key`;
+  return witness === undefined ? { verdict: "unknown", reason } : { verdict: "overlap", reason, witness };
+}
+
+/** A lax schema is run by valibot, and a helper such as `v.required` around `v.message` hides what that runs. */
+function disproof(head: Version, older: Link, newer: Link, solver: Solver): Finding | undefined {
+  if (older.version.strict && newer.version.strict) return undefined;
+  const samples = [older, newer].flatMap((link) => analyse(link, link, solver, true).samples);
+  return search(head, older, newer, documents(older.version, [], samples));
+}
+
+function unknown(older: Link, common: Common): Finding {
   const parts = new Set(
     common.notes.map(({ path, message }) => (path.length ? `${message} at ${dotted(path)}` : message)),
   );
@@ -50,7 +88,7 @@ export function judge(head: Version, older: Link, newer: Link, solver: Solver, e
   return { verdict: "unknown", reason };
 }
 
-function analyse(older: Link, newer: Link, solver: Solver): Common {
+function analyse(older: Link, newer: Link, solver: Solver, barred: boolean): Common {
   const formats = [older.version.format, newer.version.format];
   const noted = (possible: boolean, message: string, samples: unknown[] = []): Common => ({
     possible,
@@ -58,7 +96,7 @@ function analyse(older: Link, newer: Link, solver: Solver): Common {
     notes: [{ path: [], message }],
   });
   try {
-    const atoms = [documentAtoms(older), documentAtoms(newer)] as [Atom[], Atom[]];
+    const atoms = [documentsOf(older, atomsOf, barred), documentsOf(newer, atomsOf, true)] as const;
     if (formats[0] === formats[1]) return solver.documents(...atoms);
     // The only JSON texts that are also TOML are arrays, such as the header ["a"].
     if (formats.includes(toml) && atoms[formats.indexOf(json)]?.every(({ kind }) => kind !== "list")) {
@@ -84,29 +122,33 @@ function* documents({ format }: Version, examples: readonly Document[], samples:
   }
 }
 
+/** Each reading parses for itself, so that no step disturbs another. */
+function readingOf(link: Link, document: Document, pass = startPass()): Reading | undefined {
+  return readAs(link, textSource(document, boundsOf(undefined)), pass);
+}
+
 function compareReadings(head: Version, older: Link, newer: Link, witness: Document): Finding | undefined {
-  const source = textSource(witness, boundsOf(undefined));
   const pass = startPass();
   const [from, to] = [older.version.version, newer.version.version];
-  const asOlder = readAs(older, source, pass);
-  const asNewer = asOlder && readAs(newer, source, pass);
+  const asOlder = readingOf(older, witness, pass);
+  const asNewer = asOlder && readingOf(newer, witness, pass);
   if (!asNewer) return undefined;
 
   try {
-    const midway = upgradeApart(newer.version, asOlder, pass);
+    const midway = upgrade(newer.version, asOlder, pass.context) as Reading;
     // From here on both take the same steps.
     if (isSame(midway.value, asNewer.value)) return { verdict: "overlap", reason: AGREED, witness };
-    const atHead = (reading: Reading): unknown => upgradeApart(head, reading, pass).value;
+    const atHead = (reading: Reading): unknown => (upgrade(head, reading, pass.context) as Reading).value;
     const readings = { older: atHead(midway), newer: atHead(asNewer) };
     const changes = firstOf(disagreements(readings.older, readings.newer, from, to), 3, describeIssue);
     if (!changes.length) return { verdict: "overlap", reason: AGREED, witness };
     return { verdict: "ambiguous", reason: changes.join("; "), witness, readings };
   } catch (error) {
     if (!(error instanceof MigrateError)) throw error;
-    return {
-      verdict: "overlap",
-      reason: `a document fits both, and one reading fails: ${oneLine(error.message)}`,
-      witness,
-    };
+    const outcome =
+      error.code === "migration-failed" && error.cause === MUST_AWAIT
+        ? `the readings were not compared: the step from version ${error.from} to ${error.to} awaits, so this check cannot run it`
+        : `one reading fails: ${oneLine(error.message)}`;
+    return { verdict: "overlap", reason: `a document fits both, and ${outcome}`, witness };
   }
 }

@@ -1,6 +1,19 @@
 import { dotted, firstOf, printable, quote } from "../text.js";
 import { isPlain } from "../values/table.js";
-import type { Pair, Report } from "./chain.js";
+import type { Finding } from "./pair.js";
+
+export interface Pair extends Finding {
+  older: number;
+  newer: number;
+  /** Set on a pair that is not distinct, but listed in `allow`. */
+  allowed?: true;
+}
+
+export interface Report {
+  /** Every pair is distinct or allowed. */
+  ok: boolean;
+  pairs: Pair[];
+}
 
 export function formatReport({ pairs }: Report): string {
   const open = pairs.filter(({ verdict, allowed }) => verdict !== "distinct" && !allowed);
@@ -25,8 +38,10 @@ function formatPair({ older, newer, verdict, reason, witness, readings }: Pair):
     lines.push(`  As version ${newer} it gives ${printable(show(readings.newer), 1000)}`);
   }
   const examples = verdict === "unknown" ? " Stored documents given as examples may settle it." : "";
+  // Where the marker is the trouble, the reason has the advice.
+  if (!reason.includes("allow the pair"))
+    lines.push(`  Fix: give version ${newer} a marker, or make a new field required in it.`);
   lines.push(
-    `  Fix: give version ${newer} a marker, or make a new field required in it.`,
     `  If reading such a document as version ${newer} is right, allow the pair: allow: [[${older}, ${newer}]].${examples}`,
   );
   return lines.join("\n");

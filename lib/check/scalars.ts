@@ -2,7 +2,8 @@
 
 import { run } from "../schema/run.js";
 import type { Action } from "../schema/shape.js";
-import { type Atom, type Kind, nameOf } from "./atoms.js";
+import { nameOf } from "./atoms.js";
+import type { Atom, Kind } from "./terms.js";
 
 const ON_LENGTH = ["min_length", "max_length", "length", "not_length", "non_empty", "empty"];
 const ON_ORDER = ["min_value", "max_value", "gt_value", "lt_value", "value", "values", "not_value", "not_values"];
@@ -31,7 +32,7 @@ export function commonScalars(kind: Kind, atoms: Atom[]): Scalars {
   const lists = atoms.flatMap(({ values }) => (values ? [values] : []));
   const few = lists[0]?.filter((value) => lists.every((list) => list.includes(value))) ?? fewOfKind(kind, checks);
   const solved = checks.filter((check) =>
-    few ? kind !== "null" && ON_VALUES.includes(check.type) : isSolvable(kind, check),
+    few ? kind !== "null" && kind !== "undefined" && ON_VALUES.includes(check.type) : isSolvable(kind, check),
   );
   const unsolved = checks.filter((check) => !solved.includes(check)).map(nameOf);
   if (!few && kind === "string") {
@@ -51,6 +52,7 @@ export function commonScalars(kind: Kind, atoms: Atom[]): Scalars {
 function fewOfKind(kind: Kind, checks: Action[]): unknown[] | undefined {
   if (kind === "boolean") return [true, false];
   if (kind === "null") return [null];
+  if (kind === "undefined") return [undefined];
   const exact = checks.find(({ type }) => type === "value" || type === "values");
   const required = [exact?.requirement].flat();
   return kind === "string" && required.every((value) => typeof value === "string") ? required : undefined;

@@ -1,7 +1,15 @@
 import { demand, MigrateError } from "../error.js";
 import { boundsOf, type Limits } from "../limits.js";
 import { versionNumbered } from "../load/chain.js";
-import { type LoadOptions, loadAs, type Result, resultOf } from "../load/load.js";
+import {
+  convertFrom,
+  eventualResultOf,
+  type LoadOptions,
+  loadAs,
+  type Result,
+  resultOf,
+  startAwaiting,
+} from "../load/load.js";
 import type { Loaded } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
 import { unknownVersion } from "../load/refusal.js";
@@ -35,12 +43,25 @@ export function decode<V extends Version>(
   return resultOf(() => open(head, bytes, options));
 }
 
+/** As `decode`, and awaits each `migrateAsync`. */
+export function decodeAsync<V extends Version>(
+  head: V,
+  bytes: Uint8Array,
+  options: EnvelopeOptions & LoadOptions,
+): Promise<Result<Infer<V>>> {
+  return eventualResultOf(() => openAsync(head, bytes, options));
+}
+
 export function seal(reading: Reading, options: EnvelopeOptions): Uint8Array {
   const { version, format } = reading.version;
   return withHeader({ id: idOf(options), version, body: toBytes(write(reading, format, boundsOf(options.limits))) });
 }
 
 export function open(head: Version, bytes: Uint8Array, options: EnvelopeOptions & LoadOptions): Loaded {
+  return loadAs(head, ...unseal(head, bytes, options), options);
+}
+
+function unseal(head: Version, bytes: Uint8Array, options: EnvelopeOptions): [Version, document: unknown] {
   const expected = idOf(options);
   const { id, version: number, body } = readHeader(bytes);
   if (id !== expected) {
@@ -53,8 +74,7 @@ export function open(head: Version, bytes: Uint8Array, options: EnvelopeOptions 
   const version = versionNumbered(head, number);
   if (!version) throw unknownVersion(head, number, head.version);
 
-  const document = parseDocument(version.format, body, boundsOf(options.limits));
-  return loadAs(head, version, document, options);
+  return [version, parseDocument(version.format, body, boundsOf(options.limits))];
 }
 
 export async function openAsync(
@@ -62,7 +82,7 @@ export async function openAsync(
   bytes: Uint8Array,
   options: EnvelopeOptions & LoadOptions,
 ): Promise<Loaded> {
-  return open(head, bytes, options);
+  return convertFrom(head, ...unseal(head, bytes, options), startAwaiting(options));
 }
 
 function idOf(options: EnvelopeOptions | undefined): number {

@@ -1,2 +1,2 @@
-export { decode, type EnvelopeOptions, encode } from "./envelope.js";
+export { decode, decodeAsync, type EnvelopeOptions, encode } from "./envelope.js";
 export { type Header, readHeader } from "./header.js";

@@ -1,9 +1,8 @@
-import { type GenericSchema, object } from "valibot";
+import { type GenericSchema, getGlobalConfig, object } from "valibot";
 import { demand } from "../error.js";
 import type { Format } from "../formats/format.js";
-import { startPass } from "../load/load.js";
-import { explain, read } from "../load/reading.js";
-import { type Schema, shapeOf, withEntries } from "../schema/shape.js";
+import { explain, newPass, read } from "../load/reading.js";
+import { type Node, type Schema, shapeOf } from "../schema/shape.js";
 import { listIssues, quote } from "../text.js";
 import { isPlain, type Table } from "../values/table.js";
 import {
@@ -15,7 +14,7 @@ import {
   type Version,
   type VersionOptions,
 } from "../version.js";
-import { type Additions, addedValues, derivedStep, type Moves, partOf, rearrange } from "./step.js";
+import { type Additions, addedValues, derivedStep, partOf, rearrange } from "./step.js";
 import type { Addition, EvolvedSchema, FreeName, KeptKeys, KeyOf } from "./types.js";
 
 interface Change extends VersionOptions<number, Format> {
@@ -62,7 +61,10 @@ export function evolve(previous: Version, change: Change): Version {
     `${subject} add and rename must be objects, and remove an array of keys.`,
   );
 
-  const moves: Moves = new Map([...Object.entries(rename), ...remove.map((key) => [key, undefined] as const)]);
+  const moves = new Map<string, string | undefined>([
+    ...Object.entries(rename),
+    ...remove.map((key) => [key, undefined] as const),
+  ]);
   for (const key of moves.keys()) {
     demand(Object.hasOwn(shape.entries, key), `${subject} version ${previous.version} has no key ${quote(key)}.`);
     const isSound = !Object.hasOwn(rename, key) || typeof moves.get(key) === "string";
@@ -73,7 +75,7 @@ export function evolve(previous: Version, change: Change): Version {
     demand(schema?.kind === "schema", `${subject} add ${quote(key)} as { schema, value }.`);
   }
   const entries = rearrange(shape.entries, moves, addedEntries, `${subject} `) as Record<string, Schema>;
-  const undo: Moves = new Map([
+  const undo = new Map<string, string | undefined>([
     ...Object.keys(add).map((key) => [key, undefined] as const),
     ...Object.entries(rename).map(([from, to]) => [to, from] as const),
   ]);
@@ -83,8 +85,8 @@ export function evolve(previous: Version, change: Change): Version {
       ...options,
       from: previous,
       schema: withEntries(previous.schema, entries),
-      migrate: (old: Table) => rearrange(old, moves, addedValues(add, old)),
-      downgrade: remove.length ? undefined : (stored: Table) => rearrange(stored, undo, {}),
+      migrate: (old: Table, stored: Table = old) => rearrange(stored, moves, addedValues(add, old)),
+      downgrade: remove.length ? undefined : (value: Table, stored: Table = value) => rearrange(stored, undo, {}),
     },
     derivedStep(moves, add, object(addedEntries), !!shape.rest),
     { moves, added: Object.keys(add) },
@@ -93,15 +95,21 @@ export function evolve(previous: Version, change: Change): Version {
   return version;
 }
 
+/** An object schema of the same kind as `schema`, with other entries. */
+function withEntries(schema: Schema, entries: Record<string, Schema>): Schema {
+  const { reference, rest, message } = schema as Node;
+  return rest ? reference(entries, rest, message) : reference(entries, message);
+}
+
 function checkConstants(version: Version, add: Additions): void {
   const constants = Object.entries(add).filter(([, { value }]) => typeof value !== "function");
   const part = partOf(version, object(Object.fromEntries(constants.map(([key, { schema }]) => [key, schema]))));
   const values = addedValues(Object.fromEntries(constants), undefined);
-  const pass = startPass(undefined, true);
+  const pass = newPass({ config: getGlobalConfig() }, "program");
   // A lazy schema throws while what it names is not yet defined.
-  const problems = read(part, values, pass)
-    ? []
-    : explain(part, values, pass).filter((problem) => !("cause" in problem));
+  const problems = !read(part, values, pass)
+    ? explain(part, values, pass).filter((problem) => !("cause" in problem))
+    : [];
   demand(
     !problems.length,
     `Version ${version.version}: add needs a value that fits its schema:${listIssues(problems)}`,

@@ -1,20 +1,25 @@
-// The step that evolve derives.
-import { withoutMarker } from "../load/chain.js";
-import type { Reading } from "../load/reading.js";
-import { step } from "../load/upgrade.js";
-import { isolate, type Pass, TOLERANT, withEffort } from "../schema/outcome.js";
-import { compile, readerOf } from "../schema/reader.js";
+// The step that evolve derives. The fields that it keeps have the same schemas on both sides, so they are carried over
+// by construction: both of their forms move on, and only added fields are read.
+import type { Link } from "../load/chain.js";
+import { type Context, newPass, type Reading, read } from "../load/reading.js";
+import { arrive, stepThrew } from "../load/step.js";
+import { storedOf } from "../load/stored.js";
+import type { DerivedStep } from "../load/upgrade.js";
+import { markerIn, withoutMarker } from "../marker.js";
+import { fieldsAt } from "../schema/layers.js";
+import { EXTRA, inMode } from "../schema/outcome.js";
+import { compile } from "../schema/reader.js";
 import type { Schema } from "../schema/shape.js";
+import { supply } from "../schema/wrapper.js";
 import { quote } from "../text.js";
-import { copyAll, copyTables } from "../values/copy.js";
-import { defusePromise, isPlain, setOwn, type Table, without } from "../values/table.js";
-import type { DerivedStep, Version } from "../version.js";
-import { bodyOf, valueAt } from "../write/stored.js";
+import { copyAll } from "../values/copy.js";
+import { valueAt } from "../values/paths.js";
+import { defusePromise, getOwn, isObject, isPlain, setOwn, type Table } from "../values/table.js";
+import type { KeyChange, Version } from "../version.js";
 
 export type Additions = Record<string, { schema: Schema; value?: unknown }>;
 
-/** Each key's new name, or `undefined` for a key that goes. */
-export type Moves = Map<string, string | undefined>;
+type Moves = KeyChange["moves"];
 
 /** Moves keys and adds more. Nothing is overwritten: an open table may hold any key already. */
 export function rearrange(table: Table, moves: Moves, added: Table, subject = ""): Table {
@@ -37,7 +42,7 @@ export function rearrange(table: Table, moves: Moves, added: Table, subject = ""
 export function addedValues(add: Additions, old: unknown): Table {
   const values: Table = {};
   for (const [key, { value }] of Object.entries(add)) {
-    const supplied = typeof value === "function" ? value(old) : copyAll(value);
+    const supplied = supply(value, old);
     if (defusePromise(supplied)) throw new TypeError(`the value of ${quote(key)} is a promise`);
     if (supplied !== undefined) setOwn(values, key, supplied);
   }
@@ -46,47 +51,108 @@ export function addedValues(add: Additions, old: unknown): Table {
 
 /** A stand-in for a version that reads only some of its fields. */
 export function partOf(version: Version, fields: Schema): Version {
-  return { ...version, "~compiled": compile(fields, version.strict) };
+  return { ...version, marker: undefined, "~compiled": compile(fields, version.strict) };
 }
 
-/** Reads only the added fields. The others are carried over as they were read, so no transform runs twice. */
 export function derivedStep(moves: Moves, add: Additions, addedFields: Schema, isOpen: boolean): DerivedStep {
+  const adds = Object.keys(add).length > 0;
   const computes = Object.values(add).some(({ value }) => typeof value === "function");
   let part: Version | undefined;
-  return (old, version, pass) => {
+  return (old, link, context) => {
+    const { version } = link;
+    if (!adds && !isOpen && old.version.strict && version.strict) return moved(old, runFrom(link));
+    let supplied: Table;
+    let kept: Table;
+    try {
+      kept = (
+        old.version.strict ? withoutMarker(old.input, old.version.marker, old.version.schema) : laxlyKept(old, context)
+      ) as Table;
+      if (isOpen) rearrange(kept, moves, add);
+      supplied = addedValues(add, computes && ownValue(old, context));
+    } catch (cause) {
+      throw stepThrew(old, version, cause);
+    }
     part ??= partOf(version, addedFields);
-    let kept: Table = {};
-    // All that can throw happens in here, where a throw becomes `migration-failed`.
-    const supply = (value: Table): Table => {
-      kept = keptInput(old, pass);
-      if (isOpen) rearrange(kept, moves, version.marker ? { ...add, [version.marker.key]: 0 } : add);
-      return addedValues(add, computes ? isolate(value, pass.context) : value);
-    };
-    const added = step(old, part, supply, pass);
-    const nested = (old.nested ?? []).flatMap(({ path: [key, ...rest], ...entry }) => {
-      const moved = moves.has(key as string) ? moves.get(key as string) : key;
-      return moved === undefined ? [] : { ...entry, path: [moved, ...rest] };
-    });
-    const reading = {
-      version,
-      input: rearrange(kept, moves, added.input as Table),
-      value: rearrange(old.value as Table, moves, added.value as Table),
-      nested: [...nested, ...(added.nested ?? [])],
-    };
-    // What was read laxly has yet to pass the strict schema.
-    return version.strict && !old.version.strict ? step(old, version, () => bodyOf(reading), pass) : reading;
+    const reading = moved({ ...old, input: kept }, { version, moves }, arrive(old, part, supplied, context));
+    // What was read laxly has yet to pass the strict schema, and an open table may hold the key of the new marker.
+    const isClash = version.marker && markerIn(reading.input, version.marker) !== undefined;
+    if (isClash) return arrive(old, version, reading.input, context);
+    return version.strict && !old.version.strict ? arrive(old, version, storedOf(reading, context), context) : reading;
   };
 }
 
+/** One or more steps that only move keys. */
+interface Run {
+  version: Version;
+  moves: Moves;
+}
+
+const runs = /* @__PURE__ */ new WeakMap<Link, Run>();
+
+/** This step and the like ones after it, as one. */
+function runFrom(first: Link): Run {
+  let run = runs.get(first);
+  if (run) return run;
+  const { entries } = (first.version.from as Version).schema as Schema & { entries: Table };
+  const moves = new Map<string, string | undefined>(Object.keys(entries).map((key) => [key, key]));
+  run = { version: first.version, moves };
+  for (let link: Link | undefined = first; link; link = link.newer) {
+    const { "~change": change, strict, marker, from } = link.version;
+    // A table that the run keeps may hold the key of a marker that is new in it.
+    const isNewPlace = marker && marker.path.length > 1 && marker.key !== from?.marker?.key;
+    if (!change || change.added.length || !strict || (isNewPlace && link !== first)) break;
+    for (const [key, name] of moves)
+      if (name !== undefined && change.moves.has(name)) moves.set(key, change.moves.get(name));
+    run.version = link.version;
+  }
+  runs.set(first, run);
+  return run;
+}
+
+function moved(old: Reading, { version, moves }: Run, added?: Reading): Reading {
+  const nameOf = (key: string): string | undefined => (moves.has(key) ? moves.get(key) : key);
+  const move = (table: unknown, more: unknown): Table => {
+    const result: Table = {};
+    for (const key of Object.keys(table as Table)) {
+      const name = nameOf(key);
+      if (name !== undefined) setOwn(result, name, (table as Table)[key]);
+    }
+    return more ? { ...result, ...more } : result;
+  };
+  const nested = old.nested?.flatMap(({ path: [key, ...rest], ...entry }) => {
+    const name = nameOf(key as string);
+    return name === undefined ? [] : { ...entry, path: [name, ...rest] };
+  });
+  return {
+    version,
+    input: move(withoutMarker(old.input, old.version.marker, old.version.schema), added?.input),
+    value: move(old.value, added?.value),
+    nested: added?.nested ? [...(nested ?? []), ...added.nested] : nested,
+  };
+}
+
+/** The old value for a function that may change it. What a transform made is not ours to copy, so it is made again. */
+function ownValue(old: Reading, context: Context): Table {
+  const { schema, strict } = old.version;
+  let stored: unknown;
+  const fields = Object.entries(old.value as Table).map(([key, part]) => {
+    const [field] = isObject(part) ? fieldsAt(schema, old.input, [key]) : [];
+    if (!field || !compile(field, strict).transforms) return [key, copyAll(part, new Map())];
+    stored ??= storedOf(old, context);
+    const again = read(partOf(old.version, field), getOwn(stored, key), newPass(context, "program"));
+    return [key, again ? again.value : part];
+  });
+  return Object.fromEntries(fields);
+}
+
 /** The stored form, less the keys that a lax version dropped. */
-function keptInput({ version, input }: Reading, pass: Pass): Table {
-  if (version.strict) return withoutMarker(version, input) as Table;
-  const kept = copyTables(without(input as Table)) as Table;
-  const { problems = [] } = readerOf(version.schema, true)(kept, withEffort(pass, TOLERANT));
-  for (const { path, dropped } of problems) {
+function laxlyKept({ version: { marker, schema }, input }: Reading, context: Context): unknown {
+  const kept = copyAll({ ...(withoutMarker(input, marker, schema) as Table) }, new Map());
+  const { problems = [] } = compile(schema, true).read(kept, inMode(newPass(context, "parser"), "grade"));
+  for (const { path } of problems.filter(({ grade }) => grade === EXTRA)) {
     const parent = valueAt(kept, path.slice(0, -1));
-    if (dropped && Array.isArray(parent)) parent.splice(path.at(-1) as number);
-    else if (dropped && isPlain(parent)) delete parent[path.at(-1) as string];
+    if (Array.isArray(parent)) parent.splice(path.at(-1) as number);
+    else if (isPlain(parent)) delete parent[path.at(-1) as string];
   }
   return kept;
 }

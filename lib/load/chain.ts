@@ -1,14 +1,16 @@
+// A chain's versions, and which of them a document's markers allow.
 import { demand } from "../error.js";
-import { carries, type Marker } from "../marker.js";
-import { declaresKey, requiredKeys } from "../schema/traits.js";
-import { getOwn, isTable, type Table, without } from "../values/table.js";
+import { declares, isNamedBy, type Marker, markerIn, names, withoutMarker } from "../marker.js";
+import { requiredKeys } from "../schema/traits.js";
+import { isSame } from "../values/differences.js";
+import { isObject, isTable } from "../values/table.js";
 import { isVersion, type Version } from "../version.js";
 
 /** A version as a member of one head's chain. */
 export interface Link {
   version: Version;
-  /** Marker keys of later versions. A document with one is not this version's, however loose its schema. */
-  laterKeys: string[];
+  newer: Link | undefined;
+  /** The markers of later versions that stand in other places than its own. */
   laterMarkers: Marker[];
   /** A key that this version requires and the one before it lacks. An older document is ruled out by this alone. */
   telltale: string | undefined;
@@ -26,35 +28,65 @@ export function chainOf(head: Version): Link[] {
   if (links) return links;
   assertHead(head);
   links = [];
-  const keys = new Map<string, Marker>();
+  let later: Marker[] = [];
   for (let version: Version | undefined = head; version; version = version.from) {
     const { marker, schema, from }: Version = version;
-    const laterMarkers = [...keys.values()].filter(({ key }) => key !== marker?.key && !declaresKey(schema, key));
-    const laterKeys = laterMarkers.map(({ key }) => key);
+    const laterMarkers = later.filter(({ path }) => !isSame(path, marker?.path));
     const earlier = from ? requiredKeys(from.schema) : [];
-    links.push({
-      version,
-      laterKeys,
-      laterMarkers,
-      telltale: requiredKeys(schema).find((key) => !earlier.includes(key)),
-    });
-    if (marker) keys.set(marker.key, marker);
+    const telltale = requiredKeys(schema).find((key) => !earlier.includes(key));
+    links.push({ version, newer: links.at(-1), laterMarkers, telltale });
+    if (marker) later = [...laterMarkers, marker];
   }
   chains.set(head, links);
   return links;
 }
 
-export function versionNumbered(head: Version, number: number): Version | undefined {
-  return chainOf(head).find(({ version }) => version.version === number)?.version;
+export function linkNumbered(head: Version, number: number): Link | undefined {
+  return chainOf(head).find(({ version }) => version.version === number);
 }
 
-/** The marker key that rules this version out for a document, if one does. */
-export function barringKey({ version: { marker }, laterKeys }: Link, document: unknown): string | undefined {
-  if (marker && !(carries(document, marker) && isTable(document))) return marker.key;
-  for (const key of laterKeys) if (getOwn(document, key) !== undefined) return key;
+export function versionNumbered(head: Version, number: number): Version | undefined {
+  return linkNumbered(head, number)?.version;
+}
+
+/** Whether one of two versions leads to the other. */
+export function areKin(a: Version, b: Version): boolean {
+  return versionNumbered(a, b.version) === b || versionNumbered(b, a.version) === a;
+}
+
+export function lacksTelltale({ telltale }: Link, document: unknown): boolean {
+  return telltale !== undefined && isObject(document) && !(telltale in document);
+}
+
+/** The marker that rules this version out, however loose its schema: its own is not there, or a later one is. */
+export function barringMarker(link: Link, document: unknown): Marker | undefined {
+  const { marker, schema } = link.version;
+  if (marker && !(names(marker, markerIn(document, marker)) && isTable(document))) return marker;
+  for (const later of link.laterMarkers) {
+    if (markerIn(document, later) === undefined) continue;
+    if (!declares(schema, later, document) && !selects(link, later, document)) return later;
+  }
   return undefined;
 }
 
-export function withoutMarker({ marker }: Version, document: unknown): unknown {
-  return marker && getOwn(document, marker.key) !== undefined ? without(document as Table, marker.key) : document;
+/** Whether a later version's numbered marker holds the number of this unmarked one. */
+export function selects(link: Link, later: Marker, document: unknown): boolean {
+  const { marker, version } = link.version;
+  if (marker || !names({ value: version }, markerIn(document, later))) return false;
+  let isNumbered = false;
+  for (let newer = link.newer; newer; newer = newer.newer) {
+    if (isNamedBy(newer.version.marker, later, version)) return false;
+    isNumbered ||= isNamedBy(newer.version.marker, later, newer.version.version);
+  }
+  // To a version that declares the key, the number is data.
+  return isNumbered && !chainOf(link.version).some((older) => declares(older.version.schema, later, document));
+}
+
+/** The document without a marker that selects this unmarked version. */
+export function withoutSelector(link: Link, document: unknown): unknown {
+  let rest = document;
+  for (const later of link.laterMarkers) {
+    if (selects(link, later, document)) rest = withoutMarker(rest, later, link.version.schema);
+  }
+  return rest;
 }

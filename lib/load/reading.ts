@@ -1,54 +1,86 @@
+// Data has two forms: the stored form, which a schema takes, and the value, which it gives. A reading holds both.
 import { asLimit, type Issue } from "../error.js";
+import { markerIn, withoutMarker } from "../marker.js";
+import { newMemo, release } from "../schema/memo.js";
 import {
-  EXPLAIN,
+  type Config,
+  inMode,
+  MOST_PROBLEMS,
   type Nested,
-  type Outcome,
   type Pass,
   type Problem,
+  refuse,
   thrownOutcome,
-  withEffort,
 } from "../schema/outcome.js";
-import { getOwn } from "../values/table.js";
 import type { Version } from "../version.js";
 
-/** A value that fits a version. */
 export interface Reading {
   version: Version;
-  /** What the schema was given: the stored form. It may still hold the marker. */
+  /** The stored form as the schema was given it: it may hold the marker, and old values of nested chains. */
   input: unknown;
-  /** What the schema made of it. */
   value: unknown;
-  nested: Nested[] | undefined;
+  nested: Nested<Reading>[] | undefined;
+  problems?: undefined;
 }
 
-export function read(version: Version, input: unknown, pass: Pass, spareKeys = 0): Reading | undefined {
-  const { value, problems, nested } = outcomeOf(version, input, pass, spareKeys);
-  return problems ? undefined : { version, input, value, nested };
+export interface Refused {
+  problems: Problem[];
 }
 
-/** Why `read` refused. This reads again, so that a load that succeeds never pays for an explanation. */
-export function explain(version: Version, input: unknown, pass: Pass): Problem[] {
-  const { problems = [] } = outcomeOf(version, input, withEffort(pass, EXPLAIN));
-  if (problems.length) return problems.slice(0, EXPLAIN);
-  return [{ path: [], message: "the schema refused it once and accepted it when asked again" }];
+/** What all readings of one load or write share. */
+export interface Context {
+  config: Config;
+  refuseAmbiguous?: boolean;
+  /** The caller can wait for a step. */
+  awaits?: boolean | undefined;
+  /** The reading of a nested chain that an object is the value or the stored form of. */
+  origins?: WeakMap<object, Reading>;
 }
 
-function outcomeOf(version: Version, input: unknown, pass: Pass, spareKeys = 0): Outcome {
-  const { marker } = version;
-  // An open schema would keep this key, and writing would then overwrite it.
-  if (pass.given && marker && getOwn(input, marker.key) !== undefined) {
-    return {
-      value: undefined,
-      problems: [{ path: [marker.key], message: "the key is reserved for the version marker" }],
-    };
+export interface LoadPass extends Pass {
+  context: Context;
+  /** A copy of each object of a program's input, from before any transform could change it. */
+  copies?: Map<object, object> | undefined;
+}
+
+export function newPass(context: Context, from: Pass["from"], handed?: Nested[]): LoadPass {
+  return { mode: "quick", from, config: context.config, memo: newMemo(), handed, context, copies: undefined };
+}
+
+/** Reads an input as one version. The caller has checked its marker. */
+export function attempt(version: Version, input: unknown, pass: LoadPass): Reading | Refused {
+  const { marker, schema, "~compiled": compiled } = version;
+  const isMarked = marker && markerIn(input, marker) !== undefined;
+  if (isMarked && pass.from === "program") {
+    // An open schema would keep this key, and writing would then overwrite it.
+    return refuse([{ path: [...marker.path], message: "the key is reserved for the version marker" }]);
   }
+  const start = pass.memo.held.length;
   try {
-    return version["~compiled"].read(input, pass, spareKeys);
+    const { value, problems, nested } =
+      isMarked && compiled.sparesKeys && pass.mode === "quick" && marker.path.length === 1
+        ? compiled.read(input, pass, 1)
+        : compiled.read(withoutMarker(input, marker, schema), pass);
+    if (!problems) return { version, input: pass.copies?.get(input as object) ?? input, value, nested } as Reading;
+    release(pass.memo, start);
+    return { problems };
   } catch (cause) {
-    const limit = !pass.given && asLimit(cause);
+    const limit = pass.from !== "program" && asLimit(cause);
     if (limit) throw limit;
     return thrownOutcome(cause);
   }
+}
+
+export function read(version: Version, input: unknown, pass: LoadPass): Reading | undefined {
+  const reading = attempt(version, input, pass);
+  return reading.problems ? undefined : reading;
+}
+
+/** Why an attempt failed. This reads again, so that a load that succeeds never pays for an explanation. */
+export function explain(version: Version, input: unknown, pass: LoadPass): Problem[] {
+  const { problems = [] } = attempt(version, input, inMode(pass, "explain"));
+  if (problems.length) return problems.slice(0, MOST_PROBLEMS);
+  return [{ path: [], message: "the schema refused it once and accepted it when asked again" }];
 }
 
 /** Problems as an error shows them. */

@@ -1,36 +1,42 @@
 // Reads a nested value that a program supplied. It has no marker, so trying every version would migrate it twice.
 import { MigrateError } from "../error.js";
-import { chainOf } from "../load/chain.js";
-import { disagreements, type Loaded, loadedFrom, upgradeApart } from "../load/match.js";
-import { type Reading, read } from "../load/reading.js";
-import type { Pass } from "../schema/outcome.js";
-import { isSame } from "../values/differences.js";
-import { isObject } from "../values/table.js";
+import { disagreements } from "../load/ambiguity.js";
+import { areKin } from "../load/chain.js";
+import { type Loaded, loadedFrom } from "../load/match.js";
+import { type Context, type LoadPass, newPass, type Reading, read } from "../load/reading.js";
+import { upgrade } from "../load/upgrade.js";
+import { useUp } from "../schema/memo.js";
+import type { Nested } from "../schema/outcome.js";
+import { copyAll } from "../values/copy.js";
 import type { Version } from "../version.js";
 import { downgrade } from "../write/downgrade.js";
-import { bodyOf } from "../write/stored.js";
 
-export function readGiven(head: Version, input: unknown, pass: Pass): Loaded | undefined {
-  const origin = isObject(input) ? pass.context.origins?.get(input) : undefined;
-  if (origin && areKin(head, origin.version)) {
-    const found = isUntouched(origin, input, pass) ? { ...origin, value: input } : read(origin.version, input, pass);
-    if (found) return bring(head, found, pass);
-  }
-  const found = read(head, input, pass);
+export function readGiven(head: Version, input: unknown, pass: LoadPass): Loaded | undefined {
+  const { context } = pass;
+  const readAs = (version: Version, form = input, within = pass): Reading | undefined => {
+    const start = within.memo.held.length;
+    const reading = read(version, form, within);
+    useUp(within.memo, start);
+    return reading;
+  };
+  const origin = context.origins?.get(input as object)?.version;
+  const known = origin && areKin(head, origin) && readAs(origin);
+  if (known) return bring(head, known, context);
+
   // A step that was given another version of this chain may have returned a copy of that, which shows no origin.
-  const others = [...versionsIn(pass.source)].filter((other) => other !== head && areKin(head, other));
-  for (const other of others) {
-    const copied = read(other, input, pass);
-    if (copied && !found) return bring(head, copied, pass);
-    if (copied && found) refuseRival(copied, found, pass);
-  }
-  return found && loadedFrom(found, found);
+  const others = [...versionsIn(pass.handed)].filter((other) => other !== head && areKin(head, other));
+  const apart = (): LoadPass => newPass(context, "program", pass.handed);
+  const copies = others.flatMap((other) => readAs(other, copyAll(input, new Map()), apart()) ?? []);
+  const found = readAs(head);
+  if (!found) return copies[0] && bring(head, copies[0], context);
+  for (const copied of copies) refuseRival(copied, found, context);
+  return loadedFrom(found, found);
 }
 
-function refuseRival(copied: Reading, found: Reading, pass: Pass): void {
+function refuseRival(copied: Reading, found: Reading, context: Context): void {
   let rival: unknown;
   try {
-    rival = bring(found.version, copied, pass).newest.value;
+    rival = bring(found.version, copied, context).newest.value;
   } catch {
     return;
   }
@@ -43,31 +49,22 @@ function refuseRival(copied: Reading, found: Reading, pass: Pass): void {
   );
 }
 
-function bring(head: Version, found: Reading, pass: Pass): Loaded {
+function bring(head: Version, found: Reading, context: Context): Loaded {
   const isOlder = found.version.version <= head.version;
-  return loadedFrom(found, isOlder ? upgradeApart(head, found, pass) : downgrade(found, head.version, pass.context));
+  return loadedFrom(
+    found,
+    isOlder ? (upgrade(head, found, context) as Reading) : downgrade(found, head.version, context),
+  );
 }
 
-function areKin(a: Version, b: Version): boolean {
-  const [older, newer] = a.version < b.version ? [a, b] : [b, a];
-  return chainOf(newer).some((link) => link.version === older);
-}
+const nestedVersions = /* @__PURE__ */ new WeakMap<Nested[], Set<Version>>();
 
-const nestedVersions = /* @__PURE__ */ new WeakMap<Reading, Set<Version>>();
-
-/** The versions of all the values nested in a reading, at any depth. */
-function versionsIn(reading: Reading | undefined): Iterable<Version> {
-  if (!reading?.nested) return [];
-  let versions = nestedVersions.get(reading);
-  if (!versions) {
-    versions = new Set(reading.nested.flatMap((inner) => [inner.reading.version, ...versionsIn(inner.reading)]));
-    nestedVersions.set(reading, versions);
-  }
+/** The versions of these nested values, and of all inside them. */
+function versionsIn(nested: Nested[] | undefined): Iterable<Version> {
+  if (!nested) return [];
+  const versions =
+    nestedVersions.get(nested) ??
+    new Set((nested as Nested<Reading>[]).flatMap(({ reading }) => [reading.version, ...versionsIn(reading.nested)]));
+  nestedVersions.set(nested, versions);
   return versions;
-}
-
-/** Whether a value that a step handed on is still what was read, so that its transforms need not apply again. */
-function isUntouched(origin: Reading, value: unknown, pass: Pass): boolean {
-  const again = read(origin.version, bodyOf(origin), { ...pass, source: undefined, memo: {} });
-  return !!again && isSame(again.value, value);
 }

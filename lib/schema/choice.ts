@@ -1,74 +1,93 @@
 // Reads unions and variants.
-import { getOwn, isTable } from "../values/table.js";
+import { isObject, isTable } from "../values/table.js";
 import {
   distanceOf,
-  isUsable,
+  gradeOf,
+  hasValue,
+  inMode,
+  MISTAKEN,
   type Outcome,
   type Pass,
-  QUICK,
   REFUSED,
   type Reader,
   type ReaderOf,
-  withEffort,
+  SOUND,
+  WRONG,
 } from "./outcome.js";
 import { wrongType } from "./problems.js";
-import type { Schema } from "./shape.js";
-import { hasMessage, variantOptions, whenAbsent } from "./traits.js";
+import type { Node, Schema } from "./shape.js";
+import { hasMessage, isOptional } from "./traits.js";
 
 export function unionReader(schema: Schema, options: Reader[]): Reader {
   return (input, pass) => {
     const outcomes = readOptions(options, input, pass);
-    if (outcomes[0] && isUsable(outcomes[0], pass)) return outcomes[0];
+    const [best] = outcomes;
+    const grade = best ? gradeOf(best.problems) : WRONG;
+    if (best && (pass.mode === "quick" || !best.problems || (pass.mode === "grade" && grade <= SOUND))) return best;
     const ofRightType = outcomes.find(({ problems }) =>
       problems?.some(({ path, expected }) => path.length || !expected),
     );
-
-    return (!hasMessage(schema) && ofRightType) || wrongType(schema, input, pass);
+    const isWorded = hasMessage(schema) || (pass.mode === "grade" && grade < WRONG);
+    return (!isWorded && ofRightType) || wrongType(schema, input, pass, { grade });
   };
 }
 
-/** The option that fits or, if none does and the pass wants to know, all of them, closest first. */
+/** The option that fits or, if none does, those that have something to say, closest first. */
 function readOptions(options: Reader[], input: unknown, pass: Pass): Outcome[] {
-  const quick = withEffort(pass, QUICK);
+  const quick = inMode(pass, "quick");
+  let outcomes: Outcome[] = [];
   for (const read of options) {
     const outcome = read(input, quick);
     if (!outcome.problems) return [outcome];
+    if (outcome.problems.some(({ final }) => final)) outcomes = [outcome];
   }
-  const outcomes: Outcome[] = [];
-  for (const read of pass.effort ? options : []) {
+  if (pass === quick) return outcomes;
+  outcomes = [];
+  for (const read of options) {
     try {
       outcomes.push(read(input, pass));
     } catch (error) {
       // valibot would have stopped at the option that serves, and never run this one.
-      if (!outcomes.some((outcome) => isUsable(outcome, pass))) throw error;
+      if (!outcomes.some((outcome) => hasValue(outcome, pass))) throw error;
     }
   }
-  const rank = (outcome: Outcome): number => Number(isUsable(outcome, pass));
-  return outcomes.sort((a, b) => rank(b) - rank(a) || distanceOf(a.problems) - distanceOf(b.problems));
+  // One chain's "too new" says nothing against another that knows the marker.
+  const rank = ({ problems }: Outcome): number =>
+    pass.mode === "grade" && !problems?.some(({ final }) => final) ? gradeOf(problems) : WRONG;
+  return outcomes.sort((a, b) => rank(a) - rank(b) || distanceOf(a.problems, true) - distanceOf(b.problems, true));
 }
 
 /** As in valibot, an option that a discriminator rules out is never run. */
 export function variantReader(schema: Schema, readerOf: ReaderOf): Reader {
-  const options = variantOptions(schema).map((option) => ({
-    read: readerOf(option.schema),
-    tags: option.tags.map(([key, tag]) => ({ key, tag, read: readerOf(tag) })),
+  const options = optionsOf(schema, []).map(([option, keys]) => ({
+    read: readerOf(option),
+    tags: keys.map((key) => ({
+      key,
+      tag: option.entries[key] as Schema,
+      read: readerOf(option.entries[key] as Schema),
+    })),
   }));
   return (input, pass) => {
-    if (!isTable(input)) return wrongType(schema, input, pass);
-    const quick = withEffort(pass, QUICK);
+    if (!isTable(input)) return wrongType(schema, input, pass, { grade: isObject(input) ? MISTAKEN : WRONG });
+    const quick = inMode(pass, "quick");
     const wrongTags = options.map(({ tags }) =>
       tags.findIndex(({ key, tag, read }) =>
-        Object.hasOwn(input, key) ? read(input[key], quick).problems : whenAbsent(tag) === "refuse",
+        (key in {} ? Object.hasOwn(input, key) : key in input) ? read(input[key], quick).problems : !isOptional(tag),
       ),
     );
     const picked = options.filter((_, index) => wrongTags[index] === -1).map(({ read }) => read);
-    if (picked.length || !pass.effort) return readOptions(picked, input, pass)[0] ?? REFUSED;
+    if (picked.length || pass === quick) return readOptions(picked, input, pass)[0] ?? REFUSED;
 
     const furthest = Math.max(...wrongTags);
     const wrong = options.flatMap(({ tags }, index) => (wrongTags[index] === furthest && tags[furthest]) || []);
     const key = wrong[0]?.key ?? "";
     const expected = new Set(wrong.filter((entry) => entry.key === key).map(({ tag }) => tag.expects));
-    const { problems = [] } = wrongType(schema, getOwn(input, key), pass, `(${[...expected].join(" | ")})`);
-    return { value: undefined, problems: problems.map((problem) => ({ ...problem, path: [key] })) };
+    return wrongType(schema, input[key], pass, { path: [key], expected: `(${[...expected].join(" | ")})` });
   };
+}
+
+/** A variant's objects, each with the keys that pick it. */
+function optionsOf(schema: Schema, keys: string[]): [Node, string[]][] {
+  const { type, key, options } = schema as Node;
+  return type === "variant" ? options.flatMap((option) => optionsOf(option, [...keys, key])) : [[schema as Node, keys]];
 }

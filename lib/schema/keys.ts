@@ -1,7 +1,7 @@
 import { quote } from "../text.js";
 import type { Table } from "../values/table.js";
 import { nearMiss } from "./near-miss.js";
-import { EXPLAIN, type Pass, type Problem } from "./outcome.js";
+import { EXTRA, MOST_PROBLEMS, type Pass, type Problem, WRONG } from "./outcome.js";
 import { messageOr } from "./problems.js";
 import type { Schema, TableShape } from "./shape.js";
 import { whenAbsent } from "./traits.js";
@@ -18,13 +18,19 @@ export function problemsWithKeys(
   const absent = Object.keys(shape.entries).filter((key) => !Object.hasOwn(input, key));
   const unknown = Object.keys(input).filter((key) => !Object.hasOwn(shape.entries, key));
   const typedAs = new Map<string | undefined, string>();
-  for (const [index, key] of unknown.slice(0, pass.effort).entries()) {
-    const meant = index < EXPLAIN ? nearMiss(key, absent) : undefined;
+  for (const [index, key] of unknown.slice(0, pass.mode === "explain" ? MOST_PROBLEMS : undefined).entries()) {
+    const meant = index < MOST_PROBLEMS ? nearMiss(key, absent) : undefined;
     typedAs.set(meant, key);
     if (!closed) continue;
     const what = shape.sealed ? messageOr("unknown key", schema, key, pass, "never") : "unknown key";
     const message = meant === undefined ? what : `${what}; did you mean ${quote(meant)}?`;
-    problems.push({ path: [key], message, dropped: !shape.sealed, ofKey: true, distance: meant ? 0.4 : 1 });
+    problems.push({
+      path: [key],
+      message,
+      grade: shape.sealed ? WRONG : EXTRA,
+      ofKey: true,
+      distance: meant ? 0.4 : 1,
+    });
   }
   for (const key of absent.filter((key) => whenAbsent(shape.entries[key] as Schema) === "refuse")) {
     const typed = typedAs.get(key);

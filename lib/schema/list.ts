@@ -2,13 +2,16 @@
 import {
   addProblem,
   displace,
+  EXTRA,
+  hasValue,
   isPlainly,
   isSettled,
-  isUsable,
   type Outcome,
   type Reader,
   type ReaderOf,
   readPart,
+  SOUND,
+  WRONG,
 } from "./outcome.js";
 import { wrongType } from "./problems.js";
 import type { ListShape, Schema } from "./shape.js";
@@ -31,17 +34,27 @@ export function listReader(
       const read = index < items.length ? readers[index] : readRest;
       const item: unknown = input[index];
       if (read) list.push(isPlainly(plainType, item) ? item : readPart(outcome, index, read, item, pass));
-      else if (strict || sealed) addProblem(outcome, { path: [index], message: "extra item", dropped: !sealed });
+      else if (strict || sealed)
+        addProblem(outcome, { path: [index], message: "extra item", grade: sealed ? WRONG : EXTRA });
     }
     return outcome;
   };
 }
 
-export function collectionReader(schema: Schema, Collection: new (items: never) => object, readList: Reader): Reader {
+export function collectionReader(
+  schema: Schema,
+  Collection: new (items: never) => { size: number },
+  strict: boolean,
+  readList: Reader,
+): Reader {
   return (input, pass) => {
     if (!(input instanceof Collection)) return wrongType(schema, input, pass);
     const outcome = readList([...(input as Set<unknown>)], pass);
-    if (!isUsable(outcome, pass)) return outcome;
-    return { ...outcome, value: new Collection(outcome.value as never), nested: displace(outcome.nested) };
+    if (!hasValue(outcome, pass)) return outcome;
+    const value = new Collection(outcome.value as never);
+    if (strict && value.size < input.size) {
+      addProblem(outcome, { path: [], message: "two of its keys are read as the same", grade: SOUND });
+    }
+    return { ...outcome, value, nested: displace(outcome.nested) };
   };
 }

@@ -3,12 +3,14 @@ import { copyTables } from "../values/copy.js";
 import { unionReader, variantReader } from "./choice.js";
 import { intersectReader } from "./intersect.js";
 import { collectionReader, listReader } from "./list.js";
-import { EXPLAIN, memoized, type Reader } from "./outcome.js";
-import { outcomeOf, reworded } from "./problems.js";
-import { isReworded, run } from "./run.js";
+import { memoized } from "./memo.js";
+import { configured } from "./opinion.js";
+import type { Reader } from "./outcome.js";
+import { outcomeOf } from "./problems.js";
+import { run } from "./run.js";
 import { partsOf, type Schema, type Shape, shapeOf } from "./shape.js";
 import { tableReader } from "./table.js";
-import { acceptsAnything, assertSynchronous, levelsOf } from "./traits.js";
+import { acceptsAnything, assertSynchronous, hasDefault } from "./traits.js";
 import { fallbackReader, pipeReader, wrapperReader } from "./wrapper.js";
 
 export interface Compiled {
@@ -17,46 +19,63 @@ export interface Compiled {
   asWritten: boolean;
   /** No value that it accepts is deeper. */
   depth: number;
+  /** The value may differ from the stored form: there is a transform, a default or a fallback, or there may be. */
+  transforms: boolean;
+  /** It may read one part several times. */
+  branches: boolean;
   /** A quick pass can leave a marker in place, which saves copying the document. */
   sparesKeys: boolean;
 }
 
-const strictReaders = /* @__PURE__ */ new WeakMap<Schema, Compiled>();
-const laxReaders = /* @__PURE__ */ new WeakMap<Schema, Compiled>();
-
-export function readerOf(schema: Schema, strict: boolean): Reader {
-  return compile(schema, strict).read;
-}
+const strictReaders = /* @__PURE__ */ new WeakMap<object, Compiled>();
+const laxReaders = /* @__PURE__ */ new WeakMap<object, Compiled>();
 
 export function compile(schema: Schema, strict: boolean): Compiled {
-  const cache = strict ? strictReaders : laxReaders;
-  let compiled = cache.get(schema);
-  if (compiled) return compiled;
-
   assertSynchronous(schema);
-  const shape = shapeOf(schema);
-  const parts = partsOf(shape);
-  parts.forEach(assertSynchronous);
-  // Even a lax version must see its nested chains, and a lazy schema may hide one.
-  const ownKinds = strict ? ["chain", "lazy", "table", "list"] : ["chain", "lazy"];
-  const inner = parts.flatMap((part) => (part.kind === "schema" ? compile(part, strict) : []));
-  const asWritten = !ownKinds.includes(shape.kind) && inner.every((part) => part.asWritten);
-  const read = asWritten ? leafReader(schema, strict) : build(schema, shape, strict);
-  const hidesWording = !asWritten && isReworded(schema);
-  compiled = {
-    read: hidesWording ? rewording(schema, read) : read,
-    sparesKeys: strict && !hidesWording && shape.kind === "table" && !shape.rest,
-    asWritten,
-    depth: strict ? levelsOf(schema, shape) + inner.reduce((most, { depth }) => Math.max(most, depth), 0) : Infinity,
-  };
+  const cache = strict ? strictReaders : laxReaders;
+  const compiled = cache.get(schema) ?? build(schema, shapeOf(schema), strict);
   cache.set(schema, compiled);
   return compiled;
 }
 
-function leafReader(schema: Schema, strict: boolean): Reader {
-  // The copy makes parsed tables ordinary, and keeps a transform away from the document that other versions will read.
-  return (input, pass) =>
-    outcomeOf(run(schema, { value: strict ? copyTables(input) : input }, pass.context.config), pass);
+function build(schema: Schema, shape: Shape, strict: boolean): Compiled {
+  const { kind } = shape;
+  const parts = partsOf(shape);
+  parts.forEach(assertSynchronous);
+  const inner = parts.flatMap((part) => (part.kind === "schema" ? compile(part, strict) : []));
+  const isContainer = kind === "table" || kind === "list";
+  const isScalar =
+    kind === "leaf" && (!!shape.values || /^(string|number|boolean|bigint|date|null)$/.test(schema.type));
+  // Even a lax version must see its nested chains, and a lazy schema may hide one.
+  const isOpaque = kind === "chain" || kind === "lazy";
+  const asWritten = !(isOpaque || (strict && isContainer)) && inner.every((part) => part.asWritten);
+  const transforms =
+    kind === "chain"
+      ? compile(shape.newest, strict).transforms
+      : kind === "leaf"
+        ? !isScalar && !acceptsAnything(schema)
+        : kind === "lazy" ||
+          kind === "fallback" ||
+          hasDefault(schema) ||
+          parts.some((part) => part.kind === "transformation") ||
+          inner.some((part) => part.transforms);
+  const isBounded = strict && (kind === "leaf" ? isScalar : !isOpaque && kind !== "fallback" && kind !== "collection");
+  return {
+    read: asWritten ? leafReader(schema, strict, transforms) : configured(schema, ownReader(schema, shape, strict)),
+    asWritten,
+    depth: isBounded ? Number(isContainer) + inner.reduce((most, { depth }) => Math.max(most, depth), 0) : Infinity,
+    transforms,
+    branches: !asWritten && (isOpaque || /union|intersect|fallback/.test(kind) || inner.some((part) => part.branches)),
+    sparesKeys: strict && kind === "table" && !shape.rest,
+  };
+}
+
+function leafReader(schema: Schema, strict: boolean, transforms: boolean): Reader {
+  // The copy makes parsed tables ordinary, and keeps the author's code away from what other versions will read.
+  return (input, pass) => {
+    const value = pass.from === "parser" && (strict || transforms) ? copyTables(input, !strict) : input;
+    return outcomeOf(run(schema, { value }, pass.config), pass);
+  };
 }
 
 const lazyReaders = /* @__PURE__ */ new WeakMap<object, Reader[]>();
@@ -65,43 +84,36 @@ const lazyReaders = /* @__PURE__ */ new WeakMap<object, Reader[]>();
 function lazyReader(resolve: (input: unknown) => Schema, strict: boolean): Reader {
   const readers =
     lazyReaders.get(resolve) ??
-    [false, true].map((mode) => memoized((input, pass) => readerOf(resolve(input), mode)(input, pass)));
+    [false, true].map((mode) => memoized((input, pass) => compile(resolve(input), mode).read(input, pass)));
   lazyReaders.set(resolve, readers);
   return readers[Number(strict)] as Reader;
 }
 
-function rewording(schema: Schema, read: Reader): Reader {
-  return (input, pass) =>
-    pass.effort === EXPLAIN ? reworded(schema, input, read(input, pass), pass) : read(input, pass);
-}
-
-function build(schema: Schema, shape: Shape, strict: boolean): Reader {
-  const inner = (part: Schema): Reader => readerOf(part, strict);
+function ownReader(schema: Schema, shape: Shape, strict: boolean): Reader {
+  const inner = (part: Schema): Reader => compile(part, strict).read;
+  const option = (part: Schema): Reader => (compile(part, strict).branches ? memoized(inner(part)) : inner(part));
   switch (shape.kind) {
     case "table":
       return tableReader(schema, shape, strict, inner);
     case "list":
       return listReader(schema, shape, strict, inner);
     case "collection":
-      return collectionReader(schema, shape.class, inner(shape.list));
+      return collectionReader(schema, shape.class, strict, inner(shape.list));
     case "wrapper":
       return wrapperReader(schema, shape, inner(shape.wrapped));
     case "union":
-      return memoized(shape.isVariant ? variantReader(schema, inner) : unionReader(schema, shape.options.map(inner)));
+      return memoized(shape.isVariant ? variantReader(schema, option) : unionReader(schema, shape.options.map(option)));
     case "intersect":
       return memoized(intersectReader(schema, shape.options.map(inner)));
     case "lazy":
       return lazyReader(shape.resolve, strict);
     case "pipe": {
-      // A bare v.unknown() before a schema would only copy the value, and so hide it from `memoized`.
-      const isIdle = shape.steps[0]?.kind === "schema" && acceptsAnything(shape.first);
-      return memoized(pipeReader(isIdle ? (value) => ({ value }) : inner(shape.first), shape.steps, inner));
+      const read = pipeReader(shape.first, shape.steps, inner);
+      return "fallback" in schema ? fallbackReader(schema, memoized(read), false) : read;
     }
     case "fallback":
-      return fallbackReader(schema, inner(shape.wrapped));
-    case "chain":
-      return shape.read;
-    case "leaf":
-      return leafReader(schema, strict);
+      return fallbackReader(schema, option(shape.wrapped), true);
+    default:
+      return (shape as Shape & { kind: "chain" }).read;
   }
 }

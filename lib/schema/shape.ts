@@ -1,6 +1,5 @@
 // The one module that knows how valibot lays out its schemas.
 import * as v from "valibot";
-import type { Version } from "../version.js";
 import type { Reader } from "./outcome.js";
 
 export type Schema = v.GenericSchema;
@@ -45,13 +44,13 @@ export type Shape =
   | ListShape
   | WrapperShape
   | { kind: "leaf"; values?: unknown[] | undefined }
-  | { kind: "collection"; class: new (items: never) => object; list: Schema }
+  | { kind: "collection"; class: new (items: never) => { size: number }; list: Schema }
   | { kind: "union"; options: Schema[]; isVariant: boolean }
   | { kind: "intersect"; options: Schema[] }
   | { kind: "lazy"; resolve: (input: unknown) => Schema }
   | { kind: "pipe"; first: Schema; steps: (Schema | Action)[] }
   | { kind: "fallback"; wrapped: Schema }
-  | { kind: "chain"; head: Version; read: Reader };
+  | { kind: "chain"; newest: Schema; head: never; read: Reader };
 
 export interface Node extends Schema {
   entries: Record<string, Schema>;
@@ -68,7 +67,7 @@ export interface Node extends Schema {
   message?: unknown;
   getter: (input: unknown) => Schema;
   pipe?: [Node, ...(Schema | Action)[]];
-  head: Version;
+  newest: Schema;
   "~read": Reader;
 }
 
@@ -126,7 +125,7 @@ export function shapeOf(schema: Schema): Shape {
     case "lazy":
       return { kind: "lazy", resolve: node.getter };
     case "versioned":
-      return { kind: "chain", head: node.head, read: node["~read"] };
+      return { kind: "chain", newest: node.newest, head: (node as Node & { head: never }).head, read: node["~read"] };
     case "literal":
       return { kind: "leaf", values: [node.literal] };
     default:
@@ -152,15 +151,4 @@ export function partsOf(shape: Shape): (Schema | Action)[] {
     default:
       return "wrapped" in shape ? [shape.wrapped] : "options" in shape ? shape.options : [];
   }
-}
-
-/** An object schema of the same kind as `schema`, with other entries. */
-export function withEntries(schema: Schema, entries: Record<string, Schema>): Schema {
-  const { reference, rest, message } = schema as Node;
-  return rest ? reference(entries, rest, message) : reference(entries, message);
-}
-
-/** Those of the named arguments that a schema or action was made with. */
-export function settingsOf(part: Schema | Action, names: string[]): [name: string, value: unknown][] {
-  return Object.entries(part).filter(([name, value]) => names.includes(name) && value !== undefined);
 }

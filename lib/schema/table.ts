@@ -1,24 +1,25 @@
 // Reads objects and records: own keys only, and every key kept or refused.
-import { getDefault, getFallback } from "valibot";
 import { quote } from "../text.js";
-import { copyAll } from "../values/copy.js";
-import { getOwn, isObject, isTable, setOwn, type Table } from "../values/table.js";
+import { getOwn, isObject, isPlain, isTable, setOwn, type Table } from "../values/table.js";
 import { problemsWithKeys } from "./keys.js";
 import {
   addProblem,
   isPlainly,
   isSettled,
+  MISTAKEN,
   type Outcome,
   type Pass,
   REFUSED,
   type Reader,
   type ReaderOf,
-  readDefault,
   readPart,
+  SOUND,
+  WRONG,
 } from "./outcome.js";
 import { wrongType } from "./problems.js";
-import { type Schema, shapeOf, type TableShape } from "./shape.js";
+import { type Node, type Schema, shapeOf, type TableShape } from "./shape.js";
 import { plainTypeOf, whenAbsent } from "./traits.js";
+import { readDefault, supply } from "./wrapper.js";
 
 interface Entry {
   key: string;
@@ -43,12 +44,16 @@ export function tableReader(schema: Schema, shape: TableShape, strict: boolean, 
   const closed = !shape.rest && (strict || !!shape.sealed);
   const readRest = shape.rest && restReader(shape, shape.rest, strict, readerOf);
   return (given, pass, spareKeys = 0) => {
-    const input = asPlain(given);
-    if (!input) return wrongType(schema, given, pass);
-    const values = pass.effort ? lookUpAll(entries, input) : glance(entries, closed, input, spareKeys);
+    const input = isPlain(given) ? given : fieldsOfInstance(entries, given);
+    if (!input) {
+      const isMistaken = isObject(given) && entries.every(({ key, absent }) => absent !== "refuse" || key in given);
+      return wrongType(schema, given, pass, { grade: isMistaken ? MISTAKEN : WRONG });
+    }
+    const isQuick = pass.mode === "quick";
+    const values = isQuick ? glance(entries, closed, input, spareKeys) : entries.map((entry) => lookUp(entry, input));
     if (!values) return REFUSED;
     const table: Table = {};
-    const problems = pass.effort ? problemsWithKeys(schema, shape, closed, input, pass) : undefined;
+    const problems = isQuick ? undefined : problemsWithKeys(schema, shape, closed, input, pass);
     const outcome: Outcome = { value: table, problems, nested: undefined };
     let index = 0;
     for (const entry of entries) {
@@ -84,13 +89,12 @@ function glance(entries: Entry[], closed: boolean, input: Table, spareKeys: numb
   return closed && keys !== Object.keys(input).length ? undefined : values;
 }
 
-/** A table whose keys can be read without meeting a class's getters. */
-function asPlain(value: unknown): Table | undefined {
-  if (!isObject(value)) return undefined;
-  // Much faster than asking for the prototype.
-  const maker = value.constructor;
-  if (maker === Object || maker === undefined) return value as Table;
-  return isTable(value) ? { ...value } : undefined;
+/** An instance's own keys and, as valibot reads them too, the getters that the schema names. */
+function fieldsOfInstance(entries: Entry[], value: unknown): Table | undefined {
+  if (!isTable(value)) return undefined;
+  const table = { ...value };
+  for (const { key, inherited } of entries) if (!inherited && key in value) table[key] = value[key];
+  return table;
 }
 
 function put(table: Table, { key, inherited }: Entry, value: unknown): void {
@@ -100,10 +104,6 @@ function put(table: Table, { key, inherited }: Entry, value: unknown): void {
 
 function lookUp({ key, inherited }: Entry, input: Table): unknown {
   return inherited ? getOwn(input, key) : input[key];
-}
-
-function lookUpAll(entries: Entry[], input: Table): unknown[] {
-  return entries.map((entry) => lookUp(entry, input));
 }
 
 function isAbsent({ key }: Entry, input: Table, value: unknown): boolean {
@@ -116,9 +116,9 @@ function isPlainlyWrong({ plainType, values }: Entry, value: unknown): boolean {
 
 function fillAbsent({ key, schema, read, absent }: Entry, outcome: Outcome, pass: Pass): void {
   const table = outcome.value as Table;
-  if (absent === "fallback") setOwn(table, key, copyAll(getFallback(schema)));
+  if (absent === "fallback") setOwn(table, key, supply((schema as Node).fallback));
   if (absent !== "default") return;
-  const readIt: Reader = () => readDefault(read, getDefault(schema), pass);
+  const readIt: Reader = () => readDefault(read, supply((schema as Node).default), pass);
   setOwn(table, key, readPart(outcome, key, readIt, undefined, pass));
 }
 
@@ -137,7 +137,7 @@ function restReader(shape: TableShape, rest: Schema, strict: boolean, readerOf: 
       if (!shape.key && Object.hasOwn(shape.entries, stored)) continue;
       const key = readKey ? (readPart(outcome, stored, readKey, stored, pass) as string) : stored;
       if (readKey && strict && Object.hasOwn(table, key)) {
-        addProblem(outcome, { path: [stored], message: `another key is also read as ${quote(key)}` });
+        addProblem(outcome, { path: [stored], message: `another key is also read as ${quote(key)}`, grade: SOUND });
       }
       const value = input[stored];
       setOwn(table, key, isPlainly(plainType, value) ? value : readPart(outcome, stored, readValue, value, pass));

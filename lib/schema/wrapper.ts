@@ -1,58 +1,73 @@
 // Reads what wraps another schema: optionals and their kin, pipes and fallbacks.
-import { getDefault, getFallback } from "valibot";
 import { copyAll } from "../values/copy.js";
 import { isSame } from "../values/differences.js";
+import { useUp } from "./memo.js";
+import { askValibot } from "./opinion.js";
 import {
   displace,
-  isolate,
-  isUsable,
-  QUICK,
-  REFUSED,
+  gradeOf,
+  hasValue,
+  inMode,
+  MISTAKEN,
+  type Outcome,
+  type Pass,
   type Reader,
   type ReaderOf,
-  readDefault,
-  TOLERANT,
-  withEffort,
 } from "./outcome.js";
-import { outcomeOf, valibotIssues, wrongType } from "./problems.js";
-import { run } from "./run.js";
-import type { Action, Schema, WrapperShape } from "./shape.js";
-import { hasDefault } from "./traits.js";
+import { outcomeOf, wrongType } from "./problems.js";
+import { raise, run } from "./run.js";
+import type { Action, Node, Schema, WrapperShape } from "./shape.js";
+import { acceptsAnything, hasDefault } from "./traits.js";
+
+/** A default or a fallback. A constant serves every document, so each gets a copy. */
+export function supply(setting: unknown, ...args: unknown[]): unknown {
+  return typeof setting === "function" ? setting(...args) : copyAll(setting, new Map());
+}
+
+/** A default is no part of the document, so a chain nested in it has nothing to rewrite. */
+export function readDefault(read: Reader, value: unknown, pass: Pass): Outcome {
+  return { ...read(value, { ...pass, from: "program", handed: undefined }), nested: undefined };
+}
 
 export function wrapperReader(schema: Schema, { passes, refuses }: WrapperShape, read: Reader): Reader {
   return (input, pass) => {
     if (passes.includes(input)) {
-      const value = hasDefault(schema) ? getDefault(schema) : input;
+      const value = hasDefault(schema) ? supply((schema as Node).default, { value: input }, pass.config) : input;
       return passes.includes(value) ? { value } : readDefault(read, value, pass);
     }
     const outcome = refuses.includes(input) ? { value: input } : read(input, pass);
-    return !outcome.problems && refuses.includes(outcome.value) ? wrongType(schema, outcome.value, pass) : outcome;
+    return hasValue(outcome, pass) && refuses.includes(outcome.value)
+      ? wrongType(schema, outcome.value, pass)
+      : outcome;
   };
 }
 
-export function pipeReader(readFirst: Reader, steps: (Schema | Action)[], readerOf: ReaderOf): Reader {
-  const readers = steps.map((step) => (step.kind === "schema" ? readerOf(step) : actionReader(step)));
+export function pipeReader(first: Schema, steps: (Schema | Action)[], readerOf: ReaderOf): Reader {
+  // A bare v.unknown() before a schema would only copy the value, and so hide it from the memo.
+  const [head, ...rest] = steps[0]?.kind === "schema" && acceptsAnything(first) ? steps : [first, ...steps];
+  const readFirst = readerOf(head as Schema);
+  const stages = rest.map((step): [Reader, boolean] => [
+    step.kind === "schema"
+      ? readerOf(step)
+      : (value, pass) => outcomeOf(run(step, { typed: true, value }, pass.config), pass),
+    step.kind !== "validation",
+  ]);
   return (input, pass) => {
+    const start = pass.memo.held.length;
     let outcome = readFirst(input, pass);
-
-    for (let index = 0; index < steps.length && isUsable(outcome, pass); index++) {
-      const { value, problems, nested } = (readers[index] as Reader)(outcome.value, pass);
-      const transformed = nested && !isSame(input, outcome.value);
+    let later = pass;
+    for (const [read, mayChange] of stages) {
+      if (!hasValue(outcome, pass)) break;
+      if (mayChange) useUp(pass.memo, start);
+      if (mayChange && later.from === "parser") later = { ...pass, from: "transform" };
+      const { value, problems, nested } = read(outcome.value, later);
       outcome = {
         value,
         problems: joined(outcome.problems, problems),
-        nested: joined(outcome.nested, transformed ? displace(nested) : nested),
+        nested: joined(outcome.nested, nested && !isSame(input, outcome.value) ? displace(nested) : nested),
       };
     }
     return outcome;
-  };
-}
-
-function actionReader(action: Action): Reader {
-  return (input, pass) => {
-    // A remembered outcome may be used again, so a transform must not change it.
-    const value = action.kind === "transformation" && pass.memo.outcomes ? isolate(input, pass.context) : input;
-    return outcomeOf(run(action, { typed: true, value }, pass.context.config), pass);
   };
 }
 
@@ -60,15 +75,22 @@ function joined<Item>(first: Item[] | undefined, second: Item[] | undefined): It
   return first && second ? [...first, ...second] : (first ?? second);
 }
 
-/** An unknown key alone does not trigger a fallback: that would trade one dropped key for a whole dropped table. */
-export function fallbackReader(schema: Schema, read: Reader): Reader {
+/**
+ * A fallback is for wrong data. Set off by an unknown key, it would trade one dropped key for a whole dropped table.
+ * `isCertain` is false for a pipe, which shows the fallback of its first schema whether or not it has one itself.
+ */
+export function fallbackReader(schema: Schema, read: Reader, isCertain: boolean): Reader {
+  const { fallback } = schema as Node;
   return (input, pass) => {
-    const quick = read(input, withEffort(pass, QUICK));
+    const quick = read(input, inMode(pass, "quick"));
     if (!quick.problems) return quick;
-    const tolerant = withEffort(pass, TOLERANT);
-    const outcome = read(input, tolerant);
-    if (isUsable(outcome, tolerant)) return pass.effort ? outcome : REFUSED;
-    const dataset = { typed: false, value: input, issues: valibotIssues(schema, input, outcome.problems ?? []) };
-    return { value: copyAll(getFallback(schema, dataset as never, pass.context.config)) };
+    const grade = gradeOf(read(input, inMode(pass, "grade")).problems);
+    if (grade >= MISTAKEN) {
+      const theirs = grade > MISTAKEN ? askValibot(schema, input, pass.config) : undefined;
+      if (theirs && !theirs.issues)
+        return { value: typeof fallback === "function" ? theirs.value : copyAll(theirs.value, new Map()) };
+      if (!theirs && isCertain) return { value: supply(fallback, raise(schema, input, pass.config), pass.config) };
+    }
+    return pass.mode === "quick" ? quick : read(input, pass);
   };
 }

@@ -1,5 +1,5 @@
 import type { Path } from "../error.js";
-import { getOwn, isObject, isPlain, isTable } from "./table.js";
+import { getOwn, isObject, isPlain, isTable, type Table } from "./table.js";
 
 export interface Difference {
   path: Path;
@@ -7,35 +7,37 @@ export interface Difference {
   after: unknown;
 }
 
-const MAX_DIFFERENCES = 100;
-
 /** Where two values differ. The order of keys does not count, and a key set to `undefined` is an absent key. */
-export function differences(before: unknown, after: unknown): Difference[] {
+export function differences(before: unknown, after: unknown, most = 100): Difference[] {
   const found: Difference[] = [];
   const path: Path = [];
+  // What a transform returns may be circular.
+  const compared = new Map<unknown, unknown>();
   const visit = (before: unknown, after: unknown): void => {
-    if (Object.is(before, after) || found.length >= MAX_DIFFERENCES) return;
+    if (Object.is(before, after)) return;
     const parts = isObject(before) && isObject(after) && comparableParts(before, after);
     if (!parts) return void found.push({ path: [...path], before, after });
-    const [left, right] = parts;
-    const keys = Array.isArray(left)
-      ? (left.length < (right as []).length ? (right as []) : left).keys()
-      : new Set([...Object.keys(left), ...Object.keys(right)]);
+    if (compared.get(before) === after) return;
+    compared.set(before, after);
+    const [left, right] = parts as [[], []];
     const known = found.length;
-    for (const key of keys) {
+    const longer = left.length < right.length ? right : left;
+    for (const key of Array.isArray(left) ? longer.keys() : new Set([left, right].flatMap(Object.keys))) {
+      if (found.length >= most) return;
       path.push(key);
       visit(getOwn(left, key), getOwn(right, key));
       path.pop();
     }
-    const lengthsDiffer = Array.isArray(left) && left.length !== (right as []).length;
-    if (lengthsDiffer && found.length === known) found.push({ path: [...path], before, after });
+    if (Array.isArray(left) && left.length !== right.length && found.length === known) {
+      found.push({ path: [...path], before, after });
+    }
   };
   visit(before, after);
   return found;
 }
 
 export function isSame(before: unknown, after: unknown): boolean {
-  return differences(before, after).length === 0;
+  return Object.is(before, after) || (isObject(before) && !differences(before, after, 1).length);
 }
 
 /** Two objects as tables or arrays to compare key by key, unless they are plainly unlike. */
@@ -46,9 +48,24 @@ function comparableParts(a: object, b: object): [object, object] | false {
   if (bothBytes) return a.length === b.length && a.every((byte, index) => byte === b[index]) && [{}, {}];
   if (Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return false;
   if (Symbol.iterator in a) return [[...(a as [])], [...(b as [])]];
-  // An instance that shows nothing of itself may hide any difference.
   const text = String(a);
-  return text === String(b) && (Object.keys(a).length > 0 || !(isTable(a) || text.startsWith("[object"))) && [a, b];
+  if (text !== String(b)) return false;
+  if (Object.keys(a).length || !(isTable(a) || text.startsWith("[object"))) return [a, b];
+  // An instance that shows nothing of itself, not even through a getter, may hide any difference.
+  const shown = gettersOf(a);
+  return Object.keys(shown).length > 0 && [shown, gettersOf(b)];
+}
+
+function gettersOf(instance: object): Table {
+  const shown: Table = {};
+  for (const [key, { get }] of Object.entries(Object.getOwnPropertyDescriptors(Object.getPrototypeOf(instance)))) {
+    try {
+      const part = get?.call(instance);
+      // A getter that gives another of its class, such as `negated`, could be followed without end.
+      if (get && !(part instanceof instance.constructor)) shown[key] = part;
+    } catch {}
+  }
+  return shown;
 }
 
 /** An offset only spells an instant, but a local date or time is no instant at all. */

@@ -1,14 +1,12 @@
 import { MigrateError } from "../error.js";
 import { versionNumbered } from "../load/chain.js";
-import type { Reading } from "../load/reading.js";
-import { step } from "../load/upgrade.js";
-import { type Context, newPass } from "../schema/outcome.js";
+import type { Context, Reading } from "../load/reading.js";
+import { step } from "../load/step.js";
 import { quote } from "../text.js";
-import { bodyOf } from "./stored.js";
 
 /** Runs every `downgrade` between a reading and the version `to`, checking what each returns. */
 export function downgrade(start: Reading, to: number, context: Context): Reading {
-  if (!versionNumbered(start.version, to)) {
+  if (start.version.version !== to && !versionNumbered(start.version, to)) {
     throw unsupported(start.version.version, to, "the chain has no such version");
   }
   let reading = start;
@@ -16,9 +14,7 @@ export function downgrade(start: Reading, to: number, context: Context): Reading
     if (!version.downgrade) {
       throw unsupported(version.version, version.from.version, `version ${version.version} has no downgrade function`);
     }
-    // A derived downgrade only moves keys, so it works on the stored form and needs no inverse of any transform.
-    const source = version["~derived"] ? { ...reading, value: bodyOf(reading) } : reading;
-    reading = step(source, version.from, version.downgrade, newPass(context, true, reading));
+    reading = step(reading, version.from, version.downgrade, context, !!version["~derived"]) as Reading;
   }
   return reading;
 }

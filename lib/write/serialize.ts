@@ -1,7 +1,8 @@
+import { getGlobalConfig } from "valibot";
 import { boundsOf, checkValue, type Limits } from "../limits.js";
 import { assertHead } from "../load/chain.js";
-import { startPass } from "../load/load.js";
-import { causeOf, explain, issuesOf, type Reading, read } from "../load/reading.js";
+import { attempt, causeOf, explain, issuesOf, type Reading } from "../load/reading.js";
+import { passFor } from "../load/step.js";
 import { describeThrown } from "../text.js";
 import { copyAll } from "../values/copy.js";
 import type { InferStored, Version, WrittenBy, WrittenByAny } from "../version.js";
@@ -39,10 +40,9 @@ export function accept(head: Version, value: unknown, { to, limits }: WriteOptio
   } catch (cause) {
     throw invalidValue(heading, [{ path: [], message: describeThrown(cause) }], cause);
   }
-  const pass = startPass(undefined, true);
-  // Read from a second copy: a lax schema's transform may change what it is given.
-  const reading = read(head, head.strict ? input : copyAll(input), pass);
-  if (reading) return downgrade({ ...reading, input }, to ?? head.version, pass.context);
-  const problems = explain(head, input, pass);
+  const pass = passFor(head, input, { config: getGlobalConfig() });
+  const reading = attempt(head, input, pass);
+  if (!reading.problems) return downgrade(reading, to ?? head.version, pass.context);
+  const problems = explain(head, copyAll(value), pass);
   throw invalidValue(heading, issuesOf(problems), causeOf(problems));
 }

@@ -2,14 +2,16 @@
 import { type Issue, MigrateError, type Path } from "../error.js";
 import type { Format } from "../formats/format.js";
 import type { Bounds } from "../limits.js";
-import { load } from "../load/load.js";
-import type { Reading } from "../load/reading.js";
+import { load, startPass } from "../load/load.js";
+import { newPass, type Reading, read } from "../load/reading.js";
 import { parseDocument, parsedSource } from "../load/source.js";
+import { storedOf } from "../load/stored.js";
+import { markerIn } from "../marker.js";
 import { describeThrown, listIssues, quote } from "../text.js";
-import { copyTables } from "../values/copy.js";
-import { type Difference, differences, isSame } from "../values/differences.js";
-import { isPlain } from "../values/table.js";
-import { documentOf, replaceAt, valueAt } from "./stored.js";
+import { type Difference, differences } from "../values/differences.js";
+import { patched, valueAt } from "../values/paths.js";
+import { isObject, isPlain, type Table } from "../values/table.js";
+import { documentOf, markedForm } from "./stored.js";
 
 /** A table inside a larger document, whose other parts are kept. */
 export interface Place {
@@ -19,7 +21,7 @@ export interface Place {
 
 export function write(reading: Reading, format: Format, bounds: Bounds, place?: Place): string | Uint8Array {
   const { around, path = [] } = place ?? {};
-  const whole = replaceAt(copyTables(around), path, documentOf(reading));
+  const whole = patched(around, [{ path, value: documentOf(reading) }]);
   const heading = `The value cannot be stored as ${format.name}:`;
   let trip: RoundTrip;
   try {
@@ -31,6 +33,7 @@ export function write(reading: Reading, format: Format, bounds: Bounds, place?: 
     throw invalidValue(heading, [{ path: culprit, message }], cause);
   }
 
+  if (!path.length && readsAlike(reading, trip.parsed)) return trip.written;
   const changes = differences(whole, trip.parsed);
   const outside = changes.filter((change) => path.some((key, index) => change.path[index] !== key));
   const misread = misreading(reading, valueAt(trip.parsed, path), changes.length > 0);
@@ -60,12 +63,54 @@ export function misreading(reading: Reading, parsed: unknown, changed: boolean):
   try {
     const { newest, migrated } = load(reading.version, parsedSource(parsed));
     if (migrated) return [{ path: [], message: "it would read back as an older version, or hold one" }];
-    return changed && !isSame(reading.value, newest.value) ? [] : undefined;
+    return changesIn(reading, newest.value, changed);
   } catch (error) {
     if (!(error instanceof MigrateError)) throw error;
     const issues = error.code === "no-match" ? error.attempts[0]?.issues : undefined;
     return issues ?? [{ path: [], message: describeThrown(error) }];
   }
+}
+
+/**
+ * A clock, or an instance that cannot be compared, differs between any two readings. That is not held against a
+ * document whose data came back unchanged.
+ */
+function changesIn(reading: Reading, readBack: unknown, changed: boolean): Issue[] | undefined {
+  let changes = differences(reading.value, readBack, Infinity);
+  if (changes.length && !changed) {
+    const again = read(reading.version, storedOf(reading), newPass(startPass().context, "program"));
+    const noise = new Set(
+      again && differences(reading.value, again.value, Infinity).map(({ path }) => JSON.stringify(path)),
+    );
+    changes = changes.filter(({ path }) => !noise.has(JSON.stringify(path)));
+  }
+  return changes.length ? changes.slice(0, 100).map(describeChange) : undefined;
+}
+
+/** Whether the schema would be given the very same input again. Only a nested chain could still read it otherwise. */
+function readsAlike(reading: Reading, parsed: unknown): boolean {
+  const { marker, "~compiled": compiled } = reading.version;
+  return (
+    !compiled.branches &&
+    !(marker && markerIn(parsed, marker) === undefined) &&
+    isIdentical(markedForm(reading), parsed)
+  );
+}
+
+/** Plain data with the same keys in the same order, which no schema can tell apart. */
+function isIdentical(a: unknown, b: unknown): boolean {
+  if (!isObject(a) || !isObject(b)) return Object.is(a, b);
+  if (Array.isArray(a)) {
+    if (!Array.isArray(b) || a.length !== b.length || a.constructor !== Array) return false;
+    for (let index = 0; index < a.length; index++) if (!isIdentical(a[index], b[index])) return false;
+    return true;
+  }
+  if (!isPlain(a) || !isPlain(b)) return false;
+  const [keys, others] = [Object.keys(a), Object.keys(b)];
+  return (
+    keys.length === others.length &&
+    keys.every((key, index) => key === others[index] && isIdentical(a[key], (b as Table)[key]))
+  );
 }
 
 function describeChange({ path, before, after }: Difference): Issue {

@@ -7,7 +7,7 @@ import { chainOf } from "../../lib/load/chain.js";
 import { startPass } from "../../lib/load/load.js";
 import { readAs } from "../../lib/load/match.js";
 import { parsedSource } from "../../lib/load/source.js";
-import { schemas, universe } from "../support/arbitraries.js";
+import { named, schemas, universe } from "../support/arbitraries.js";
 import { next, only, refused, same } from "../support/helpers.js";
 
 const pair = (older, newer, olderOptions, newerOptions) =>
@@ -118,12 +118,56 @@ describe("verdicts", () => {
     expect(fieldPair(v.object({}), v.array(text), { strict: false }).verdict).toBe("overlap");
   });
 
-  test("a marker parts even a loose version, unless that declares its key", () => {
-    expect(pair(v.unknown(), Timeout, {}, { marker: "v" }).verdict).toBe("distinct");
+  test("a marker parts no version that declares its key", () => {
     expect(pair(v.object({ v: text }), v.object({}), {}, { marker: "v" })).toMatchObject({
       verdict: "overlap",
       witness: 'v = "2"\n',
     });
+  });
+
+  test.each([
+    [v.record(text, number)],
+    [v.looseObject({})],
+    [v.unknown()],
+    [v.custom(() => true)],
+    [v.object({}), { strict: false }],
+  ])("an open version may hold a later marker's key %#", (schema, options) => {
+    const head = next(only(schema, options), v.object({}), () => ({}), { marker: "v" });
+    expect(checkChain(head).pairs).toMatchObject([{ verdict: "overlap", witness: expect.stringMatching(/^v = "?2/) }]);
+    expect(() => assertUnambiguous(head)).toThrow(/allow the pair if old data never had that key.*allow: \[\[1, 2/s);
+  });
+
+  test("a getter is trusted only if it cannot see its input", () => {
+    const pick = (input) => (typeof input === "string" ? text : number);
+    const getters = [
+      (...args) => pick(args[0]),
+      pick.bind(undefined),
+      ((...args) => pick(...args)).bind(undefined),
+      function () {
+        // biome-ignore lint/complexity/noArguments: that is the case under test
+        return pick(arguments[0]);
+      },
+    ];
+    for (const getter of getters) expect(fieldPair(text, v.lazy(getter)).verdict).toBe("overlap");
+    expect(
+      fieldPair(
+        text,
+        v.lazy(() => number),
+      ).verdict,
+    ).toBe("distinct");
+  });
+
+  test("a key may be present and undefined", () => {
+    expect(fieldPair(v.undefinedable(text), v.undefinedable(number)).verdict).toBe("unknown");
+    expect(fieldPair(v.undefinedable(text), v.optional(number)).verdict).toBe("unknown");
+    expect(fieldPair(v.undefinedable(text), v.exactOptional(number)).verdict).toBe("distinct");
+  });
+
+  test("a lax version is judged by what valibot runs", () => {
+    const hiding = v.required(v.message(v.object({ a: v.optional(number) }), "no"));
+    expect(pair(v.object({ in: v.object({}) }), v.object({ in: hiding }), {}, { strict: false }).verdict).not.toBe(
+      "distinct",
+    );
   });
 
   test("formats part versions only where that is certain", () => {
@@ -143,12 +187,16 @@ describe("against brute force", () => {
   const pairs = (tricky) =>
     fc.tuple(schemas({ tricky }), schemas({ tricky })).chain(([older, newer]) =>
       fc.record({
-        older: fc.constant(older.schema),
-        newer: fc.constant(newer.schema),
+        older: fc.constant(named(older.schema)),
+        newer: fc.constant(named(newer.schema)),
         likely: fc.array(fc.oneof(older.values, newer.values), { minLength: 20, maxLength: 20 }),
         options: fc.tuple(
           ...Array(2).fill(
-            fc.record(tricky ? { strict: fc.boolean(), marker: fc.constantFrom(undefined, undefined, "m") } : {}),
+            fc.record(
+              tricky
+                ? { strict: fc.boolean(), marker: fc.constantFrom(undefined, undefined, "m", { key: ["n", "m"] }) }
+                : {},
+            ),
           ),
         ),
       }),
@@ -157,10 +205,18 @@ describe("against brute force", () => {
   function verdictOf({ older, newer, likely, options }) {
     // A constant migration makes most overlaps ambiguous.
     const constant = likely.find((value) => v.is(newer, value));
+    // A marker cannot stand inside what the schema says is no table.
+    fc.pre([older, newer].every(({ rest }, index) => !rest || !options[index].marker?.key));
+    fc.pre(!newer.rest || !options[0].marker?.key);
     const head = next(only(older, options[0]), newer, (old) => constant ?? old, options[1]);
     const [{ verdict, witness }] = checkChain(head).pairs;
-    const fitsBoth = (document) => chainOf(head).every((link) => readAs(link, parsedSource(document), startPass()));
-    if (verdict === "distinct") expect([...likely, ...documents].find(fitsBoth)).toBeUndefined();
+    // The old program accepts the document, and the new one takes it for version 2.
+    const fitsBoth = (document) =>
+      [head.from, head].every((newest) => readAs(chainOf(newest)[0], parsedSource(document), startPass()));
+    const marks = [1, 2].flatMap((m) => [{ m }, { n: { m } }, { m: 3 - m, n: { m } }]);
+    const marked = [...likely, {}].flatMap((table) => marks.map((mark) => ({ ...table, ...mark })));
+    const blanked = likely.flatMap((table) => ["a", "b", "c"].map((key) => ({ ...table, [key]: undefined })));
+    if (verdict === "distinct") expect([...likely, ...marked, ...blanked, ...documents].find(fitsBoth)).toBeUndefined();
     if (witness !== undefined)
       expect([detect(head, witness).version, tryMigrate(head.from, witness).ok]).toEqual([2, true]);
     if (verdict === "ambiguous")

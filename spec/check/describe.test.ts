@@ -1,9 +1,9 @@
-import { json, versioned } from "try-migrate";
-import { describeChain } from "try-migrate/check";
+import { json, tryMigrateValue, versioned } from "try-migrate";
+import { checkChain, describeChain } from "try-migrate/check";
 import * as v from "valibot";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import Metadata from "../../fixtures/bundle-layer/chain.ts";
-import { only } from "../support/helpers.js";
+import { next, only } from "../support/helpers.js";
 
 const text = v.string();
 const describeField = (schema, options) => describeChain(only(v.object({ a: schema }), options));
@@ -65,4 +65,42 @@ test("ends on recursion of every kind", () => {
   const Folder = only(v.object({ kids: v.array(v.lazy(() => versioned(Folder))) }));
   for (const schema of [Shared, Rebuilt, factory(), versioned(Folder)])
     expect(describeField(schema)).toContain("recursion(");
+});
+
+describe("a large nest of chains", () => {
+  const fields = Object.fromEntries(Array.from({ length: 10 }, (_, index) => [`f${index}`, text]));
+  const chain = (more, length = 12, isMarked = true) =>
+    Array.from({ length: length - 1 }).reduce(
+      (from) => next(from, v.object({ ...fields, ...more })),
+      only(v.object({ ...fields, ...more }), isMarked ? { marker: "v" } : {}),
+    );
+  const treeOf = (leaf, length, isMarked) => {
+    const Middle = chain({ leaf: versioned(leaf), older: versioned(leaf.from) });
+    const Tree = chain(
+      { items: v.array(versioned(Middle)), kids: v.array(v.lazy(() => versioned(Tree))) },
+      length,
+      isMarked,
+    );
+    return Tree;
+  };
+
+  test("has each version described once", () => {
+    const described = describeChain(treeOf(chain({})));
+    expect(described.match(/^version /gm)).toHaveLength(36);
+    expect(described).toContain("kids: array(versioned(chain 1 up to version 12))");
+    expect(described).toContain("older: versioned(chain 3 up to version 11)");
+    expect(describeChain(treeOf(chain({ more: text })))).not.toBe(described);
+  });
+
+  test("gives a short report and a short refusal", () => {
+    expect(checkChain(treeOf(chain({}))).ok).toBe(true);
+    const Unmarked = treeOf(chain({}), 3, false);
+    expect(JSON.stringify(checkChain(Unmarked)).length).toBeLessThan(10_000);
+    const nest = (depth) => ({ items: [{ v: 3, leaf: { v: 2 } }], kids: depth ? [nest(depth - 1)] : [] });
+    expect(tryMigrateValue(Unmarked, nest(20)).error.message.length).toBeLessThan(3000);
+  });
+});
+
+test("a small one is spelt out in place", () => {
+  expect(describeField(versioned(only(text)))).toContain("a: versioned([\n    version 1 (toml, strict): string\n  ])");
 });

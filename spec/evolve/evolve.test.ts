@@ -63,7 +63,7 @@ test("a carried transform runs once, and files keep the stored form", () => {
   const Third = evolve(Second, { version: 3, marker: "v" });
   expect(migrate(Third, "t = 2\nlist = [1]")).toEqual({ u: 2000, list: [1], last: 2001 });
   expect(scale).toHaveBeenCalledTimes(1);
-  expect(rewritten(Third, "t = 2\nlist = [1]")).toBe("v = 3\nu = 2\nlist = [ 1 ]\nlast = 2001\n");
+  expect(rewritten(Third, "t = 2\nlist = [1]")).toBe("v = 3\nu = 2\nlist = [1]\nlast = 2001");
   expect(serialize(Third, { u: 2, list: [], last: 0 }, { to: 1 })).toBe("t = 2\nlist = []\n");
 });
 
@@ -106,7 +106,7 @@ test("a strict version reads a lax one's union strictly", () => {
 
 test("what a lax version dropped is not carried into a strict one", () => {
   const V2 = evolve(only(v.object({ in: v.object({ a: text }) }), { strict: false }), { version: 2, marker: "v" });
-  expect(rewritten(V2, 'x = 1\nin = { a = "", y = 2 }')).toBe('v = 2\n\n[in]\na = ""\n');
+  expect(rewritten(V2, 'x = 1\nin = { a = "", y = 2 }')).toBe('v = 2\nin = { a = "" }');
 });
 
 test("a nested chain moves with its key", () => {
@@ -116,7 +116,7 @@ test("a nested chain moves with its key", () => {
     rename: { x: "y" },
     remove: ["gone"],
   });
-  expect(rewritten(Outer, 'x.a = ""\ngone.a = ""')).toBe('[y]\nv = 2\nb = ""\n');
+  expect(rewritten(Outer, 'x.a = ""\ngone.a = ""')).toBe('y.v = 2\ny.b = ""');
 });
 
 test.each([() => 1, () => null.x, () => Promise.reject(new Error("x"))])(

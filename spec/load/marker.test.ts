@@ -31,7 +31,7 @@ describe("markers", () => {
 
   test.each([
     ["3", 3],
-    ["1", 1],
+    ["0", 0],
     ["2.5", 2.5],
     ['"two"', "two"],
     ["true", true],
@@ -83,7 +83,13 @@ describe("markers", () => {
     [() => only(Timeout, { marker: "timeout" }), "declares the marker key"],
     [() => only(v.array(Timeout), { marker: "v" }), "must describe an object"],
     [() => only(Timeout, { marker: "" }), "marker must be"],
-    [() => only(Timeout, { marker: { key: "v" } }), "marker must be"],
+    [() => only(Timeout, { marker: { key: "v", value: null } }), "marker must be"],
+    [() => only(Timeout, { marker: { key: [] } }), "marker must be"],
+    [() => only(Timeout, { marker: { key: ["timeout", "v"] } }), "must describe an object"],
+    [
+      () => only(v.object({ in: Timeout }), { marker: { key: ["in", "timeout"] } }),
+      "declares the marker key in.timeout",
+    ],
   ])("wrong definition %#", (define, advice) => {
     expect(define).toThrow(advice);
   });

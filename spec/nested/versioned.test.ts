@@ -206,3 +206,22 @@ describe("outside this library", () => {
     expect(standard.validate(circular).issues[0].message).toContain("levels deep");
   });
 });
+
+describe("a union of chains blames the option that came closest", () => {
+  const text = v.string();
+  const Rest = only(v.object({ url: text, verb: text, body: text }), { version: 12, marker: "v" });
+  const Gql = only(v.object({ query: text }), { version: 9, marker: "v" });
+  const options = [versioned(Rest), versioned(Gql), v.object({ v: v.number(), name: text, size: text }), text];
+  test.each([
+    [{ v: 12, url: "", verb: "" }, /^body: missing key$/],
+    [{ v: 12 }, /^url: missing key,verb: missing key,body: missing key$/],
+    [{ v: 9 }, /^query: missing key$/],
+    [{ v: 13, url: "", verb: "", body: "" }, /reads up to 12/],
+    [{ v: 13, query: "" }, /reads up to 9/],
+    [{ v: 13, name: "" }, /^size: missing key$/],
+  ])("%j", (value, blame) => {
+    for (const order of [options, options.toReversed()]) {
+      expect(issues(tryMigrateValue(only(v.union(order)), value)).join()).toMatch(blame);
+    }
+  });
+});

@@ -1,6 +1,13 @@
 // Random schemas. Each comes with values that tend to fit it, and with a plain valibot twin to hold our readers against.
 import fc from "fast-check";
+import { defineVersion } from "try-migrate";
+import { describeChain } from "try-migrate/check";
 import * as v from "valibot";
+
+/** Has a counterexample show the schema, not valibot's source. */
+export function named<S extends v.GenericSchema>(schema: S): S {
+  return { ...schema, [fc.toStringMethod]: () => describeChain(defineVersion({ version: 1, schema })) };
+}
 
 const KEYS = ["a", "b", "c"];
 export const SCALARS = [0, 1, 2, 1.5, -1, "", "x", "xy", true, false];
@@ -76,6 +83,9 @@ export function schemas({ tricky = false } = {}) {
       wrapped((inner) => v.fallback(inner, 0)),
       wrapped((inner) => v.optional(inner, 1)),
       wrapped((inner) => v.nullish(inner)),
+      wrapped((inner) => v.undefinedable(inner)),
+      wrapped((inner) => v.lazy((...args) => (typeof args[0] === "string" ? v.string() : inner))),
+      wrapped((inner) => v.strictObject({ a: inner })),
       wrapped((inner) => v.nonNullable(inner)),
       wrapped((inner) => v.lazy(() => inner)),
       wrapped((inner) => v.pipe(v.unknown(), inner)),
@@ -157,6 +167,7 @@ export function universe() {
     ...SCALARS,
     [],
     {},
+    undefined,
     ...small.flatMap((value) => [[value], [value, value], { a: value }, { b: value }]),
     [[]],
     [{}],

@@ -1,0 +1,81 @@
+// One step up or down a chain.
+import { MigrateError } from "../error.js";
+import { withoutMarker } from "../marker.js";
+import type { Problem } from "../schema/outcome.js";
+import { describeThrown, listIssues } from "../text.js";
+import { copyAll } from "../values/copy.js";
+import { defusePromise } from "../values/table.js";
+import type { Step, Version } from "../version.js";
+import { carrier } from "./carry.js";
+import { attempt, type Context, causeOf, explain, issuesOf, type LoadPass, newPass, type Reading } from "./reading.js";
+import { storedOf } from "./stored.js";
+
+/** A promise only if the context awaits, and a step did. */
+export type Eventually<T> = T | Promise<T>;
+
+export const MUST_AWAIT =
+  "it awaits, so use tryMigrateAsync, tryMigrateValueAsync, decodeAsync or a file function without Sync";
+
+/** Calls the author's `convert` with both forms of a reading, and reads what it returns as the version `to`. */
+export function step(
+  old: Reading,
+  to: Version,
+  convert: Step,
+  context: Context,
+  isDerived = false,
+): Eventually<Reading> {
+  const { marker, schema, "~compiled": compiled } = old.version;
+  const awaits = convert === to.migrateAsync;
+  let returned: unknown;
+  try {
+    if (awaits && !context.awaits) throw MUST_AWAIT;
+    const carry = compiled.transforms && !isDerived ? carrier(old, to, context) : undefined;
+    // Nothing needs the input after this step, so one that names a single parameter is not worth a copy.
+    const isSpare = convert.length === 1 && !isDerived && !carry && !old.nested;
+    const stored = isSpare ? withoutMarker(old.input, marker, schema) : storedOf(old, context);
+    returned = convert(old.value as never, stored as never);
+    if (awaits) {
+      return Promise.resolve(returned)
+        .then(carry)
+        .then(
+          (result) => arrive(old, to, result, context),
+          (cause) => Promise.reject(stepThrew(old, to, cause)),
+        );
+    }
+    if (defusePromise(returned)) throw new TypeError("it returned a promise, but it must be synchronous");
+    if (carry) returned = carry(returned);
+  } catch (cause) {
+    throw stepThrew(old, to, cause);
+  }
+  return arrive(old, to, returned, context);
+}
+
+/** Reads the stored form that a step led to. */
+export function arrive(old: Reading, to: Version, stored: unknown, context: Context): Reading {
+  const pass = passFor(to, stored, context, old);
+  const reading = attempt(to, stored, pass);
+  if (!reading.problems) return reading;
+  const problems = explain(to, pass.copies?.get(stored as object) ?? stored, pass);
+  throw stepFailed(old, to, `its result does not fit version ${to.version}:`, problems, causeOf(problems));
+}
+
+/** The schema reads a program's own objects, so that they keep their identity. What is stored is a copy. */
+export function passFor(version: Version, stored: unknown, context: Context, old?: Reading): LoadPass {
+  const pass = newPass(context, "program", old?.nested);
+  if (version["~compiled"].transforms) {
+    pass.copies = new Map();
+    copyAll(stored, pass.copies);
+  }
+  return pass;
+}
+
+export function stepThrew(old: Reading, to: Version, cause: unknown): MigrateError {
+  return stepFailed(old, to, describeThrown(cause), [], cause);
+}
+
+function stepFailed(old: Reading, target: Version, reason: string, problems: Problem[], cause: unknown): MigrateError {
+  const [from, to, issues] = [old.version.version, target.version, issuesOf(problems)];
+  const name = from < to ? "migration" : "downgrade";
+  const message = `The ${name} from version ${from} to ${to} failed: ${reason}${listIssues(issues)}`;
+  return new MigrateError(message, { code: `${name}-failed`, from, to, issues, cause });
+}

@@ -1,0 +1,31 @@
+import type { Path } from "../error.js";
+import { getOwn, isTable, setOwn, type Table } from "./table.js";
+
+/** A value to put at a path. In a table, `undefined` takes the key away. */
+export interface Patch {
+  path: Readonly<Path>;
+  value: unknown;
+}
+
+export function valueAt(root: unknown, path: Readonly<Path>): unknown {
+  return path.reduce(getOwn, root);
+}
+
+/** `root` with the patches in it, unchanged itself. Each part that no patch reaches goes through `keep`. */
+export function patched(root: unknown, patches: Patch[], keep = (part: unknown) => part, depth = 0): unknown {
+  if (!patches.length) return keep(root);
+  const byKey = new Map<string, Patch[]>();
+  for (const patch of patches) {
+    if (patch.path.length === depth) return patch.value;
+    const key = `${patch.path[depth]}`;
+    if (!byKey.get(key)?.push(patch)) byKey.set(key, [patch]);
+  }
+  const partAt = (key: string): unknown => patched(getOwn(root, key), byKey.get(key) ?? [], keep, depth + 1);
+  if (Array.isArray(root)) return root.map((_, index) => partAt(`${index}`));
+  const table: Table = {};
+  for (const key of new Set([...Object.keys(isTable(root) ? root : {}), ...byKey.keys()])) {
+    const part = partAt(key);
+    if (part !== undefined || !byKey.has(key)) setOwn(table, key, part);
+  }
+  return table;
+}
