@@ -1,5 +1,6 @@
 // Migrating a file: lock it, load it, and replace it.
 import { MigrateError } from "../error.js";
+import { chainOf } from "../load/chain.js";
 import type { Loaded } from "../load/match.js";
 import type { Version } from "../version.js";
 import { contentOf, type FileOptions } from "./content.js";
@@ -26,7 +27,8 @@ export function* migrateSteps(head: Version, path: string, options: MigrateFileO
   const current = yield* loadUnlessOld(head, bytes, path, options);
   if (current && !current.migrated) return current;
   return yield* locked(path, options, {
-    kind: "migration",
+    // A step that awaits has effects outside the document.
+    canRestart: !chainOf(head).some(({ version }) => version.migrateAsync),
     *run(lock) {
       return yield* carryOut(yield* planMigration(head, yield* readFile(path, options), path, options), lock, options);
     },

@@ -18,7 +18,7 @@ export interface Seen {
 }
 
 export function replaceFile(path: string, bytes: Uint8Array): Steps<void> {
-  return locked(path, {}, { kind: "save", run: (lock) => replaceLocked(lock, bytes) });
+  return locked(path, {}, { canRestart: true, isBrief: true, run: (lock) => replaceLocked(lock, bytes) });
 }
 
 export function replaceLocked(lock: Lock, bytes: Uint8Array, seen?: Seen): Steps<void> {

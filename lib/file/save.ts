@@ -12,7 +12,8 @@ import { type Steps, tolerating } from "./steps.js";
 export function* saveSteps(head: Version, reading: Reading, path: string, options: MigrateFileOptions): Steps<void> {
   const whole = tablePath(options).length ? undefined : contentOf(reading, options, undefined, head);
   yield* locked(path, options, {
-    kind: "save",
+    canRestart: true,
+    isBrief: true,
     *run(lock) {
       // What is replaced whole need not keep the limits, nor even be readable.
       const bytes = yield* whole

@@ -2,8 +2,7 @@
 import { changedReading } from "../edit/change.js";
 import { demand, type MigrateError } from "../error.js";
 import type { Loaded } from "../load/match.js";
-import { isSame } from "../values/differences.js";
-import type { Version } from "../version.js";
+import { checkOptionNames, type Version } from "../version.js";
 import { accept } from "../write/serialize.js";
 import { storedOf } from "../write/stored.js";
 import { contentOf } from "./content.js";
@@ -30,6 +29,7 @@ export function updateSteps(
   callChange?: ChangeCaller,
 ): Steps<Loaded> {
   demand(typeof change === "function", "change must be a function of the stored form.");
+  checkOptionNames(options, ["table", "id", "limits", "onAmbiguous", "backup", "lockTimeout", "initial"]);
   function* changed(stored: unknown): Steps<unknown> {
     const call = (): unknown => change(stored as never);
     try {
@@ -50,12 +50,12 @@ export function updateSteps(
     };
     const stored = storedOf(loaded.newest);
     const newest = changedReading(head, stored, yield* changed(stored), options);
-    const isUnchanged = found && !found.migrated && isSame(storedOf(found.newest), storedOf(newest));
-    const after = isUnchanged ? undefined : contentOf(newest, options, before, loaded.stored);
+    const content = contentOf(newest, options, before, loaded.stored);
+    const after = before && Buffer.compare(before, content) === 0 ? undefined : content;
     return yield* carryOut({ ...loaded, newest, before, after }, lock, options);
   }
   return locked(path, options, {
-    kind: "update",
+    canRestart: false,
     run,
     runUnlocked(failure) {
       // No call failed, so the path is no regular file, and reading it might never end.

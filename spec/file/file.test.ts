@@ -22,7 +22,8 @@ const defineV2 = (during = () => {}, options = {}) =>
   });
 const V2 = defineV2();
 const OLD = '# mine\nname = "A B"\n';
-const NEW = 'v = 2\nnames = "A B"\n';
+const NEW = 'v = 2\n# mine\nnames = "A B"\n';
+const FRESH = 'v = 2\nnames = "A B"\n';
 
 let folder;
 let file;
@@ -134,7 +135,7 @@ describe.each([
     fs.symlinkSync("b.toml", join(folder, "dangling"));
     loaded(await migrate(V2, join(folder, "link")));
     await save(V2, join(folder, "dangling"), { names: "A B" });
-    expect([read(), read("b.toml"), fs.readlinkSync(join(folder, "link"))]).toEqual([NEW, NEW, "a.toml"]);
+    expect([read(), read("b.toml"), fs.readlinkSync(join(folder, "link"))]).toEqual([NEW, FRESH, "a.toml"]);
   });
 
   test("gives conflict if the file changed meanwhile", async () => {
@@ -259,7 +260,7 @@ describe.each([
   test("id stores an envelope", async () => {
     await save(V1, file, { name: "A B" }, { id: 7 });
     expect(await migrate(V2, file, { id: 7 })).toMatchObject({ version: 1 });
-    expect(read()).toBe(`\x07\0\0\0\x02\0\0\0${NEW}`);
+    expect(read()).toBe(`\x07\0\0\0\x02\0\0\0${FRESH}`);
     refused(await load(V2, file, { id: 8 }), "wrong-id");
   });
 });

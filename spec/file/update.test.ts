@@ -33,7 +33,7 @@ describe.each([
   ["sync", async (...args) => updateFileSync(...args)],
 ])("%s", (_, update) => {
   test("changes the stored form, in place or by returning it, and gives the value", async () => {
-    fs.appendFileSync(file, "timeout = 30\n");
+    fs.appendFileSync(file, "timeout = 30 # seconds\n");
     loaded(await update(V2, file, increment));
     expect(await update(V2, file, (stored) => ({ ...stored, n: stored.n * 10 }))).toStrictEqual({
       ok: true,
@@ -41,7 +41,7 @@ describe.each([
       version: 2,
       migrated: false,
     });
-    expect([read(), listing()]).toEqual(["v = 2\nn = 20\ntimeout = 30\n", ["a.toml"]]);
+    expect([read(), listing()]).toEqual(["v = 2\nn = 20\ntimeout = 30 # seconds\n", ["a.toml"]]);
   });
 
   test("migrates first, with a backup unless told", async () => {
@@ -51,6 +51,12 @@ describe.each([
     fs.writeFileSync(file, "count = 1\n");
     loaded(await update(V2, file, () => {}));
     expect([read(), read("a.toml.v1.bak")]).toEqual(["v = 2\nn = 1\n", "count = 1\n"]);
+  });
+
+  test("sees a date that is changed in place", async () => {
+    fs.writeFileSync(file, "at = 2024-01-15T00:00:00Z\n");
+    loaded(await update(only(v.object({ at: v.date() })), file, ({ at }) => void at.setUTCFullYear(2025)));
+    expect(read()).toMatch(/^at = 2025-01-15T/);
   });
 
   test("writes nothing if nothing changes, in any format", async () => {
@@ -131,6 +137,7 @@ describe.each([
   test("a wrong call is a TypeError", async () => {
     await expect(update(V2, file, { n: 2 })).rejects.toThrow(/change must be a function/);
     await expect(update(V2, file, increment, { lockTimeout: "1s" })).rejects.toThrow(/lockTimeout/);
+    await expect(update(V2, file, increment, { intial: {} })).rejects.toThrow(/intial/);
   });
 });
 

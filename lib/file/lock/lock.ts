@@ -23,15 +23,17 @@ export interface Lock {
 }
 
 export interface Write<T> {
-  /** An update cannot start again, because its `change` must run once. A save runs none of the author's steps. */
-  kind: "save" | "migration" | "update";
+  /** It does no harm to run it again, so it gives way to a blocking write of this thread. */
+  canRestart: boolean;
+  /** It runs no step and no `change`, so unless it has to wait it is not worth a thread for a heartbeat. */
+  isBrief?: boolean;
   run(lock: Lock): Steps<T>;
   /** Runs instead where no lock can be made, as in a read-only folder. */
   runUnlocked?(failure: MigrateError): Steps<T>;
 }
 
-/** This thread's tickets, each with whether its write can start again. */
-const ours = new Map<string, { givesWay: boolean }>();
+/** This thread's tickets. */
+const ours = new Map<string, { canRestart: boolean }>();
 
 export function timeoutOf({ lockTimeout = 30_000 }: LockOptions): number {
   demand(typeof lockTimeout === "number" && lockTimeout >= 0, "lockTimeout must be a number of milliseconds.");
@@ -43,7 +45,7 @@ export function* locked<T>(path: string, options: LockOptions, write: Write<T>):
   for (let deadline: number | undefined; ; ) {
     let lock: Lock;
     try {
-      lock = yield* io("write", path, acquire(path, timeout, write.kind));
+      lock = yield* io("write", path, acquire(path, timeout, write));
     } catch (error) {
       if (write.runUnlocked && error instanceof MigrateError && error.code === "io")
         return yield* write.runUnlocked(error);
@@ -55,7 +57,7 @@ export function* locked<T>(path: string, options: LockOptions, write: Write<T>):
       const mayBeLoss = error instanceof MigrateError && (error.code === "io" || error.code === "conflict");
       if (!mayBeLoss || (yield* isHeld(lock))) throw error;
       deadline ??= performance.now() + timeout;
-      if (write.kind === "update" || performance.now() >= deadline)
+      if (!write.canRestart || performance.now() >= deadline)
         throw lockConflict(path, lock.target, "was taken by another writer");
     } finally {
       yield* release(lock.ticket);
@@ -76,7 +78,7 @@ export function lockConflict(path: string, target: string, state: string, advice
   return new MigrateError(message, { code: "conflict", path });
 }
 
-function* acquire(path: string, timeout: number, kind: Write<unknown>["kind"]): Steps<Lock> {
+function* acquire(path: string, timeout: number, { canRestart, isBrief }: Write<unknown>): Steps<Lock> {
   const target = yield* realTarget(path);
   const lock = lockOf(target);
   const blocks = yield* either(
@@ -95,10 +97,9 @@ function* acquire(path: string, timeout: number, kind: Write<unknown>["kind"]): 
         yield* release(ticket);
         ticket = undefined;
       } else if (ticket) {
-        // A save that did not have to wait is over too soon to be worth a thread.
-        if (place > 0 || kind !== "save") startBeating(ticket);
+        if (place > 0 || !isBrief) startBeating(ticket);
         if (place === 0) {
-          ours.set(ticket, { givesWay: kind !== "update" });
+          ours.set(ticket, { canRestart });
           return { path, target, ticket };
         }
       }
@@ -107,7 +108,7 @@ function* acquire(path: string, timeout: number, kind: Write<unknown>["kind"]): 
       const own = holder && ours.get(holder.path);
       if (own && blocks) {
         // That write cannot go on while this one waits.
-        if (!own.givesWay) throw lockConflict(path, target, "is held by an update that this thread has not finished");
+        if (!own.canRestart) throw lockConflict(path, target, "is held by a write that this thread has not finished");
         yield* release(holder.path);
         continue;
       }
@@ -134,7 +135,7 @@ function* join(lock: string): Steps<string | undefined> {
   for (let last: Ticket | undefined; ; ) {
     const ticket = newTicket(lock, (last?.number ?? 0) + 1);
     let isLast = false;
-    ours.set(ticket.path, { givesWay: true });
+    ours.set(ticket.path, { canRestart: true });
     try {
       if (!(yield* addTicket(ticket))) return undefined;
       // Whoever stands behind a new ticket may have looked before it was there, and be writing already.
@@ -150,7 +151,7 @@ function* join(lock: string): Steps<string | undefined> {
 function* release(ticket: string): Steps<void> {
   stopBeating(ticket);
   // Until it is gone, a blocking write must know it for one that it may remove.
-  ours.set(ticket, { givesWay: true });
+  ours.set(ticket, { canRestart: true });
   yield* removeTicket(ticket);
   ours.delete(ticket);
 }
