@@ -50,8 +50,6 @@ export async function cachedLayer(given: object): Promise<CachedLayer<unknown>> 
   const last = kept?.notes ?? {};
   const envNotes = hasFolder ? await applyEnv(layer, env, last) : last;
   const ownKeys = { ...(execEnv && { [EXEC_ENV]: [...execEnv] }), ...keysFor({ ...envNotes, ...wanted.notes }) };
-  // A link here would lead the write out of the layers folder.
-  onDisk(layer, () => entryAt(layer.file)?.isFile() || remove(layer.file));
   writeLayerFile(layer, { types, metadata: { ...wanted.table, ...ownKeys } });
   warnOfLostSbom(layer);
   return { ...decision, path: layer.folder, hasFolder };

@@ -1,8 +1,8 @@
 // Reads and writes the [metadata] table. These files are TOML whatever the chain's format.
-import { mkdirSync } from "node:fs";
+import { mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { MigrateError } from "../error.js";
-import { io, naming, readFile, resultSteps } from "../file/io.js";
-import { replaceFile } from "../file/replace.js";
+import { ioError, named, readFile, resultSteps } from "../file/io.js";
 import { runSync, type Steps } from "../file/steps.js";
 import { toml } from "../formats/toml.js";
 import { boundsOf } from "../limits.js";
@@ -14,8 +14,8 @@ import { parseDocument, parsedSource } from "../load/source.js";
 import { getOwn, type Table } from "../values/table.js";
 import type { Infer, InferStored, Version } from "../version.js";
 import { accept } from "../write/serialize.js";
-import { toBytes, write } from "../write/write.js";
-import { type Layer, type LayersOptions, layerOf, onDisk } from "./layers.js";
+import { write } from "../write/write.js";
+import { type Layer, type LayersOptions, layerOf, onDisk, remove } from "./layers.js";
 import { lastingMetadata } from "./lifecycle.js";
 import { withoutOwnKeys } from "./own-keys.js";
 
@@ -70,8 +70,19 @@ export function metadataOf(reading: Reading, isLayer: boolean): Table {
   return metadata;
 }
 
+/**
+ * A kill leaves no half file, and a link is replaced, not followed. The locks and flushes of `replaceFile` would
+ * be wasted: the folder belongs to one buildpack, and nothing in it outlasts a build that fails.
+ */
 export function writeLayerFile(layer: Layer, document: Table): void {
   const { layersDir, file } = layer;
   onDisk(layer, () => mkdirSync(layersDir, { recursive: true }));
-  runSync(naming(file, io("write", file, replaceFile(file, toBytes(toml.stringify(document))))));
+  const temporary = join(layersDir, `.try-migrate-${Math.random().toString(36).slice(2)}.tmp`);
+  try {
+    writeFileSync(temporary, toml.stringify(document), { flag: "wx" });
+    renameSync(temporary, file);
+  } catch (cause) {
+    onDisk(layer, () => remove(temporary));
+    throw named(file, ioError("write", file, cause));
+  }
 }

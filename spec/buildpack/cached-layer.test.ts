@@ -208,6 +208,12 @@ describe("the platform", () => {
     expect(listing("node")).toEqual(["stale"]);
   });
 
+  test("a store.toml that cannot be written gives io, and leaves nothing behind", () => {
+    fs.mkdirSync(at("store.toml"));
+    expect(thrown(() => writeStore(V1, { old: "22" }, { layersDir }), "io").message).toContain("it is a folder");
+    expect(listing()).toEqual(["store.toml"]);
+  });
+
   test("store.toml holds only metadata", () => {
     refused(readLayerMetadata(chain, "store", { layersDir }), "not-found");
     writeStore(V1, { old: "22" }, { layersDir });
@@ -240,6 +246,14 @@ describe("nothing outside the layer is touched", () => {
       ["file"],
       '[metadata]\nold = "22"',
     ]);
+  });
+
+  test("through a link in place of a kept layer's file", async () => {
+    const outside = join(scratchFolder(), "file");
+    fs.writeFileSync(outside, '[metadata]\nold = "22"');
+    fs.mkdirSync(at("node"));
+    fs.symlinkSync(outside, at("node.toml"));
+    expect([(await build()).state, fs.readFileSync(outside, "utf8")]).toEqual(["kept", '[metadata]\nold = "22"']);
   });
 
   test("while read-only folders are cleared", () => {

@@ -2,7 +2,7 @@ import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
 import { root } from "../support/processes.js";
 
-test("the entry point needs no package but the core's, and none of the editor", () => {
+test("the entry point needs no package but the core's, and neither the editor nor the locks", () => {
   const { inputs } = buildSync({
     entryPoints: ["lib/buildpack/index.ts"],
     absWorkingDir: root,
@@ -14,8 +14,7 @@ test("the entry point needs no package but the core's, and none of the editor", 
     metafile: true,
   }).metafile;
   const imported = Object.values(inputs).flatMap(({ imports }) => imports.map(({ path }) => path));
-  expect([...new Set(imported.filter((path) => !/^(lib\/(?!edit\/)|node:|\.)/.test(path)))].sort()).toEqual([
-    "smol-toml",
-    "valibot",
-  ]);
+  expect(
+    [...new Set(imported.filter((path) => !/^(lib\/(?!edit\/|file\/lock\/)|node:|\.)/.test(path)))].sort(),
+  ).toEqual(["smol-toml", "valibot"]);
 });
