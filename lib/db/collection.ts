@@ -2,18 +2,17 @@
 import { changedReading } from "../edit/change.js";
 import { demand, MigrateError } from "../error.js";
 import type { Loaded } from "../load/match.js";
-import type { Reading } from "../load/reading.js";
+import { storedOf } from "../load/stored.js";
 import { quote } from "../text.js";
 import { checkOptionNames } from "../version.js";
 import { accept } from "../write/serialize.js";
-import { storedOf } from "../write/stored.js";
 import { TAKEN } from "./connection.js";
 import type { KeyDefinition } from "./definition.js";
 import { keyOf } from "./entries.js";
 import { decodeKey, encodeKey, quoteKey } from "./keys.js";
 import { Observers } from "./observers.js";
 import { demandKey, spanOf } from "./range.js";
-import type { Records } from "./records.js";
+import type { NewRow, Records } from "./records.js";
 import { migrateInPlace } from "./rewrite.js";
 import { scan } from "./scan.js";
 import type { Collection, Key, MigrateOptions, UniqueIndex } from "./types.js";
@@ -29,19 +28,19 @@ export function openCollection(records: Records): Collection<unknown, unknown, K
 
   const put = (stored: unknown, mayReplace: boolean): unknown => {
     const reading = accept(head, stored, options);
-    connection.write(() => {
+    return connection.write(() => {
       table.demandCurrent();
       const row = records.rowOf(reading);
       const [key] = row.entries;
       const before = mayReplace && observers.exist ? table.find(0, key) : undefined;
       if ((mayReplace ? table.upsert(row) : table.insert(row)) === TAKEN)
-        throw records.collision(row, reading.value, mayReplace ? table.find(0, key)?.id : undefined)[0];
+        throw records.collision(row, mayReplace ? table.find(0, key)?.id : undefined)[0];
       observers.wrote(before, row);
-    });
-    return reading.value;
+      return row;
+    }).value;
   };
 
-  const update = (key: Key, change: (stored: unknown) => unknown): Reading => {
+  const update = (key: Key, change: (stored: unknown) => unknown): NewRow => {
     const encoded = demandKey(key);
     const found = table.find(0, encoded);
     if (!found) throw notFound(key);
@@ -58,9 +57,9 @@ export function openCollection(records: Records): Collection<unknown, unknown, K
     const before = writes === observers.writes ? found : table.find(0, encoded);
     if (!before) throw notFound(key);
     const row = records.rowOf(reading);
-    if (table.replace(row, before) === TAKEN) throw records.collision(row, reading.value, before.id)[0];
+    if (table.replace(row, before) === TAKEN) throw records.collision(row, before.id)[0];
     observers.wrote(before, row);
-    return reading;
+    return row;
   };
 
   const notFound = (key: Key): Error => {

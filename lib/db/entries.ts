@@ -44,6 +44,13 @@ export function entriesOf(keys: KeyDefinition[], value: unknown, witness?: Witne
   return entries as Entries;
 }
 
+/** Refuses a record that would be looked for under one key and then have another. */
+export function demandSameEntries(keys: KeyDefinition[], entries: Entries, readBack: unknown): void {
+  const again = entriesOf(keys, readBack);
+  const unsteady = keys.find((_, place) => again[place] !== entries[place]);
+  if (unsteady) throw noKey(unsteady, "it differs from one read to the next, so store it in the record");
+}
+
 export function keyOf(definition: KeyDefinition, value: unknown, witness?: Witness): unknown {
   const { key } = definition;
   if (typeof key === "string") return fieldOf(value, key);

@@ -1,6 +1,5 @@
 // Finds the chains nested in a schema. They can grow while the chain around them keeps its number.
 import { partsOf, type Schema, shapeOf } from "../schema/shape.js";
-import { ignoresInput } from "../schema/traits.js";
 import type { Version } from "../version.js";
 
 /** As the file notes it. */
@@ -28,7 +27,7 @@ export function chainsIn(
     const isAgain =
       around.includes(resolve) ||
       around.filter((other) => String(other) === String(resolve)).length >= MOST_ALIKE_GETTERS;
-    return isAgain || !ignoresInput(resolve) ? [] : chainsIn(resolve(undefined), [...path, "0"], [...around, resolve]);
+    return isAgain || resolve.length ? [] : chainsIn(resolve(undefined), [...path, "0"], [...around, resolve]);
   }
   const names = shape.kind === "table" ? Object.keys(shape.entries) : [];
   return partsOf(shape).flatMap((part, place) =>

@@ -8,15 +8,23 @@ import type { Loaded } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
 import { unknownVersion } from "../load/refusal.js";
 import { textSource } from "../load/source.js";
+import { storedOf } from "../load/stored.js";
 import { quote } from "../text.js";
+import { patched } from "../values/paths.js";
 import type { Version } from "../version.js";
+import { accept } from "../write/serialize.js";
 import { write } from "../write/write.js";
 import { addRead } from "./catalog.js";
+import { isDerived, madeDefaults } from "./defaults.js";
 import type { Definition, KeyDefinition } from "./definition.js";
-import { entriesOf, keyOf, type Witness, witness } from "./entries.js";
+import { demandSameEntries, entriesOf, keyOf, type Witness, witness } from "./entries.js";
 import { quoteKey } from "./keys.js";
 import type { Field } from "./layout.js";
 import type { NumberedRow, Row, Stored, Table } from "./table.js";
+
+export interface NewRow extends Row {
+  value: unknown;
+}
 
 export class Records {
   readonly head: Version;
@@ -24,6 +32,8 @@ export class Records {
   /** The fields that the file is known to list as read. */
   readonly #listed = new Set<Field>();
   readonly #unlisted = new Set<Field>();
+  /** The fields that keys are taken from and that a default or a transform makes. */
+  readonly #derived: Set<Field>;
   readonly #witness: Witness = witness((field) => this.#listed.has(field) || this.#unlisted.add(field));
 
   constructor(
@@ -35,6 +45,8 @@ export class Records {
   ) {
     this.head = head;
     this.keys = keys;
+    const fields = keys.flatMap(({ key }) => (typeof key === "function" ? [] : key));
+    this.#derived = new Set(fields.filter((field) => isDerived(head, field)));
   }
 
   /** Throws the refusal as it is. `named` adds the record. */
@@ -51,15 +63,22 @@ export class Records {
   }
 
   /** The row for a reading of the newest version. Call it in the transaction that stores the row. */
-  rowOf(reading: Reading, body = write(reading, this.head.format, this.bounds)): Row {
+  rowOf(reading: Reading, body = write(reading, this.head.format, this.bounds)): NewRow {
+    const { head } = this;
+    const { value } = reading;
     this.#demandNoted(reading);
-    const entries = entriesOf(this.keys, reading.value, this.#witness);
+    const row = { version: head.version, body, entries: entriesOf(this.keys, value, this.#witness), value };
     if (this.#unlisted.size) this.#listReads();
-    return { version: this.head.version, body, entries };
+    if (!this.#derived.size) return row;
+
+    const made = madeDefaults(head.schema, reading.input, this.#derived);
+    if (made.length) return this.rowOf(accept(head, patched(storedOf(reading), made), { limits: this.bounds }));
+    demandSameEntries(this.keys, row.entries, this.load(row).newest.value);
+    return row;
   }
 
   /** A row at the newest version. One that is there already keeps its body. */
-  renew(row: Row, { newest, migrated }: Loaded): Row {
+  renew(row: Row, { newest, migrated }: Loaded): NewRow {
     return this.rowOf(newest, migrated ? undefined : bodyFor(this.head, row.body));
   }
 
@@ -72,12 +91,12 @@ export class Records {
   }
 
   /** Why a unique index refused a row, and the row that is in the way. `id` is the row that it was to replace. */
-  collision(row: Row, value: unknown, id?: number): [MigrateError, holder: NumberedRow] {
+  collision(row: NewRow, id?: number): [MigrateError, holder: NumberedRow] {
     for (const [place, definition] of this.keys.entries()) {
       const entry = row.entries[place];
       const holder = entry === undefined ? undefined : this.table.find(place, entry);
       if (!holder || holder.id === id) continue;
-      const [collection, index, key] = [this.table.name, definition.name, keyOf(definition, value)];
+      const [collection, index, key] = [this.table.name, definition.name, keyOf(definition, row.value)];
       const where = index === undefined ? "" : ` in the index ${quote(index)}`;
       const message = `Another record of ${quote(collection)} has the key ${quoteKey(key)}${where}.`;
       return [new MigrateError(message, { code: "duplicate-key", collection, ...(where && { index }), key }), holder];
@@ -90,6 +109,7 @@ export class Records {
     for (const field of this.#unlisted) {
       addRead(connection, name, field);
       this.#listed.add(field);
+      if (isDerived(this.head, field)) this.#derived.add(field);
     }
     this.#unlisted.clear();
     connection.defer({ undone: () => this.#listed.clear() });

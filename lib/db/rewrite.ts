@@ -61,7 +61,7 @@ function rewriteRow(records: Records, source: Table, row: NumberedRow): boolean 
     const renewed = records.renew(row, loaded);
     // The row keeps its id, by which a collision finds the key that the other record had.
     if ((source === table ? table.replace(renewed, row) : table.insert(renewed, row.id)) !== TAKEN) return true;
-    const [error, holder] = records.collision(renewed, loaded.newest.value, row.id);
+    const [error, holder] = records.collision(renewed, row.id);
     const keys = [source.keyOf(holder.id), row.entries[0]].map(decodeKey);
     error.message = `The records ${keys.map(quoteKey).join(" and ")} collide. ${error.message}`;
     return Object.assign(error, { records: keys });

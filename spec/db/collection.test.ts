@@ -1,5 +1,5 @@
 import { decode, encode } from "@msgpack/msgpack";
-import { toml } from "try-migrate";
+import { defineVersion, toml } from "try-migrate";
 import { collection, openDatabase } from "try-migrate/db";
 import * as v from "valibot";
 import { describe, expect, test } from "vitest";
@@ -91,6 +91,22 @@ describe("writes", () => {
     expect(thrown(() => items.insert({ id: 1 }), "invalid-value").cause).toBeInstanceOf(TypeError);
     items.insert({ id: 1, tag: { name: null } });
     expect([items.count(), items.index("tag").count()]).toEqual([1, 0]);
+  });
+
+  test("what a default function makes for a key is stored, and a key that would still vary is refused", () => {
+    const meta = v.optional(v.object({ at: v.optional(v.number(), Math.random) }), () => ({}));
+    const Made = first(v.object({ id: v.optional(v.number(), Math.random), meta }));
+    const path = newPath();
+    const value = itemsOf(path, collection(Made, { key: "id" })).insert({});
+    const db = open(path, { items: collection(Made, { key: "id", indexes: { at: { key: ({ meta }) => meta.at } } }) });
+    const { items } = db.collections;
+    expect([...items.index("at").scan()]).toEqual([items.get(value.id)]);
+    const second = items.insert({});
+    expect([items.get(second.id), db.checkIntegrity().ok]).toEqual([second, true]);
+
+    const Varying = first(v.object({ id: v.pipe(v.number(), v.transform(Math.random)) }));
+    const varying = itemsOf(":memory:", collection(Varying, { key: "id" }));
+    expect(thrown(() => varying.insert({ id: 1 }), "invalid-value").message).toContain("one read to the next");
   });
 
   test("records without a key are not in a unique index, and do not collide", () => {
@@ -187,6 +203,12 @@ describe("what is stored", () => {
 test("wrong calls are TypeErrors", () => {
   const db = open(":memory:", { people: people2 });
   const { people } = db.collections;
+  const Awaiting = defineVersion({
+    version: 3,
+    from: Person2,
+    schema: Person2.schema,
+    migrateAsync: async (old) => old,
+  });
   for (const [call, advice] of [
     [() => collection(Person2, {}), "needs a key"],
     [() => collection(Person2, { key: [] }), "needs a key"],
@@ -194,6 +216,7 @@ test("wrong calls are TypeErrors", () => {
     [() => collection(Person2, { key: "id", indexes: { a: { key: "id", uniqe: true } } }), '"unique"'],
     [() => collection(Person2.schema, { key: "id" }), "newest version"],
     [() => openDatabase(":memory:", { people: Person2 }), "collection(head"],
+    [() => collection(Awaiting, { key: "id" }), "migrateAsync"],
     [() => openDatabase("", {}), "not a path"],
     [() => openDatabase(":memory:", {}, { timeout: -1 }), "timeout"],
     [() => people.get(undefined), "A key is"],

@@ -113,6 +113,8 @@ describe("opening with a longer chain", () => {
     );
     const Loosened = step({ strict: false }, Strict);
     expect(reopened(by(Strict, "a"), by(Loosened, "a"), [{ id: 1, a: { x: "x" } }]).isRewritten).toBe(true);
+    const path = filled(by(Strict, "a"), [{ id: 1, a: { x: "x", y: "y" } }]);
+    expect(thrown(() => itemsOf(path, by(Loosened, "a")), "invalid-value").key).toBe(1);
   });
 
   test("a field that a function first read in a write that was undone still counts", () => {
