@@ -1,5 +1,4 @@
 // Puts a reading into an existing document, and reads the result back.
-import type { Path } from "../error.js";
 import { decodeText } from "../formats/decode.js";
 import type { Format } from "../formats/format.js";
 import type { Bounds } from "../limits.js";
@@ -7,10 +6,12 @@ import { chainOf } from "../load/chain.js";
 import type { Reading } from "../load/reading.js";
 import { parseDocument, type Source, textSource } from "../load/source.js";
 import { describeThrown, dotted, quote } from "../text.js";
+import { copyAll } from "../values/copy.js";
 import { differences, isSame } from "../values/differences.js";
-import { getOwn, isPlain, setOwn, type Table } from "../values/table.js";
+import { patched, valueAt } from "../values/paths.js";
+import { isPlain } from "../values/table.js";
 import type { Version } from "../version.js";
-import { documentOf, valueAt } from "../write/stored.js";
+import { documentOf } from "../write/stored.js";
 import { invalidValue, misreading, write } from "../write/write.js";
 import { editorOf } from "./editors.js";
 import { encodeLike } from "./encoding.js";
@@ -24,7 +25,7 @@ export interface Existing {
   path: string[];
 }
 
-/** The existing document with the reading in it. Only a change of format, or a format of the user's, is written afresh. */
+/** The existing document with the reading in it. A new format, or one of the user's own, is written afresh. */
 export function edited(reading: Reading, existing: Existing, bounds: Bounds): string | Uint8Array {
   const { input, stored, path } = existing;
   const { format } = reading.version;
@@ -33,16 +34,15 @@ export function edited(reading: Reading, existing: Existing, bounds: Bounds): st
   const around = path.length ? surroundings(source, existing, format) : {};
   const table = documentOf(reading);
   const editor = editorOf(format);
-  if (error || !editor) {
-    const isCurrent = !error && stored.format === format && isSame(valueAt(before, path), table);
-    return isCurrent ? input : write(reading, format, bounds, { around, path });
-  }
+  const old = valueAt(before, path);
+  const isCurrent = !error && stored === reading.version && isSame(old, table);
+  if (isCurrent && !misreading(reading, copyAll(old), false)) return input;
+  if (error || !editor) return write(reading, format, bounds, { around, path });
 
-  const after = withTable(around, path, table);
+  const after = patched(around, [{ path, value: table }]);
   try {
-    const old = decodeText(input);
-    const text = editor(old, before, after, chainsOf(reading, table, stored));
-    const output = text === old ? input : encodeLike(input, text);
+    const text = editor(decodeText(input), before, after, chainsOf(reading, table, stored));
+    const output = encodeLike(input, text);
     checkReadBack(reading, after, parseDocument(format, output, bounds), path);
     return output;
   } catch (cause) {
@@ -77,12 +77,4 @@ function surroundings(source: Source, { stored, path }: Existing, target: Format
     }
   }
   return document;
-}
-
-/** Shares all else with `document`, which it leaves as it is. */
-function withTable(document: unknown, [key, ...rest]: Path, table: unknown): unknown {
-  if (key === undefined) return table;
-  const copy = { ...(document as Table | undefined) };
-  setOwn(copy, key, withTable(getOwn(document, key), rest, table));
-  return copy;
 }

@@ -3,7 +3,7 @@ import { isBytes } from "../formats/parse.js";
 import { boundsOf } from "../limits.js";
 import { type LoadOptions, load } from "../load/load.js";
 import { textSource } from "../load/source.js";
-import { checkOptionNames, type InferStored, type Version } from "../version.js";
+import { checkOptionNames, type InferStored, type Unwidened, type Version } from "../version.js";
 import { storedOf } from "../write/stored.js";
 import { toBytes } from "../write/write.js";
 import { changedReading } from "./change.js";
@@ -11,7 +11,7 @@ import { edited } from "./document.js";
 import { keysOfTable, type TableOption, tableSource } from "./table.js";
 
 // biome-ignore lint/suspicious/noConfusingVoidType: a function without a return statement must fit
-type Change<Stored> = (stored: Stored) => Stored | void;
+type Change<Stored, Result = Stored> = (stored: Stored) => Result | void;
 
 export interface RewriteOptions<Stored = unknown> extends LoadOptions, TableOption {
   /** Gets the newest version's stored form, and returns the new one or changes it in place. */
@@ -19,17 +19,11 @@ export interface RewriteOptions<Stored = unknown> extends LoadOptions, TableOpti
 }
 
 /** Migrates and changes a document, and keeps every byte that need not change. Throws `MigrateError`. */
-export function rewrite<V extends Version>(head: V, input: string, options?: RewriteOptions<InferStored<V>>): string;
-export function rewrite<V extends Version>(
+export function rewrite<V extends Version, Input extends string | Uint8Array>(
   head: V,
-  input: Uint8Array,
-  options?: RewriteOptions<InferStored<V>>,
-): Uint8Array;
-export function rewrite<V extends Version>(
-  head: V,
-  input: string | Uint8Array,
-  options?: RewriteOptions<InferStored<V>>,
-): string | Uint8Array;
+  input: Input,
+  options?: RewriteOptions<InferStored<V>> & { change?: Change<InferStored<V>, Unwidened> | undefined },
+): Input extends string ? string : Uint8Array;
 export function rewrite(head: Version, input: string | Uint8Array, options: RewriteOptions = {}): string | Uint8Array {
   checkOptionNames(options, ["change", "table", "limits", "onAmbiguous"]);
   const { change, limits } = options;

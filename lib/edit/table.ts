@@ -2,7 +2,7 @@
 import { demand, MigrateError } from "../error.js";
 import type { Source } from "../load/source.js";
 import { dotted } from "../text.js";
-import { valueAt } from "../write/stored.js";
+import { valueAt } from "../values/paths.js";
 
 export interface TableOption {
   /** Work on this table of the document, and keep the rest. An array names a table inside others. */

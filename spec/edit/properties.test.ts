@@ -38,7 +38,9 @@ describe.each([
       fc.property(documents, edits(), (text, steps) => {
         const result = editedBy(format, text, steps);
         if (text.includes("\r\n")) expect(result).not.toMatch(/(?<!\r)\n/);
-        expect(isWithin(tagsOf(result).join(""), tagsOf(text).join(""))).toBe(true);
+        const count = (tags, tag) => tags.filter((other) => other === tag).length;
+        const [before, after] = [tagsOf(text), tagsOf(result)];
+        expect(after.filter((tag) => count(after, tag) > count(before, tag))).toEqual([]);
       }),
     );
   });
@@ -51,8 +53,21 @@ describe.each([
     fc.assert(
       fc.property(documents, edits(["add"]), (text, [step]) => {
         const visible = (text) => text.replace(/\s/g, "");
+        // Headers cannot hold an item that is no table.
         fc.pre(!/\[\[/.test(text) || format !== toml || step.value?.constructor === Object);
         expect(isWithin(visible(text), visible(editedBy(format, text, [step])))).toBe(true);
+      }),
+    );
+  });
+
+  test("edits of one table leave every byte outside it", () => {
+    fc.assert(
+      fc.property(documents, edits(), (outside, steps) => {
+        const text = edit(outside, (stored) => ({ ...stored, mine: { a: 1, b: { c: [2] } } }));
+        const change = (stored) => {
+          for (const step of steps) apply(stored, step);
+        };
+        expect(isWithin(outside, edit(text, change, { table: "mine" }))).toBe(true);
       }),
     );
   });

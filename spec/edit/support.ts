@@ -11,8 +11,6 @@ export function editorFor(format) {
 
 export const [editToml, editJson, editJsonc] = [toml, json, jsonc].map(editorFor);
 
-export const lines = (...each) => `${each.join("\n")}\n`;
-
 /** Moves a key within a table, or to another. */
 export function move(from, key, to, name = key) {
   const value = from[key];

@@ -6,9 +6,9 @@ import { match } from "../../load/match.js";
 import type { Reading } from "../../load/reading.js";
 import { parsedSource } from "../../load/source.js";
 import { copyAll } from "../../values/copy.js";
+import { valueAt } from "../../values/paths.js";
 import type { Table } from "../../values/table.js";
 import type { Version } from "../../version.js";
-import { valueAt } from "../../write/stored.js";
 
 export interface Chains {
   /** The table of the new document that the outermost chain describes. */
@@ -30,10 +30,10 @@ export function chainsOf(reading: Reading, outermost: unknown, stored: Version):
   return {
     table: outermost,
     courseOf(table, old) {
-      if (table === outermost) return courseOf(stored, reading.version, Object.keys(old));
+      if (table === outermost) return courseOf(stored, reading.version, old);
       const head = heads.get(table);
       const found = head && match(head, parsedSource(copyAll(old)), startPass());
-      return found && courseOf(found.version, head, Object.keys(old));
+      return found && courseOf(found.version, head, old);
     },
   };
 }
@@ -51,26 +51,32 @@ function nestedChains(
   return found;
 }
 
-/** What became of the top-level `keys` on the way from `stored` to `head`. */
-function courseOf(stored: Version, head: Version, keys: string[]): Course {
+/** What became of the keys of `old` on the way from `stored` to `head`. */
+function courseOf(stored: Version, head: Version, old: Table): Course {
   const versions = chainOf(head).map(({ version }) => version);
   const steps = versions.slice(0, Math.max(0, versions.indexOf(stored))).reverse();
-  const moves: Course["moves"] = [[stored.marker && [...stored.marker.path], head.marker && [...head.marker.path]]];
-  /** Each key's first name, by its present one. */
-  let origins = new Map<string, string | undefined>(keys.map((key) => [key, key]));
+  const moves: Course["moves"] = [];
+  const move = (before: string | undefined, after: string | undefined): void => {
+    moves.push([before === undefined ? undefined : [before], after === undefined ? undefined : [after]]);
+  };
+  // Each key's first name, by its present one.
+  let origins = new Map<string, string | undefined>(Object.keys(old).map((key) => [key, key]));
   for (const { "~change": change } of steps) {
     if (!change) continue;
     const next = new Map([...origins].filter(([name]) => !change.moves.has(name)));
     for (const [from, to] of change.moves) {
-      const origin = origins.get(from);
-      if (to === undefined) moves.push([origin === undefined ? undefined : [origin], undefined]);
-      else if (origins.has(from)) next.set(to, origin);
+      if (to === undefined) move(origins.get(from), undefined);
+      else if (origins.has(from)) next.set(to, origins.get(from));
       else next.delete(to);
     }
     for (const name of change.added) next.set(name, undefined);
     origins = next;
   }
-  for (const [name, origin] of origins)
-    if (name !== origin) moves.push([origin === undefined ? undefined : [origin], [name]]);
+  for (const [name, origin] of origins) if (name !== origin) move(origin, name);
+
+  // A document may carry the number of a version that has no marker of its own.
+  const marker = head.marker && [...head.marker.path];
+  const isNumbered = marker && [stored.version, `${stored.version}`].includes(valueAt(old, marker) as number);
+  moves.push([stored.marker ? [...stored.marker.path] : isNumbered ? marker : undefined, marker]);
   return { head, moves, isByHand: steps.some((step) => !step["~change"]) };
 }

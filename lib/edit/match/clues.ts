@@ -1,29 +1,23 @@
 // Pairs old things with new ones by what they have in common, in linear time.
 
-interface Shared<Old, New> {
-  olds: Old[];
-  news: New[];
-}
-
-function byClue<Old, New>(olds: Old[], news: New[], cluesOf: (thing: Old | New) => string[]): Shared<Old, New>[] {
-  const shared = new Map<string, Shared<Old, New>>();
-  for (const old of olds) {
-    for (const clue of new Set(cluesOf(old)))
-      if (!shared.get(clue)?.olds.push(old)) shared.set(clue, { olds: [old], news: [] });
-  }
-  for (const fresh of news) for (const clue of new Set(cluesOf(fresh))) shared.get(clue)?.news.push(fresh);
-  return [...shared.values()];
-}
-
 /** The first with the first, and so on, among those that share a clue. */
 export function pairsInOrder<Old, New>(
   olds: Old[],
   news: New[],
   cluesOf: (thing: Old | New) => string[],
 ): [Old, New][] {
-  return byClue(olds, news, cluesOf).flatMap((shared) =>
-    shared.news.slice(0, shared.olds.length).map((fresh, index): [Old, New] => [shared.olds[index] as Old, fresh]),
-  );
+  const waiting = new Map<string, Old[]>();
+  for (const old of olds.toReversed()) {
+    for (const clue of cluesOf(old)) if (!waiting.get(clue)?.push(old)) waiting.set(clue, [old]);
+  }
+  const pairs: [Old, New][] = [];
+  for (const fresh of news) {
+    for (const clue of cluesOf(fresh)) {
+      const old = waiting.get(clue)?.pop();
+      if (old) pairs.push([old, fresh]);
+    }
+  }
+  return pairs;
 }
 
 /** The pairs that have clues all to themselves, those with the most first. A thing may be in several. */
@@ -32,15 +26,30 @@ export function pairsByEvidence<Old, New>(
   news: New[],
   cluesOf: (thing: Old | New) => string[],
 ): [Old, New][] {
-  const counts = new Map<Old, Map<New, number>>();
-  for (const shared of byClue(olds, news, cluesOf)) {
-    if (shared.olds.length !== 1 || shared.news.length !== 1) continue;
-    const [old, fresh] = [shared.olds[0] as Old, shared.news[0] as New];
-    const count = counts.get(old) ?? new Map<New, number>();
-    counts.set(old, count.set(fresh, (count.get(fresh) ?? 0) + 1));
+  const [oldOwners, newOwners] = [soleOwners(olds, cluesOf), soleOwners(news, cluesOf)];
+  const pairs: { old: Old; fresh: New; clues: number }[] = [];
+  // The clues of one old thing come together, so a new thing's latest pair is the only one that can gain.
+  const latest = new Map<New, { old: Old; clues: number }>();
+  for (const [clue, old] of oldOwners) {
+    const fresh = newOwners.get(clue);
+    if (!old || !fresh) continue;
+    const known = latest.get(fresh);
+    if (known?.old === old) known.clues++;
+    else {
+      const pair = { old, fresh, clues: 1 };
+      pairs.push(pair);
+      latest.set(fresh, pair);
+    }
   }
-  return [...counts]
-    .flatMap(([old, count]) => [...count].map(([fresh, clues]) => ({ old, fresh, clues })))
-    .sort((a, b) => b.clues - a.clues)
-    .map(({ old, fresh }) => [old, fresh]);
+  return pairs.sort((a, b) => b.clues - a.clues).map(({ old, fresh }) => [old, fresh]);
+}
+
+/** The thing that has each clue, or `undefined` if several do. */
+function soleOwners<Thing>(things: Thing[], cluesOf: (thing: Thing) => string[]): Map<string, Thing | undefined> {
+  const owners = new Map<string, Thing | undefined>();
+  for (const thing of things) {
+    for (const clue of cluesOf(thing))
+      owners.set(clue, !owners.has(clue) || owners.get(clue) === thing ? thing : undefined);
+  }
+  return owners;
 }

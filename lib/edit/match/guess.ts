@@ -11,12 +11,13 @@ export type Guess = (olds: Part[], news: Target[]) => [Part, Target][];
 
 /**
  * The ways to tell that a key which went is one that came, the surest first.
+ * Those in `byHand` are for hand-written steps alone, where a rename often changes the value too.
  * `homeOf` names the table that a key is in, alike for both documents, if that table is in both.
  */
 export function guessesOf(
   fingerprint: Fingerprint,
   homeOf: (keyed: Keyed) => string | undefined,
-): { byValue: Guess[]; byName: Guess[] } {
+): { always: Guess[]; byHand: Guess[] } {
   const by =
     (cluesOf: (keyed: Keyed) => string[], pairs = pairsByEvidence): Guess =>
     (olds, news) =>
@@ -35,7 +36,7 @@ export function guessesOf(
     return 2 * after.filter((clue) => before.has(clue)).length >= Math.min(before.size, after.length);
   };
   return {
-    byValue: [
+    always: [
       by((keyed) => [fingerprint(keyed.key) + printOf(keyed)]),
       by(atHome((keyed) => wordsOf(keyed).map((word) => `${word} ${printOf(keyed)}`))),
       by(
@@ -45,12 +46,26 @@ export function guessesOf(
       (olds, news) => bestOfEach(by(contentsOf)(olds, news)).filter(areHalfAlike),
       by((keyed) => [printOf(keyed)]),
     ],
-    byName: [
+    byHand: [
       by(atHome((keyed) => [wordsOf(keyed).join("")])),
       (olds, news) => by(({ key }) => [`${key}`])(olds, news).filter((pair) => pair.some(homeOf)),
       by(atHome(stemsOf)),
+      by(atHome(({ value }) => formsOf(value))),
     ],
   };
+}
+
+/** Keys of one table that took each other's names. A name that stays counts only if one value left it and one came. */
+export function namesHandedOn(olds: Part[], news: Target[], fingerprint: Fingerprint): [Part, Target][] {
+  const printsOf = (keys: Keyed[]) => new Map(keys.map(({ key, value }) => [key, fingerprint(value)]));
+  const [before, after] = [printsOf(olds), printsOf(news)];
+  // Two flags that flip have not swapped.
+  const differs = ({ key, value }: Keyed): boolean => before.get(key) !== after.get(key) && typeof value !== "boolean";
+  const pairs = pairsByEvidence(olds.filter(differs), news.filter(differs), ({ value }) => [fingerprint(value)]);
+  const [left, came] = [new Set(pairs.map(([{ key }]) => key)), new Set(pairs.map(([, { key }]) => key))];
+  const stays = ({ key }: Keyed): boolean => before.has(key) && after.has(key);
+  const isPassedOn = (keyed: Keyed): boolean => !stays(keyed) || (left.has(keyed.key) && came.has(keyed.key));
+  return pairs.filter((pair) => pair.some(stays) && pair.every(isPassedOn));
 }
 
 /** A table, or the first of an array of them. */
@@ -62,6 +77,13 @@ function tableIn(value: unknown): object {
 function bestOfEach(pairs: [Part, Target][]): [Part, Target][] {
   const seen = new Set<Keyed>();
   return pairs.filter(([old, fresh]) => !seen.has(old) && !seen.has(fresh) && seen.add(old).add(fresh));
+}
+
+/** What a value has in common with itself as text, as a list of one, or in a unit 1000 times as small. */
+function formsOf(value: unknown): string[] {
+  if (Array.isArray(value) && value.length === 1) return formsOf(value[0]);
+  if (typeof value === "string") return [value.toLowerCase()];
+  return typeof value === "number" ? [`${value}`, `${value * 1000}`] : [];
 }
 
 /** `maxRetries`, `max-retries` and `MAX_RETRIES` have the same words. A plural counts as the singular. */

@@ -5,13 +5,13 @@ import { isPlain, type Table } from "../../values/table.js";
 import type { Part } from "../syntax/tree.js";
 import type { Chains, Course } from "./chain.js";
 import { fingerprinter } from "./fingerprint.js";
-import { guessesOf } from "./guess.js";
+import { guessesOf, namesHandedOn } from "./guess.js";
 import { formerIndexes } from "./items.js";
 import { isArrayOfTables, newTarget, partsOf, type Target } from "./target.js";
 
 export interface Plan {
   root: Target;
-  /** What became of each old part. Nothing is listed below a part that is intact and written in one piece. */
+  /** What became of each old part. Nothing is listed below a part that is intact. */
   fates: Map<Part, Target>;
 }
 
@@ -46,15 +46,19 @@ export function planOf(before: Part, after: unknown, chains: Chains): Plan {
     fates.set(old, target);
     target.origin = old;
     target.isIntact = fingerprint(old.value) === fingerprint(target.value);
-    if (target.isIntact && old.entry) return;
-    if (isPlain(old.value) && isPlain(target.value)) linkKeys(old, target);
+    if (target.isIntact) target.parts = undefined;
+    else if (isPlain(old.value) && isPlain(target.value)) linkKeys(old, target);
     else if (Array.isArray(old.value) && Array.isArray(target.value)) linkItems(old, target);
   };
 
   const linkKeys = (old: Part, target: Target): void => {
-    if (!target.isIntact) homes.set(old, `${homes.size}`);
+    homes.set(old, `${homes.size}`);
     const course = chains.courseOf(target.value, old.value as Table);
     if (course) follow(course, old, target);
+    if (isByHand) {
+      const [olds, news] = [[...(old.parts?.values() ?? [])].filter(isFree), partsOf(target).filter(isOpen)];
+      for (const pair of namesHandedOn(olds, news, fingerprint)) link(...pair);
+    }
     for (const part of partsOf(target)) link(old.parts?.get(part.key), part);
   };
 
@@ -87,7 +91,7 @@ export function planOf(before: Part, after: unknown, chains: Chains): Plan {
     for (let round = 0; hasGained && round < ROUNDS; round++) {
       const linked = fates.size;
       let [olds, news, seen] = [[] as Part[], [] as Target[], 0];
-      for (const guess of isByHand ? [...guesses.byValue, ...guesses.byName] : guesses.byValue) {
+      for (const guess of isByHand ? [...guesses.always, ...guesses.byHand] : guesses.always) {
         if (seen !== fates.size) [olds, news, seen] = [keysThatWent(old, []), keysThatCame(target, []), fates.size];
         if (!olds.length || !news.length) return;
         for (const pair of guess(olds, news)) link(...pair);

@@ -18,11 +18,20 @@ export function newTarget(value: unknown, key: Key = "", parent?: Target): Targe
   return { key, parent, value, parts: undefined, origin: undefined, isIntact: false };
 }
 
+/** The parts of something intact are intact too, so they need no search for their origins. */
 export function partsOf(target: Target): Target[] {
-  const { value } = target;
-  if (Array.isArray(value)) target.parts ??= Array.from(value, (item, index) => newTarget(item, index, target));
-  else if (isPlain(value)) target.parts ??= Object.keys(value).map((key) => newTarget(value[key], key, target));
+  const { value, origin, isIntact } = target;
+  const partOf = (part: unknown, key: Key): Target =>
+    Object.assign(newTarget(part, key, target), isIntact && { origin: origin?.parts?.get(key), isIntact });
+  if (Array.isArray(value)) target.parts ??= Array.from(value, partOf);
+  else if (isPlain(value)) target.parts ??= Object.keys(value).map((key) => partOf(value[key], key));
   return target.parts ?? [];
+}
+
+/** Whether one stretch of the old text, a value or the lines under a header, can stand for all of it. */
+export function isCopied({ origin, isIntact }: Target): boolean {
+  if (!origin || !isIntact) return false;
+  return !!origin.entry || (!!origin.header && [...(origin.parts?.values() ?? [])].every(({ entry }) => entry));
 }
 
 /** Whether TOML can write a value as `[[headers]]`. */

@@ -20,6 +20,7 @@ export interface Between {
 
 export const NO_TAIL: Tail = { beforeComma: "", hasComma: false, afterComma: "" };
 
+const PLAIN = /^(?:\r?\n\s*)?$/;
 const COMMENT = /(?:#|\/\/)[^\r\n]*|\/\*[\s\S]*?\*\//g;
 
 export function commentsIn(space: string): string[] {
@@ -33,6 +34,7 @@ export function endsInLineComment(space: string): boolean {
 }
 
 export function divide(space: string, hasNext: boolean): Between {
+  if (PLAIN.test(space)) return { tail: NO_TAIL, gap: space, lead: "", comma: "" };
   const mask = space.replace(COMMENT, (comment) => "#".repeat(comment.length));
   const comma = mask.indexOf(",");
   const lastLine = mask.lastIndexOf("\n") + 1;
@@ -84,13 +86,4 @@ export function tailText({ beforeComma, afterComma }: Tail, hasComma = false): s
 export function indentAfter(gap: string): string | undefined {
   const lineStart = gap.lastIndexOf("\n") + 1;
   return lineStart ? /^[ \t]*/.exec(gap.slice(lineStart))?.[0] : undefined;
-}
-
-/** One gap in place of the two around an entry that goes. Blank lines do not add up, and no comment is lost. */
-export function closeUp(first: string, second: string, isAtStart: boolean): string {
-  if (!second.includes("\n")) return first;
-  if (!first.includes("\n")) return isAtStart && !second.trim() ? first : second;
-  const upper = first.slice(0, first.lastIndexOf("\n") + 1);
-  const dropsBlanks = isAtStart || /\n[ \t\r]*\n$/.test(upper);
-  return upper + second.replace(dropsBlanks ? /^\s*\n/ : /^[^\n]*\n/, "");
 }

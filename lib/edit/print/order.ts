@@ -1,8 +1,10 @@
-// What was there keeps its place. These give what is new a place too.
+// What was there keeps its place. These give what is new or reordered a place too.
 
 export interface Placed {
-  /** The place in the old text. Equal places keep their order. */
+  /** Its rank among its neighbours, as a place in the old text. Equal places keep their order. */
   at: number | undefined;
+  /** The start of the old entry whose gap it takes. Something new has none. */
+  slot: number | undefined;
 }
 
 /**
@@ -24,8 +26,25 @@ export function inPlace<Thing extends Placed>(groups: Thing[][]): Thing[] {
 
 /** Shares out the places that some things had, so that they come in the given order. */
 export function inOrder<Thing extends Placed>(things: Thing[]): Thing[] {
-  const places = things.flatMap(({ at }) => at ?? []).sort((a, b) => a - b);
+  const places = ascending(things.map(({ at }) => at));
   let taken = 0;
   for (const thing of things) thing.at = places[thing.at === undefined ? Math.max(0, taken - 1) : taken++];
   return things;
+}
+
+/** The items of an array, each a list of what is written for it. They take the slots of the old items in turn. */
+export function inTurn<Thing extends Placed>(items: Thing[][]): Thing[] {
+  const slots = ascending(items.map(([first]) => first?.slot));
+  let taken = 0;
+  for (const item of items) {
+    const first = item[0] as Thing;
+    if (first.slot === undefined || first.slot === slots[taken++]) continue;
+    first.slot = slots[taken - 1];
+    for (const thing of item) thing.at = first.slot;
+  }
+  return inOrder(items.flat());
+}
+
+function ascending(places: (number | undefined)[]): number[] {
+  return places.filter((place) => place !== undefined).sort((a, b) => a - b);
 }

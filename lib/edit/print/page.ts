@@ -1,4 +1,3 @@
-import type { Target } from "../match/target.js";
 import type { Part, Span, Tree } from "../syntax/tree.js";
 
 /** How a format spells things. `like` is an old spelling to follow. */
@@ -14,13 +13,12 @@ export interface Page extends Tree {
   lineEnd: string;
   /** Comments that found no room in a one-line TOML table, and wait to go above it. */
   homeless: string[];
-  /** What `style.ts` has found. */
-  models: Map<Target, Part | undefined>;
-  samples: Map<Part, Map<string, Part | undefined>>;
+  /** What has been found out about the style of the text, by question and subject. */
+  answers: Map<string, Map<object, unknown>>;
 }
 
 export function pageOf(tree: Tree, language: Language, lineEnd: string): Page {
-  return { ...tree, language, lineEnd, homeless: [], models: new Map(), samples: new Map() };
+  return { ...tree, language, lineEnd, homeless: [], answers: new Map() };
 }
 
 export function textOf({ text }: Tree, span: Span | undefined): string | undefined {

@@ -1,8 +1,8 @@
 // The entries of one table or array as they are to be written, each with its comments.
 import { partsOf, type Target } from "../match/target.js";
 import { type Entry, kindOf, type Part } from "../syntax/tree.js";
-import { closeUp, indentAfter, NO_TAIL, spaceAfter, spaceBefore, type Tail } from "./gaps.js";
-import { inPlace, type Placed } from "./order.js";
+import { type Between, NO_TAIL, spaceAfter, spaceBefore } from "./gaps.js";
+import { inPlace, inTurn, type Placed } from "./order.js";
 import { type Page, textOf } from "./page.js";
 import { indentOf } from "./style.js";
 
@@ -10,14 +10,13 @@ export interface Row extends Placed {
   target: Target;
   /** The tables of a dotted key, then the value. An item has none. */
   keys: Target[];
-  /** Its old entry, if that stood in this very table or array. */
-  kept: Entry | undefined;
 }
 
+/** `owner` is the part under whose header, or in whose brackets, the row goes. */
 export function rowOf(target: Target, keys: Target[], owner: Part | undefined): Row {
   const entry = target.origin?.entry;
-  const kept = entry?.owner === owner ? entry : undefined;
-  return { target, keys, kept, at: kept?.start };
+  const slot = entry?.owner === owner ? entry?.start : undefined;
+  return { target, keys, at: slot, slot };
 }
 
 /** The keys of a table that are written. TOML has no null, and reading back tells whether it is missed. */
@@ -30,7 +29,7 @@ export function keysOf(page: Page, table: Target): Target[] {
 
 /** The rows in the brackets that were those of `owner`. */
 export function rowsOf(page: Page, target: Target, owner: Part | undefined, prefix: Target[] = []): Row[] {
-  if (Array.isArray(target.value)) return partsOf(target).map((item) => rowOf(item, [], owner));
+  if (Array.isArray(target.value)) return inTurn(partsOf(target).map((item) => [rowOf(item, [], owner)]));
   return inPlace(
     keysOf(page, target).map((part) => {
       const keys = [...prefix, part];
@@ -40,12 +39,10 @@ export function rowsOf(page: Page, target: Target, owner: Part | undefined, pref
   );
 }
 
-/** The comments above and beside a value's old entry or header. */
-export function commentsOf(
-  page: Page,
-  { origin }: Target,
-  indent: string,
-): { lead: string; comma: string; tail: Tail } {
+export type Comments = Omit<Between, "gap">;
+
+/** The comments above and beside a value's old entry or header, for a line with this indentation. */
+export function commentsOf(page: Page, { origin }: Target, indent: string): Comments {
   const entry = origin?.entry ?? origin?.header;
   if (!entry) return { lead: "", comma: "", tail: NO_TAIL };
   const { lead, comma } = spaceBefore(page.text, entry);
@@ -71,52 +68,4 @@ export function keyText(page: Page, keys: Target[], old: Entry | undefined, neig
     return dot + (model?.name === key ? spelling : page.language.key(`${key}`, spelling));
   });
   return parts.join("");
-}
-
-export interface Slot {
-  gap: string;
-  isKept: boolean;
-}
-
-export interface Spacing {
-  /** The gap before a first row, if there never was one. */
-  first: string;
-  /** The gap before a new row. */
-  between: string;
-  /** The gap after the last row. */
-  last: string;
-}
-
-/** The gap before each row, then the one after the last. Kept rows take the gaps of the kept `slots` in turn. */
-export function gapsOf(
-  slots: Slot[],
-  areKept: boolean[],
-  { first, between, last }: Spacing,
-  lineEnd: string,
-): string[] {
-  const kept: string[] = [];
-  let spare: string | undefined;
-  for (const { gap, isKept } of slots) {
-    spare = spare === undefined ? gap : closeUp(spare, gap, !kept.length);
-    if (!isKept) continue;
-    kept.push(spare);
-    spare = undefined;
-  }
-  if (!kept.length && areKept.length) {
-    kept.push(spare ?? first);
-    spare = undefined;
-  }
-  let taken = 0;
-  let above = "";
-  const gaps = areKept.map((isKept, index) => {
-    // A new first row takes the first gap, and the row that had it is then spaced like a new one.
-    const gap = (isKept ? kept[taken++] : undefined) as string;
-    const indent = indentAfter(above);
-    if (!index) above = kept[0] as string;
-    else if (isKept && taken > 1) above = gap;
-    else above = indent !== undefined && between === lineEnd + indentAfter(between) ? lineEnd + indent : between;
-    return above;
-  });
-  const comments = spare?.trimEnd() ?? "";
-  return [...gaps, comments + last];
 }

@@ -1,17 +1,18 @@
 // Decides which TOML tables get a header, which rows go under each, and the order of the headers.
 import { isPlain } from "../../values/table.js";
-import { isArrayOfTables, partsOf, type Target } from "../match/target.js";
+import { isArrayOfTables, isCopied, partsOf, type Target } from "../match/target.js";
 import type { Part } from "../syntax/tree.js";
-import { inOrder, inPlace, type Placed } from "./order.js";
+import { inOrder, inPlace, inTurn, type Placed } from "./order.js";
 import type { Page } from "./page.js";
 import { keysOf, type Row, rowOf } from "./rows.js";
-import { isNested, modelOf } from "./style.js";
+import { modelOf } from "./style.js";
 
 export interface Section extends Placed {
   table: Target;
   /** The keys in its header. */
   keys: Target[];
-  rows: Row[];
+  /** Not set if its lines are copied. */
+  rows: Row[] | undefined;
 }
 
 interface Contents {
@@ -44,10 +45,12 @@ export function contentsOf(
 }
 
 function sectionsOf(page: Page, target: Target, keys: Target[]): Section[] {
-  if (Array.isArray(target.value)) return inOrder(partsOf(target).flatMap((item) => sectionsOf(page, item, keys)));
+  if (Array.isArray(target.value)) return inTurn(partsOf(target).map((item) => sectionsOf(page, item, keys)));
   const { origin } = target;
+  const slot = origin?.header?.start;
+  if (isCopied(target)) return [{ table: target, keys, rows: undefined, at: slot, slot }];
   const { rows, sections } = contentsOf(page, target, keys, origin?.header && origin);
-  const own = { table: target, keys, rows, at: origin?.header?.start };
+  const own = { table: target, keys, rows, at: slot, slot };
   const isItem = typeof target.key === "number";
   if (!isItem && !origin?.header && !rows.length && sections.length) return sections;
   // A header may follow those of the tables inside it, unless it starts an item or its dotted keys make those tables.
@@ -63,14 +66,15 @@ function formOf(page: Page, target: Target, isInDotted: boolean): "header" | "do
   const isTable = isPlain(value);
   if (origin?.entry || !(isTable || isArrayOfTables(value))) return "row";
   if (origin) return origin.isDotted ? (isTable ? "dotted" : "row") : "header";
-  const hasOldParts = partsOf(target).map((part) => part.origin);
-  if (hasOldParts.some((part) => part?.header)) return "header";
+  const moved = partsOf(target).flatMap((part) => part.origin ?? []);
+  if (moved.some((part) => part.header)) return "header";
   const model = modelOf(page, target);
-  if (isTable && (isInDotted || model?.isDotted) && !model?.entry) return "dotted";
-  // Comments have no room in braces.
-  const isLikeModel = isTable
-    ? !hasOldParts.some(Boolean) && (!isNested(value) || isNested(model?.value ?? {}))
-    : isArrayOfTables(model?.value);
-  if (model?.entry && isLikeModel) return "row";
-  return isInDotted ? (isTable ? "dotted" : "row") : "header";
+  if (!isTable) return isInDotted || (model?.entry && isArrayOfTables(model.value)) ? "row" : "header";
+  // The comments of keys that move would find no room in braces.
+  if (model?.entry && !moved.length && (model.key === target.key || !holdsTables(target))) return "row";
+  return isInDotted || model?.isDotted ? "dotted" : "header";
+}
+
+function holdsTables(table: Target): boolean {
+  return partsOf(table).some(({ value }) => isPlain(value) || isArrayOfTables(value));
 }

@@ -95,6 +95,7 @@ export function lineUp(entries: Entry[] | undefined, start: number, end: number)
 }
 
 export function kindOf(value: unknown): string {
+  if (typeof value === "bigint") return "number";
   return Array.isArray(value) ? "array" : isPlain(value) ? "table" : typeof value;
 }
 
