@@ -117,6 +117,11 @@ describe("a key keeps its comments and spelling", () => {
       (s) => Object.assign(s, { db: undefined, database: { ...s.db, port: 2 } }),
       "# DB\n[database]\nhost = 'h'\nport = 2 # p\n",
     ],
+    "when its table and all its neighbours are renamed": [
+      "# DB\n[db]\nhost = 'h'\n\n# TLS\n[db.tls]\nkey = 1\n\n[z]\n",
+      (s) => Object.assign(s, { db: undefined, store: { address: "h", secure: { id: 1 } } }),
+      "# DB\n[store]\naddress = 'h'\n\n# TLS\n[store.secure]\nid = 1\n\n[z]\n",
+    ],
     "when its dotted table is renamed": [
       "a.x = 1 # x\nz = 0\na.y = 2\n",
       (s) => move(s, "a", s, "b"),

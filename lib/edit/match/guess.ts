@@ -3,7 +3,7 @@ import { isPlain, type Table } from "../../values/table.js";
 import { kindOf, type Part } from "../syntax/tree.js";
 import { pairsByEvidence, pairsInOrder } from "./clues.js";
 import type { Fingerprint } from "./fingerprint.js";
-import { isArrayOfTables, type Target } from "./target.js";
+import { isArrayOfTables, partsOf, type Target } from "./target.js";
 
 type Keyed = Part | Target;
 
@@ -45,6 +45,7 @@ export function guessesOf(
       ),
       (olds, news) => bestOfEach(by(contentsOf)(olds, news)).filter(areHalfAlike),
       by((keyed) => [printOf(keyed)]),
+      tablesByKeys,
     ],
     byHand: [
       by(atHome((keyed) => [wordsOf(keyed).join("")])),
@@ -53,6 +54,18 @@ export function guessesOf(
       by(atHome(({ value }) => formsOf(value))),
     ],
   };
+}
+
+/** A table is the one that half its keys came from, if those are half of that one's too. */
+function tablesByKeys(olds: Part[], news: Target[]): [Part, Target][] {
+  const candidates = new Set<Part | undefined>(olds);
+  return news.flatMap((fresh): [Part, Target][] => {
+    const parts = isPlain(fresh.value) ? partsOf(fresh) : [];
+    const homes = parts.map(({ origin }) => origin?.parent).filter((home) => candidates.has(home));
+    const [old] = homes;
+    const count = homes.filter((home) => home === old).length;
+    return old?.parts && 2 * count >= Math.max(parts.length, old.parts.size) ? [[old, fresh]] : [];
+  });
 }
 
 /** Keys of one table that took each other's names. A name that stays counts only if one value left it and one came. */

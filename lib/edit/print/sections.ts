@@ -29,10 +29,8 @@ export function contentsOf(
   prefix: Target[] = [],
 ): Contents {
   const contents = keysOf(page, table).map((part): Contents => {
-    const [keys, dotted] = [
-      [...path, part],
-      [...prefix, part],
-    ];
+    const keys = [...path, part];
+    const dotted = [...prefix, part];
     const form = formOf(page, part, prefix.length > 0);
     if (form === "header") return { rows: [], sections: sectionsOf(page, part, keys) };
     const inner = form === "dotted" ? contentsOf(page, part, keys, owner, dotted) : undefined;

@@ -7,60 +7,64 @@ import { rowText } from "./brackets.js";
 import { divide, indentAfter, tailText } from "./gaps.js";
 import { TOML_LANGUAGE } from "./languages.js";
 import { type Page, pageOf } from "./page.js";
-import { commentsOf, keyText, type Row, reindent } from "./rows.js";
+import { commentsOf, keyText, type Row } from "./rows.js";
 import { contentsOf, type Section } from "./sections.js";
 import { gapsOf, hasBlankLine, lineEndsOf, type Slot, slotsOf } from "./spacing.js";
 import { indentOf, modelOf, sampleOf } from "./style.js";
 
 /** Every line is written with the line end before it, so the tree's text and the result start with one. */
-export function tomlText(tree: TomlTree, { root, fates }: Plan, lineEnd: string): string {
-  const page = pageOf(tree, TOML_LANGUAGE, lineEnd);
-  const { rows, sections } = contentsOf(page, root, [], tree.root);
-  const endings = endingsOf(tree);
-  const bodyText = (rows: Row[], table: Part | undefined, indent: string, neighbour?: Entry): string => {
-    const comments = (table && endings.get(table)?.comments) ?? "";
-    const lines = linesText(page, rows, table?.entries ?? [], indent, neighbour);
-    if (table?.entries) return lines + comments;
-    // A comment that opens the file stays apart from the first key.
-    return comments + (table === tree.root && comments && lines ? lineEnd : "") + lines;
-  };
-
-  const hasSurvived = (part?: Part): boolean => !!part && (fates.get(part)?.isIntact ?? hasSurvived(part.parent));
+export function tomlText(tree: TomlTree, plan: Plan, lineEnd: string): string {
+  const page = { ...pageOf(tree, TOML_LANGUAGE, lineEnd), endings: endingsOf(tree) };
+  const { rows, sections } = contentsOf(page, plan.root, [], tree.root);
   const kept = new Set(sections.map(({ table }) => table.origin));
   const slots = tree.sections.map((table, index): Slot => {
     // Comments that stand apart go with their table, unless some of it lives on elsewhere.
-    const livesOn =
-      !kept.has(table) && (hasSurvived(table) || [...(table.parts?.values() ?? [])].some((part) => fates.has(part)));
-    const comments = livesOn ? bodyText([], table, "").trim() : "";
-    const { gap } = endings.get(tree.sections[index - 1] ?? tree.root) as Ending;
+    const comments = !kept.has(table) && livesOn(table, plan) ? bodyText(page, [], table, "").trim() : "";
+    const { gap } = page.endings.get(tree.sections[index - 1] ?? tree.root) as Ending;
     return { start: (table.header as Entry).start, gap: gap + (comments && comments + lineEnd + lineEnd) };
   });
   const { before, rest } = gapsOf(slots, sections);
-  const spacerAfter = spacer(tree.root.entries ? slots : slots.slice(1), lineEnd);
+  const newGap = spacer(tree.root.entries ? slots : slots.slice(1), lineEnd);
 
-  let text = tree.text.slice(0, tree.start) + bodyText(rows, tree.root, "");
+  let text = tree.text.slice(0, tree.start) + bodyText(page, rows, tree.root, "");
   sections.forEach((section, index) => {
-    const { table } = section;
-    const own = table.origin?.header && table.origin;
-    const { model, indent } = headerStyle(page, table);
-    let gap = lineEndsOf(before[index] ?? spacerAfter(model));
-    // The first header may have gained lines above it, or lost them.
-    if (!text) gap = gap.replace(tree.root.entries || !slots.length ? /^\s*\n/ : /^\r?\n/, lineEnd);
+    const style = headerStyle(page, section.table);
+    let gap = lineEndsOf(before[index] ?? newGap(style.model));
+    // The first header may have lost all the lines above it, or gained the first.
+    if (!text && (tree.root.entries || !slots.length)) gap = gap.replace(/^\s*\n/, lineEnd);
     else if (!index && rows.length && !tree.root.entries && !hasBlankLine(gap)) gap = lineEnd + gap;
-    const { lead, tail } = commentsOf(page, table, indent);
-    const first = model?.entries?.[0];
-    const rowIndent = reindent(
-      `\n${indentOf(page, first ?? model?.header)}`,
-      indentOf(page, model?.header),
-      indent,
-    ).slice(1);
-    text += gap + indent + lead + headerText(page, section, model?.header);
-    if (section.rows) text += tailText(tail) + bodyText(section.rows, own, rowIndent, first);
-    else text += tree.text.slice(own?.header?.end, endings.get(own as Part)?.end);
+    text += gap + sectionText(page, section, style);
   });
-  text += rest + endings.get(tree.sections.at(-1) ?? tree.root)?.gap;
+  text += rest + page.endings.get(tree.sections.at(-1) ?? tree.root)?.gap;
   const hasFirstLines = !tree.root.parts && (rows.length || sections.length);
   return hasFirstLines && !text.endsWith("\n") ? text + lineEnd : text;
+}
+
+interface TomlPage extends Page {
+  endings: Map<Part | undefined, Ending>;
+}
+
+function sectionText(page: TomlPage, section: Section, { model, indent }: HeaderStyle): string {
+  const { table, rows } = section;
+  const own = table.origin?.header && table.origin;
+  const { lead, tail } = commentsOf(page, table, indent);
+  const header = indent + lead + headerText(page, section, model?.header);
+  if (!rows) return header + page.text.slice(own?.header?.end, page.endings.get(own)?.end);
+  return header + tailText(tail) + bodyText(page, rows, own, indent + stepUnder(page, model), model?.entries?.[0]);
+}
+
+/** What follows the header that `table` had, or the start of the text. */
+function bodyText(page: TomlPage, rows: Row[], table: Part | undefined, indent: string, neighbour?: Entry): string {
+  const comments = page.endings.get(table)?.comments ?? "";
+  const lines = linesText(page, rows, table?.entries ?? [], indent, neighbour);
+  if (table?.entries) return lines + comments;
+  // A comment that opens the file stays apart from the first key.
+  return comments + (table === page.root && comments && lines ? page.lineEnd : "") + lines;
+}
+
+function livesOn(table: Part, { fates }: Plan): boolean {
+  const isIntact = (part?: Part): boolean => !!part && (fates.get(part)?.isIntact ?? isIntact(part.parent));
+  return isIntact(table) || [...(table.parts?.values() ?? [])].some((part) => fates.has(part));
 }
 
 interface Ending {
@@ -89,15 +93,24 @@ function spacer(slots: Slot[], lineEnd: string): (model: Part | undefined) => st
   return (model) => lineEnd.repeat((areApart.get(model?.header?.start ?? -1) ?? isUsual) ? 2 : 1);
 }
 
+interface HeaderStyle {
+  model: Part | undefined;
+  indent: string;
+}
+
 /** A header is written like its own old self, like its neighbours', or else like that of the table it is in. */
-function headerStyle(page: Page, table: Target): { model: Part | undefined; indent: string } {
+function headerStyle(page: Page, table: Target): HeaderStyle {
   const found = modelOf(page, table);
   if (found?.header) return { model: found, indent: indentOf(page, found.header) };
   if (!table.parent) return { model: undefined, indent: "" };
   const { model, indent } = headerStyle(page, table.parent);
-  const step = indentOf(page, model?.entries?.[0]).slice(indentOf(page, model?.header).length);
   const nests = !Array.isArray(table.value) && sampleOf(page, "indented header");
-  return { model, indent: nests ? indent + step : indent };
+  return { model, indent: nests ? indent + stepUnder(page, model) : indent };
+}
+
+/** How much further than its header a table's keys are indented. */
+function stepUnder(page: Page, table: Part | undefined): string {
+  return indentOf(page, table?.entries?.[0]).slice(indentOf(page, table?.header).length);
 }
 
 function headerText(page: Page, { table, keys }: Section, model: Entry | undefined): string {
