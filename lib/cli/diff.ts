@@ -13,7 +13,9 @@ export function unifiedDiff(path: string, before: Uint8Array, after: Uint8Array)
   const hunks = structuredPatch("", "", old, text, "", "", options)?.hunks ?? [wholeHunk(old, text)];
   // `patch` ends a name at its first space unless a tab follows it.
   const [oldHeader, newHeader] = path.includes(" ") ? ["stored", "migrated"] : [];
-  const patch = { oldFileName: path, newFileName: path, oldHeader, newHeader, hunks };
+  // `git apply` refuses a name that starts with a dot for a folder.
+  const name = path.replace(/^(\.\/+)+/, "");
+  const patch = { oldFileName: name, newFileName: name, oldHeader, newHeader, hunks };
   return formatPatch(patch, FILE_HEADERS_ONLY).slice(0, -1);
 }
 

@@ -1,16 +1,17 @@
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { extname } from "node:path";
-import { ioError, named, readFile, resultSteps } from "../file/io.js";
+import { failure } from "../error.js";
+import { ioError, named, readFile } from "../file/io.js";
 import { LOCK_ENDING } from "../file/lock/tickets.js";
 import { migrateSteps, planMigration } from "../file/migrate.js";
 import { inside } from "../file/paths.js";
-import { runAsync, type Steps } from "../file/steps.js";
+import { runAsync, runSync } from "../file/steps.js";
 import { chainOf } from "../load/chain.js";
+import { successOf } from "../load/load.js";
 import type { Loaded } from "../load/match.js";
 import { firstOf, printable } from "../text.js";
 import type { Version } from "../version.js";
 import type { Call } from "./call.js";
-import { unifiedDiff } from "./diff.js";
 import { leftoverHint } from "./leftovers.js";
 import { print, showProgress, tell, tellError } from "./terminal.js";
 
@@ -34,7 +35,7 @@ export async function migrate(head: Version, call: Call): Promise<number> {
   let skipped = 0;
   for (const [index, { path, isGiven }] of files.entries()) {
     showProgress(`${index + 1} of ${files.length} files`);
-    const result = await runAsync(resultSteps(path, migrateOne(head, path, call)));
+    const result = await migrateOne(head, path, call).then(successOf, (caught) => failure(named(path, caught)));
     if (result.ok) {
       const count = counts.get(result.version) ?? { migrated: 0, current: 0 };
       count[result.migrated ? "migrated" : "current"]++;
@@ -65,10 +66,10 @@ export async function migrate(head: Version, call: Call): Promise<number> {
 }
 
 /** Migrates a file, or only works out how, and prints its name or the diff. */
-function* migrateOne(head: Version, path: string, { table, backup, check, diff }: Call): Steps<Loaded> {
-  const plan = check ? yield* planMigration(head, yield* readFile(path, {}), path, { table }) : undefined;
-  const loaded = plan ?? (yield* migrateSteps(head, path, { table, backup }));
-  if (diff && plan?.before && plan.after) print(unifiedDiff(path, plan.before, plan.after));
+async function migrateOne(head: Version, path: string, { table, backup, check, diff }: Call): Promise<Loaded> {
+  const plan = check ? await runAsync(planMigration(head, runSync(readFile(path, {})), path, { table })) : undefined;
+  const loaded = plan ?? (await runAsync(migrateSteps(head, path, { table, backup })));
+  if (diff && plan?.before && plan.after) print((await import("./diff.js")).unifiedDiff(path, plan.before, plan.after));
   else if (loaded.migrated) print(printable(path, Infinity));
   return loaded;
 }

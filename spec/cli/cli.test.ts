@@ -108,7 +108,7 @@ describe("migrate", () => {
     ["my notes é.toml", OLD],
   ])("--diff writes nothing, and patch makes of it what migrate would: %j %j", (name, text) => {
     put({ [`x/${name}`]: text, "x/current.toml": NEW, [`y/${name}`]: text });
-    const { status, stdout } = cli("migrate --chain c.mjs --diff x");
+    const { status, stdout } = cli("migrate --chain c.mjs --diff ./x");
     expect([status, read(`x/${name}`), fs.readdirSync(join(cwd, "x")).length]).toEqual([1, text, 2]);
     outputOf("git", ["apply", "-p0", "-"], { cwd, input: stdout });
     cli("migrate --chain c.mjs y");
@@ -200,6 +200,20 @@ test("a layer's metadata is read without the keys that are not the schema's", ()
   expect(cli("load --chain c.mjs --table metadata", layer).stdout).toBe(NEW);
   expect(cli("load --chain open.mjs#Any --table metadata", layer).stdout).toContain("exec-env");
   expect(cli("load --chain c.mjs --table other", layer.replace("metadata", "other")).status).toBe(1);
+});
+
+test("every command that loads awaits a step", () => {
+  put({
+    "async.mjs": `${CHAIN}
+      export default defineVersion({ version: 2, marker: "v", from: V1, schema: V2.schema, migrateAsync: async (old) => ({ title: await old.name }) });`,
+  });
+  expect(cli("load --chain async.mjs old.toml").stdout).toBe(NEW);
+  expect(cli("explain --chain async.mjs old.toml")).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/1 -> 2\n$/),
+  });
+  expect(cli("migrate --chain async.mjs --diff old.toml").stdout).toContain('+title = "a"');
+  expect([cli("migrate --chain async.mjs old.toml").status, read("old.toml")]).toEqual([0, NEW]);
 });
 
 test("check prints the report", () => {
