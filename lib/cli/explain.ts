@@ -3,6 +3,7 @@ import { chainOf } from "../load/chain.js";
 import { loadAsync, startPass } from "../load/load.js";
 import { readAs } from "../load/match.js";
 import { problemsWith } from "../load/refusal.js";
+import type { Source } from "../load/source.js";
 import { listIssues } from "../text.js";
 import type { Version } from "../version.js";
 import type { Call } from "./call.js";
@@ -12,7 +13,9 @@ import { paint, print } from "./terminal.js";
 
 export function explain(head: Version, { paths, table }: Call): Promise<number> {
   return withInput(paths[0], async (bytes, name) => {
-    const source = inputSource(head, bytes, name, table);
+    // A step may change the document that it is given.
+    const freshSource = (): Source => inputSource(head, bytes, name, table);
+    const source = freshSource();
     const pass = startPass();
     const links = chainOf(head);
     const fitting = links.filter((link) => {
@@ -29,11 +32,10 @@ export function explain(head: Version, { paths, table }: Call): Promise<number> 
       print(`\nIt is read as version ${route[0]}. Steps: ${route.length > 1 ? route.join(" -> ") : "none"}`);
     }
     // Throws if it does not load, which a fit alone does not promise.
-    const { migrated, stored } = await loadAsync(head, source);
+    const { migrated, stored } = await loadAsync(head, freshSource());
     if (migrated && stored === head) print("A nested chain holds values to migrate.");
     try {
-      // The steps may have changed the first document.
-      await loadAsync(head, inputSource(head, bytes, name, table), { onAmbiguous: "error" });
+      await loadAsync(head, freshSource(), { onAmbiguous: "error" });
     } catch (error) {
       if (!(error instanceof MigrateError)) throw error;
       print(`Warning: ${error.message}`);

@@ -1,7 +1,7 @@
 import { readHeader } from "../envelope/header.js";
 import { versionNumbered } from "../load/chain.js";
-import { load, loadAsync, startPass } from "../load/load.js";
-import { type Loaded, match } from "../load/match.js";
+import { startPass } from "../load/load.js";
+import { type Loaded, loadedFrom, match } from "../load/match.js";
 import type { Version } from "../version.js";
 import { type FileOptions, loadContent, loadContentAsync, sourceOf } from "./content.js";
 import { readFile } from "./io.js";
@@ -23,22 +23,20 @@ export function loadBytes(head: Version, original: Uint8Array, path: string, opt
 /** As `loadBytes`, but for a document of an older version it runs no step and gives nothing. */
 export function* loadUnlessOld(
   head: Version,
-  original: Uint8Array,
+  bytes: Uint8Array,
   path: string,
   options: FileOptions,
 ): Steps<Loaded | undefined> {
-  const source = sourceOf(expendable(original), path, options);
+  const source = sourceOf(expendable(bytes), path, options);
   if (options.id === undefined) {
-    const stored = match(head, source, startPass(options))?.version;
-    if (stored && stored !== head) return undefined;
-    return yield* either(
-      () => load(head, source, options),
-      () => loadAsync(head, source, options),
-    );
+    const found = match(head, source, startPass(options));
+    if (found && found.version !== head) return undefined;
+    if (found && options.onAmbiguous !== "error") return loadedFrom(found, found);
+  } else {
+    const { id, version } = readHeader(bytes);
+    if (id === options.id && version !== head.version && versionNumbered(head, version)) return undefined;
   }
-  const { id, version } = readHeader(original);
-  const isOld = id === options.id && version !== head.version && versionNumbered(head, version);
-  return isOld ? undefined : yield* loadBytes(head, original, path, options);
+  return yield* loadBytes(head, bytes, path, options);
 }
 
 /** A binary format may hand views of its input to the author's code, and a backup needs the bytes as they were. */

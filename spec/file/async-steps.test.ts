@@ -44,7 +44,7 @@ test("the blocking ones refuse, and write nothing", () => {
     files.migrateFileSync(V2, path),
     files.updateFileSync(V2, path, () => {}),
   ])
-    expect(refused(result, "migration-failed").message).toContain("migrateFile");
+    expect(refused(result, "migration-failed").message).toContain("without Sync");
   expect(fs.readFileSync(path, "utf8")).toBe('token = "secret"\n');
 });
 

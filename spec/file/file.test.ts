@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { json } from "try-migrate";
+import { json, versioned } from "try-migrate";
 import { loadFile, loadFileSync, migrateFile, migrateFileSync, saveFile, saveFileSync } from "try-migrate/file";
 import * as v from "valibot";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
@@ -92,6 +92,21 @@ describe.each([
     const { ino } = fs.statSync(file);
     expect(await migrate(V2, file)).toMatchObject({ version: 2, migrated: false });
     expect([read(), fs.statSync(file).ino, listing()]).toEqual([`${NEW}# kept`, ino, ["a.toml", "a.toml.v1.bak"]]);
+  });
+
+  test("migrates a current document whose nested chain is old, even by a step that changes its argument", async () => {
+    const Inner = next(
+      only(v.looseObject({ n: v.number() })),
+      v.object({ n: v.number() }),
+      (old) => Object.assign(old, { n: old.n + 1 }),
+      { marker: "v" },
+    );
+    fs.writeFileSync(file, "[inner]\nn = 1\n");
+    expect(await migrate(only(v.object({ inner: versioned(Inner) })), file)).toMatchObject({
+      value: { inner: { n: 2 } },
+      migrated: true,
+    });
+    expect(read()).toBe("[inner]\nv = 2\nn = 2\n");
   });
 
   test("never overwrites a different backup, or one behind a link", async () => {
