@@ -5,7 +5,7 @@ import { leafTypeOf, whenAbsent } from "./schema/traits.js";
 import { dotted, quote } from "./text.js";
 import { isSame } from "./values/differences.js";
 import { patched, valueAt } from "./values/paths.js";
-import { getOwn, isObject, isTable, type Table, without } from "./values/table.js";
+import { getOwn, isObject, isTable, setOwn, type Table, without } from "./values/table.js";
 
 /** The key and value that name a version inside its documents. */
 export interface Marker {
@@ -107,10 +107,15 @@ export function withoutMarker(document: unknown, marker: Marker | undefined, sch
 }
 
 /** The marker comes first in its table, and a table that only the marker needs comes first in the document. */
-export function withMarker(body: unknown, [key, ...rest]: readonly string[], value: unknown): unknown {
+export function withMarker(body: unknown, path: readonly string[], value: unknown, depth = 0): unknown {
+  const key = path[depth];
   if (key === undefined) return value;
   // The document then lacks its marker, and is refused when it is read back.
   if (body !== undefined && !isTable(body)) return body;
-  const own = { [key]: withMarker(getOwn(body, key), rest, value) };
-  return getOwn(body, key) === undefined ? { ...own, ...body, ...own } : { ...body, ...own };
+  const own = getOwn(body, key);
+  const table: Table = {};
+  if (own === undefined) setOwn(table, key, undefined);
+  for (const name of Object.keys(body ?? {})) setOwn(table, name, body?.[name]);
+  setOwn(table, key, withMarker(own, path, value, depth + 1));
+  return table;
 }

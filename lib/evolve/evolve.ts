@@ -1,7 +1,7 @@
 import { type GenericSchema, getGlobalConfig, object } from "valibot";
 import { demand } from "../error.js";
 import type { Format } from "../formats/format.js";
-import { explain, newPass, read } from "../load/reading.js";
+import { explain, newPass, read, withSchema } from "../load/reading.js";
 import { type Node, type Schema, shapeOf } from "../schema/shape.js";
 import { listIssues, quote } from "../text.js";
 import { isPlain, type Table } from "../values/table.js";
@@ -14,7 +14,7 @@ import {
   type Version,
   type VersionOptions,
 } from "../version.js";
-import { type Additions, addedValues, derivedStep, partOf, rearrange } from "./step.js";
+import { type Additions, addedValues, derivedStep, rearrange } from "./step.js";
 import type { Addition, EvolvedSchema, FreeName, KeptKeys, KeyOf } from "./types.js";
 
 interface Change extends VersionOptions<number, Format> {
@@ -103,7 +103,7 @@ function withEntries(schema: Schema, entries: Record<string, Schema>): Schema {
 
 function checkConstants(version: Version, add: Additions): void {
   const constants = Object.entries(add).filter(([, { value }]) => typeof value !== "function");
-  const part = partOf(version, object(Object.fromEntries(constants.map(([key, { schema }]) => [key, schema]))));
+  const part = withSchema(version, object(Object.fromEntries(constants.map(([key, { schema }]) => [key, schema]))));
   const values = addedValues(Object.fromEntries(constants), undefined);
   const pass = newPass({ config: getGlobalConfig() }, "program");
   // A lazy schema throws while what it names is not yet defined.

@@ -1,7 +1,7 @@
 // The step that evolve derives. The fields that it keeps have the same schemas on both sides, so they are carried over
 // by construction: both of their forms move on, and only added fields are read.
 import type { Link } from "../load/chain.js";
-import { type Context, newPass, type Reading, read } from "../load/reading.js";
+import { type Context, newPass, type Reading, read, withSchema } from "../load/reading.js";
 import { arrive, stepThrew } from "../load/step.js";
 import { storedOf } from "../load/stored.js";
 import type { DerivedStep } from "../load/upgrade.js";
@@ -49,11 +49,6 @@ export function addedValues(add: Additions, old: unknown): Table {
   return values;
 }
 
-/** A stand-in for a version that reads only some of its fields. */
-export function partOf(version: Version, fields: Schema): Version {
-  return { ...version, marker: undefined, "~compiled": compile(fields, version.strict) };
-}
-
 export function derivedStep(moves: Moves, add: Additions, addedFields: Schema, isOpen: boolean): DerivedStep {
   const adds = Object.keys(add).length > 0;
   const computes = Object.values(add).some(({ value }) => typeof value === "function");
@@ -72,7 +67,7 @@ export function derivedStep(moves: Moves, add: Additions, addedFields: Schema, i
     } catch (cause) {
       throw stepThrew(old, version, cause);
     }
-    part ??= partOf(version, addedFields);
+    part ??= withSchema(version, addedFields);
     const reading = moved({ ...old, input: kept }, { version, moves }, arrive(old, part, supplied, context));
     // What was read laxly has yet to pass the strict schema, and an open table may hold the key of the new marker.
     const isClash = version.marker && markerIn(reading.input, version.marker) !== undefined;
@@ -139,7 +134,7 @@ function ownValue(old: Reading, context: Context): Table {
     const [field] = isObject(part) ? fieldsAt(schema, old.input, [key]) : [];
     if (!field || !compile(field, strict).transforms) return [key, copyAll(part, new Map())];
     stored ??= storedOf(old, context);
-    const again = read(partOf(old.version, field), getOwn(stored, key), newPass(context, "program"));
+    const again = read(withSchema(old.version, field), getOwn(stored, key), newPass(context, "program"));
     return [key, again ? again.value : part];
   });
   return Object.fromEntries(fields);

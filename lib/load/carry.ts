@@ -3,24 +3,16 @@
 // same value of that.
 import type { Path } from "../error.js";
 import { fieldsAt, layersOf } from "../schema/layers.js";
-import { compile } from "../schema/reader.js";
 import type { Node, Schema } from "../schema/shape.js";
 import { supply } from "../schema/wrapper.js";
 import { copyAll } from "../values/copy.js";
 import { isSame } from "../values/differences.js";
 import { type Patch, patched, valueAt } from "../values/paths.js";
-import { getOwn, isObject, isTable } from "../values/table.js";
+import { getOwn } from "../values/table.js";
 import type { Version } from "../version.js";
-import { type Context, newPass, type Reading, read } from "./reading.js";
-import { noteOrigin, storedOf } from "./stored.js";
-
-/** One part of what a step was given, in both forms, as it was before the step could change it. */
-interface Past {
-  value: unknown;
-  stored: unknown;
-  /** The schemas that may have read it. */
-  fields: () => Schema[];
-}
+import { type History, keysOf, type Past, partOf } from "./past.js";
+import { type Context, newPass, read, withSchema } from "./reading.js";
+import { noteOrigin, originOf } from "./stored.js";
 
 /** An old stored form, to stand where the step returned `returned`. */
 interface Offer extends Patch {
@@ -28,127 +20,108 @@ interface Offer extends Patch {
   past: Past;
   /** It is a nested chain's, which converts it if the new schema names another version. */
   isNested?: boolean;
-  /** Smaller offers, in case this one fails. */
-  finer: () => Offer[];
+  /** The offers to make if this one fails. */
+  others: () => Offer[];
 }
 
-/** Call this before a step, and the function that it gives with what the step returned. That gives the stored form. */
-export function carrier(old: Reading, next: Version, context: Context): (returned: unknown) => unknown {
-  const originOf = (form: unknown): Reading | undefined => context.origins?.get(form as object);
-  const copies = new Map<object, object>();
-  const pastOf = (reading: Reading): Past => ({
-    value: copyAll(reading.value, copies),
-    stored: storedOf(reading, context),
-    fields: () => [reading.version.schema],
-  });
-  const partOf = ({ value, stored, fields }: Past, key: string | number): Past => ({
-    value: getOwn(value, key),
-    stored: getOwn(stored, key),
-    fields: () => fields().flatMap((field) => fieldsAt(field, stored, [key])),
-  });
+/** The stored form of version `to` that a step means by what it returned. */
+export function carry(returned: unknown, to: Version, history: History): unknown {
+  return settle(returned, to, history, offersFor(returned, pastOf(returned, history.whole, history), [], [], history));
+}
 
-  // A table or a list is known again wherever the step moves it, so filtering a list loses nothing.
-  const pasts = new Map<unknown, Past>();
-  const note = (value: unknown, found: Past): void => {
-    if (!isObject(value) || pasts.has(value)) return;
-    const origin = originOf(value);
-    const past = origin && origin !== old && origin !== originOf(found.stored) ? pastOf(origin) : found;
-    pasts.set(value, past);
-    for (const key of keysOf(value)) note(getOwn(value, key), partOf(past, key));
+/** Tries offers until each is taken or has given way to others. */
+function settle(returned: unknown, to: Version, history: History, offers: Offer[]): unknown {
+  const make = (fields: Schema[], input: unknown): unknown[] => valuesOf(fields, input, to, history.context);
+  const fieldsOf = ({ path }: Offer): Schema[] => fieldsAt(to.schema, returned, path);
+  const taken: Offer[] = [];
+  let open = offers;
+  while (open.length) {
+    // Each field's own schema is asked first.
+    const refused = new Set<Offer>();
+    open = open.filter((offer) => {
+      const fields = fieldsOf(offer);
+      const values =
+        offer.isNested && fields.some((field) => holdsChain(field, offer.value))
+          ? [offer.returned]
+          : make(fields, offer.value);
+      if (fields.length && !values.length) refused.add(offer);
+      const holds = values.length > 0 && values.every((value) => isSame(value, offer.returned));
+      if (holds) taken.push(offer);
+      return !holds;
+    });
+    // The rest may owe their value to a transform of a table around them.
+    const [trial] = open.length ? make([to.schema], patched(returned, [...taken, ...open])) : [];
+    open = open.flatMap((offer) => {
+      if (trial === undefined && refused.size && !refused.has(offer)) return offer;
+      const holds = trial !== undefined && isSame(valueAt(trial, offer.path), offer.returned);
+      const others = holds ? [] : offer.others();
+      // If a new check refuses the stored form, that refusal is better than one transform applied twice.
+      const mustStand = (): boolean => {
+        const twice = make(fieldsOf(offer), offer.returned);
+        return (
+          twice.length > 0 &&
+          !isSame(twice[0], offer.returned) &&
+          isSame(twice, make(offer.past.fields(), offer.returned))
+        );
+      };
+      if (holds || (!others.length && refused.has(offer) && mustStand())) taken.push(offer);
+      return others;
+    });
+  }
+  return patched(returned, taken);
+}
+
+/** Offers for the largest parts that the step left unchanged, and whose stored form is not their value. */
+function offersFor(
+  returned: unknown,
+  past: Past,
+  path: Path,
+  around: unknown[],
+  history: History,
+  isChainItself = false,
+): Offer[] {
+  const inParts = (): Offer[] =>
+    (around.includes(returned) ? [] : keysOf(returned)).flatMap((key) => {
+      const part = getOwn(returned, key);
+      return offersFor(part, pastOf(part, partOf(past, key), history), [...path, key], [...around, returned], history);
+    });
+  const isUnchanged = isSame(returned, past.value);
+  if (isUnchanged && isSame(returned, past.stored)) return [];
+
+  const { context } = history;
+  const origin = isChainItself ? undefined : originOf(past.stored, context);
+  if (origin) {
+    const stored = settle(returned, origin.version, history, offersFor(returned, past, [], [], history, true));
+    if (stored === returned) return inParts();
+    // A copy may be meant as another version of the chain, so only the very object keeps its origin.
+    const isKnown = originOf(returned, context) === origin;
+    const value = isKnown ? noteOrigin(stored, origin, context) : copyAll(stored, new Map());
+    return [{ path, value, returned, past, others: inParts, isNested: true }];
+  }
+  if (!isUnchanged) return inParts();
+  const others = (): Offer[] => {
+    // An absent key stood for the default, which the new schema may have changed.
+    const stored = past.stored === undefined ? supply((past.fields()[0] as Node | undefined)?.default) : undefined;
+    return stored === undefined ? inParts() : offersFor(returned, { ...past, stored }, path, around, history);
   };
-  const whole = pastOf(old);
-  note(old.value, whole);
-
-  function offersFor(returned: unknown, atPlace: Past, path: Path, around: unknown[]): Offer[] {
-    const past = pasts.get(returned) ?? atPlace;
-    const finer = (): Offer[] =>
-      keysOf(around.includes(returned) ? undefined : returned).flatMap((key) =>
-        offersFor(getOwn(returned, key), partOf(past, key), [...path, key], [...around, returned]),
-      );
-    const isUnchanged = isSame(returned, past.value);
-    if (isUnchanged && isSame(returned, past.stored)) return [];
-    const origin = originOf(past.stored) ?? originOf(returned);
-    if (!origin || around === NOTHING_AROUND) {
-      return isUnchanged ? [{ path, value: past.stored, returned, past, finer }] : finer();
-    }
-    const value = carry(returned, past, origin.version, NOTHING_AROUND);
-    if (value === returned) return finer();
-    // A copy may be meant as another version of the chain.
-    const offered = isObject(value) && !originOf(returned) ? copyAll(value) : noteOrigin(value, origin, context);
-    return [{ path, value: offered, returned, past, finer, isNested: true }];
-  }
-
-  function carry(returned: unknown, past: Past, to: Version, around: unknown[]): unknown {
-    const made = (fields: Schema[], input: unknown): unknown[] =>
-      fields.flatMap((field) => {
-        const part = { ...to, marker: undefined, "~compiled": compile(field, to.strict) };
-        const reading = read(part, copyOf(input), newPass(context, "program"));
-        return reading ? [reading.value] : [];
-      });
-    const fieldsOf = ({ path }: Offer): Schema[] => fieldsAt(to.schema, returned, path);
-    const settled: Offer[] = [];
-    let offers = offersFor(returned, past, [], around);
-    while (offers.length) {
-      // First ask each field's own schema. The rest may owe their value to a transform of a table around them.
-      const doubtful = offers.flatMap((offer) => {
-        const fields = fieldsOf(offer);
-        const isChain = offer.isNested && fields.some((field) => holdsChain(field, offer.value));
-        const values = isChain ? [offer.returned] : made(fields, offer.value);
-        if (!values.length || !values.every((value) => isSame(value, offer.returned))) {
-          return { offer, isRefused: fields.length > 0 && !values.length };
-        }
-        settled.push(offer);
-        return [];
-      });
-      offers = doubtful.map(({ offer }) => offer);
-      if (!offers.length) break;
-      const trial = read(to, copyOf(patched(returned, [...settled, ...offers])), newPass(context, "program"));
-      const anyRefused = doubtful.some(({ isRefused }) => isRefused);
-      offers = doubtful.flatMap(({ offer, isRefused }) => {
-        if (!trial && anyRefused && !isRefused) return offer;
-        const holds = trial && isSame(valueAt(trial.value, offer.path), offer.returned);
-        if (holds) settled.push(offer);
-        else if (keysOf(offer.returned).length) return offer.finer();
-        else
-          settled.push(
-            ...againstRepeat(offer, made(offer.past.fields(), offer.returned), made(fieldsOf(offer), offer.returned)),
-          );
-        return [];
-      });
-    }
-    return patched(returned, settled);
-  }
-
-  /** A trial may change its input. The copy keeps the origins of nested values. */
-  function copyOf(form: unknown): unknown {
-    const copied = new Map<object, object>();
-    const copy = copyAll(form, copied);
-    for (const [original, part] of context.origins ? copied : []) {
-      const origin = originOf(original);
-      if (origin) noteOrigin(part, origin, context);
-    }
-    return copy;
-  }
-
-  return (returned) => carry(returned, whole, next, []);
+  return [{ path, value: past.stored, returned, past, others }];
 }
 
-const NOTHING_AROUND: unknown[] = [];
+function pastOf(returned: unknown, atPlace: Past, { byObject }: History): Past {
+  return byObject.get(returned) ?? atPlace;
+}
 
-/**
- * The new schema refuses the old stored form, or has another default. If it would do to the value just what the old
- * schema does, that is one transform applied twice: so the stored form stands, even if it is then refused.
- */
-function againstRepeat(offer: Offer, byOld: unknown[], byNew: unknown[]): Offer[] {
-  if (!byOld.length || !isSame(byOld, byNew) || isSame(byNew[0], offer.returned)) return [];
-  const [field] = offer.past.fields() as Node[];
-  return [{ ...offer, value: offer.value ?? supply(field?.default) ?? offer.value }];
+/** The value of each schema that accepts the input. Each reads a copy, in which nested values keep their origins. */
+function valuesOf(schemas: Schema[], input: unknown, version: Version, context: Context): unknown[] {
+  return schemas.flatMap((schema) => {
+    const copies = new Map<object, object>();
+    const copy = copyAll(input, copies);
+    for (const [original, part] of copies) noteOrigin(part, originOf(original, context), context);
+    const reading = read(withSchema(version, schema), copy, newPass(context, "program"));
+    return reading ? [reading.value] : [];
+  });
 }
 
 function holdsChain(schema: Schema, input: unknown): boolean {
   return layersOf(schema, input).some(({ kind }) => kind === "chain");
-}
-
-function keysOf(value: unknown): (string | number)[] {
-  return Array.isArray(value) ? [...value.keys()] : isTable(value) ? Object.keys(value) : [];
 }

@@ -12,6 +12,8 @@ import {
   refuse,
   thrownOutcome,
 } from "../schema/outcome.js";
+import { compile } from "../schema/reader.js";
+import type { Schema } from "../schema/shape.js";
 import type { Version } from "../version.js";
 
 export interface Reading {
@@ -33,7 +35,7 @@ export interface Context {
   refuseAmbiguous?: boolean;
   /** The caller can wait for a step. */
   awaits?: boolean | undefined;
-  /** The reading of a nested chain that an object is the value or the stored form of. */
+  /** See `originOf`. */
   origins?: WeakMap<object, Reading>;
 }
 
@@ -45,6 +47,11 @@ export interface LoadPass extends Pass {
 
 export function newPass(context: Context, from: Pass["from"], handed?: Nested[]): LoadPass {
   return { mode: "quick", from, config: context.config, memo: newMemo(), handed, context, copies: undefined };
+}
+
+/** A stand-in for a version, to read only a part of it. */
+export function withSchema(version: Version, schema: Schema): Version {
+  return { ...version, schema, marker: undefined, "~compiled": compile(schema, version.strict) };
 }
 
 /** Reads an input as one version. The caller has checked its marker. */

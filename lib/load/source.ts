@@ -42,8 +42,8 @@ export function textSource(input: string | Uint8Array, bounds: Bounds): Source {
 }
 
 /** Parses within the limits. Whatever goes wrong is thrown as `parse` or `limit`. */
-export function parseDocument(format: Format, input: string | Uint8Array, bounds: Bounds): unknown {
-  const { document, error } = textSource(input, bounds)(format);
+export function parseDocument(format: Format, input: string | Uint8Array, bounds: Bounds, depth?: number): unknown {
+  const { document, error } = textSource(input, bounds)(format, depth);
   if (error) throw error;
   return document;
 }

@@ -6,7 +6,8 @@ import { describeThrown, listIssues } from "../text.js";
 import { copyAll } from "../values/copy.js";
 import { defusePromise } from "../values/table.js";
 import type { Step, Version } from "../version.js";
-import { carrier } from "./carry.js";
+import { carry } from "./carry.js";
+import { historyOf } from "./past.js";
 import { attempt, type Context, causeOf, explain, issuesOf, type LoadPass, newPass, type Reading } from "./reading.js";
 import { storedOf } from "./stored.js";
 
@@ -29,21 +30,21 @@ export function step(
   let returned: unknown;
   try {
     if (awaits && !context.awaits) throw MUST_AWAIT;
-    const carry = compiled.transforms && !isDerived ? carrier(old, to, context) : undefined;
+    const history = compiled.transforms && !isDerived && historyOf(old, context);
     // Nothing needs the input after this step, so one that names a single parameter is not worth a copy.
-    const isSpare = convert.length === 1 && !isDerived && !carry && !old.nested;
+    const isSpare = convert.length === 1 && !isDerived && !history && !old.nested;
     const stored = isSpare ? withoutMarker(old.input, marker, schema) : storedOf(old, context);
     returned = convert(old.value as never, stored as never);
     if (awaits) {
       return Promise.resolve(returned)
-        .then(carry)
+        .then((result) => (history ? carry(result, to, history) : result))
         .then(
           (result) => arrive(old, to, result, context),
           (cause) => Promise.reject(stepThrew(old, to, cause)),
         );
     }
     if (defusePromise(returned)) throw new TypeError("it returned a promise, but it must be synchronous");
-    if (carry) returned = carry(returned);
+    if (history) returned = carry(returned, to, history);
   } catch (cause) {
     throw stepThrew(old, to, cause);
   }
@@ -55,7 +56,7 @@ export function arrive(old: Reading, to: Version, stored: unknown, context: Cont
   const pass = passFor(to, stored, context, old);
   const reading = attempt(to, stored, pass);
   if (!reading.problems) return reading;
-  const problems = explain(to, pass.copies?.get(stored as object) ?? stored, pass);
+  const problems = explain(to, stored, pass);
   throw stepFailed(old, to, `its result does not fit version ${to.version}:`, problems, causeOf(problems));
 }
 

@@ -24,7 +24,12 @@ export function storedOf(reading: Reading, context?: Context): unknown {
   );
 }
 
-export function noteOrigin(form: unknown, reading: Reading, context: Context | undefined): unknown {
-  if (isObject(form)) context?.origins?.set(form, reading);
+/** The reading of a nested chain that an object is the value or the stored form of. */
+export function originOf(form: unknown, { origins }: Context): Reading | undefined {
+  return origins?.get(form as object);
+}
+
+export function noteOrigin(form: unknown, origin: Reading | undefined, context: Context | undefined): unknown {
+  if (origin && isObject(form)) context?.origins?.set(form, origin);
   return form;
 }

@@ -4,6 +4,7 @@ import { disagreements } from "../load/ambiguity.js";
 import { areKin } from "../load/chain.js";
 import { type Loaded, loadedFrom } from "../load/match.js";
 import { type Context, type LoadPass, newPass, type Reading, read } from "../load/reading.js";
+import { originOf } from "../load/stored.js";
 import { upgrade } from "../load/upgrade.js";
 import { useUp } from "../schema/memo.js";
 import type { Nested } from "../schema/outcome.js";
@@ -19,7 +20,7 @@ export function readGiven(head: Version, input: unknown, pass: LoadPass): Loaded
     useUp(within.memo, start);
     return reading;
   };
-  const origin = context.origins?.get(input as object)?.version;
+  const origin = originOf(input, context)?.version;
   const known = origin && areKin(head, origin) && readAs(origin);
   if (known) return bring(head, known, context);
 

@@ -61,7 +61,7 @@ function build(schema: Schema, shape: Shape, strict: boolean): Compiled {
           inner.some((part) => part.transforms);
   const isBounded = strict && (kind === "leaf" ? isScalar : !isOpaque && kind !== "fallback" && kind !== "collection");
   return {
-    read: asWritten ? leafReader(schema, strict, transforms) : configured(schema, ownReader(schema, shape, strict)),
+    read: asWritten ? leafReader(schema, strict) : configured(schema, ownReader(schema, shape, strict)),
     asWritten,
     depth: isBounded ? Number(isContainer) + inner.reduce((most, { depth }) => Math.max(most, depth), 0) : Infinity,
     transforms,
@@ -70,10 +70,10 @@ function build(schema: Schema, shape: Shape, strict: boolean): Compiled {
   };
 }
 
-function leafReader(schema: Schema, strict: boolean, transforms: boolean): Reader {
+function leafReader(schema: Schema, strict: boolean): Reader {
   // The copy makes parsed tables ordinary, and keeps the author's code away from what other versions will read.
   return (input, pass) => {
-    const value = pass.from === "parser" && (strict || transforms) ? copyTables(input, !strict) : input;
+    const value = pass.from === "parser" ? copyTables(input, !strict) : input;
     return outcomeOf(run(schema, { value }, pass.config), pass);
   };
 }

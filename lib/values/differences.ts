@@ -40,6 +40,20 @@ export function isSame(before: unknown, after: unknown): boolean {
   return Object.is(before, after) || (isObject(before) && !differences(before, after, 1).length);
 }
 
+/** Much quicker than `differences`, but says yes only of shallow trees of tables and arrays. */
+export function isSameData(a: unknown, b: unknown, depth = 0): boolean {
+  if (!isObject(a) || !isObject(b) || depth > 20) return Object.is(a, b);
+  if (Array.isArray(a)) {
+    let index = Array.isArray(b) && a.length === b.length ? 0 : -1;
+    while (index >= 0 && index < a.length && isSameData(a[index], (b as unknown[])[index], depth + 1)) index++;
+    return index === a.length;
+  }
+  if (!isPlain(a) || !isPlain(b)) return false;
+  const keys = Object.keys(a);
+  for (const key of keys) if (a[key] === undefined || !isSameData(a[key], b[key], depth + 1)) return false;
+  return keys.length === Object.keys(b).length;
+}
+
 /** Two objects as tables or arrays to compare key by key, unless they are plainly unlike. */
 function comparableParts(a: object, b: object): [object, object] | false {
   if ((isPlain(a) && isPlain(b)) || (Array.isArray(a) && Array.isArray(b))) return [a, b];

@@ -18,7 +18,7 @@ export function bodyOf(reading: Reading): unknown {
 }
 
 /** The document, made of the reading's own parts. */
-export function markedForm(reading: Reading): unknown {
+function markedForm(reading: Reading): unknown {
   const { marker } = reading.version;
   const body = formOf(reading, markedForm);
   return marker ? withMarker(body, marker.path, marker.value) : body;

@@ -6,12 +6,12 @@ import { load, startPass } from "../load/load.js";
 import { newPass, type Reading, read } from "../load/reading.js";
 import { parseDocument, parsedSource } from "../load/source.js";
 import { storedOf } from "../load/stored.js";
-import { markerIn } from "../marker.js";
+import { MOST_PROBLEMS } from "../schema/outcome.js";
 import { describeThrown, listIssues, quote } from "../text.js";
-import { type Difference, differences } from "../values/differences.js";
+import { type Difference, differences, isSameData } from "../values/differences.js";
 import { patched, valueAt } from "../values/paths.js";
-import { isObject, isPlain, type Table } from "../values/table.js";
-import { documentOf, markedForm } from "./stored.js";
+import { isPlain } from "../values/table.js";
+import { documentOf } from "./stored.js";
 
 /** A table inside a larger document, whose other parts are kept. */
 export interface Place {
@@ -21,25 +21,25 @@ export interface Place {
 
 export function write(reading: Reading, format: Format, bounds: Bounds, place?: Place): string | Uint8Array {
   const { around, path = [] } = place ?? {};
-  const whole = patched(around, [{ path, value: documentOf(reading) }]);
-  const heading = `The value cannot be stored as ${format.name}:`;
+  const document = documentOf(reading);
+  const whole = path.length ? patched(around, [{ path, value: document }]) : document;
+  const refuse = (issues: Issue[], cause?: unknown): MigrateError =>
+    invalidValue(`The value cannot be stored as ${format.name}:`, issues, cause);
   let trip: RoundTrip;
   try {
-    trip = roundTrip(whole, format, bounds);
+    trip = roundTrip(whole, format, bounds, path.length ? Infinity : reading.version["~compiled"].depth);
   } catch (cause) {
     const culprit = findCulprit(whole, format, bounds);
     const reason = describeThrown(cause).replace(/^Not valid .*?: |\\n.*/g, "");
-    const message = `${quote(valueAt(whole, culprit))} cannot be stored: ${reason}`;
-    throw invalidValue(heading, [{ path: culprit, message }], cause);
+    throw refuse([{ path: culprit, message: `${quote(valueAt(whole, culprit))} cannot be stored: ${reason}` }], cause);
   }
 
-  if (!path.length && readsAlike(reading, trip.parsed)) return trip.written;
-  const changes = differences(whole, trip.parsed);
+  const changes = isSameData(whole, trip.parsed) ? [] : differences(whole, trip.parsed);
   const outside = changes.filter((change) => path.some((key, index) => change.path[index] !== key));
   const misread = misreading(reading, valueAt(trip.parsed, path), changes.length > 0);
   if (!misread && !outside.length) return trip.written;
   const issues = (misread ? changes : outside).map(describeChange);
-  throw invalidValue(heading, issues.length ? issues : (misread ?? []));
+  throw refuse(issues.length ? issues : (misread ?? []));
 }
 
 export function toBytes(written: string | Uint8Array): Uint8Array {
@@ -51,19 +51,24 @@ interface RoundTrip {
   parsed: unknown;
 }
 
-export function roundTrip(document: unknown, format: Format, bounds: Bounds): RoundTrip {
+/** `depth` is the most that the schema accepts, where that is known. */
+export function roundTrip(document: unknown, format: Format, bounds: Bounds, depth?: number): RoundTrip {
   const written = format.stringify(document);
   // Text ends up as UTF-8, which cannot hold half a surrogate pair.
   const stored = typeof written === "string" ? written.replace(/[\ud800-\udfff]/gu, "\ufffd") : written;
-  return { written, parsed: parseDocument(format, stored, bounds) };
+  return { written, parsed: parseDocument(format, stored, bounds, depth) };
 }
 
-/** What is wrong with loading `parsed`, if anything. A change is harmless if the schema's value is the same. */
+/**
+ * What is wrong with loading `parsed`, if anything. It must give the reading's value. That goes without saying only if
+ * the data came back unchanged and no transform can see its order, or a key that was `undefined`.
+ */
 export function misreading(reading: Reading, parsed: unknown, changed: boolean): Issue[] | undefined {
   try {
     const { newest, migrated } = load(reading.version, parsedSource(parsed));
     if (migrated) return [{ path: [], message: "it would read back as an older version, or hold one" }];
-    return changesIn(reading, newest.value, changed);
+    const { transforms, branches } = reading.version["~compiled"];
+    return changed || transforms || branches ? changesIn(reading, newest.value, changed) : undefined;
   } catch (error) {
     if (!(error instanceof MigrateError)) throw error;
     const issues = error.code === "no-match" ? error.attempts[0]?.issues : undefined;
@@ -71,46 +76,16 @@ export function misreading(reading: Reading, parsed: unknown, changed: boolean):
   }
 }
 
-/**
- * A clock, or an instance that cannot be compared, differs between any two readings. That is not held against a
- * document whose data came back unchanged.
- */
 function changesIn(reading: Reading, readBack: unknown, changed: boolean): Issue[] | undefined {
-  let changes = differences(reading.value, readBack, Infinity);
+  let changes = isSameData(reading.value, readBack) ? [] : differences(reading.value, readBack, Infinity);
   if (changes.length && !changed) {
+    // A clock, or an instance that cannot be compared, differs between any two readings.
     const again = read(reading.version, storedOf(reading), newPass(startPass().context, "program"));
-    const noise = new Set(
-      again && differences(reading.value, again.value, Infinity).map(({ path }) => JSON.stringify(path)),
-    );
-    changes = changes.filter(({ path }) => !noise.has(JSON.stringify(path)));
+    const noise = again && differences(reading.value, again.value, Infinity);
+    const noisy = new Set(noise?.map(({ path }) => JSON.stringify(path)));
+    changes = changes.filter(({ path }) => !noisy.has(JSON.stringify(path)));
   }
-  return changes.length ? changes.slice(0, 100).map(describeChange) : undefined;
-}
-
-/** Whether the schema would be given the very same input again. Only a nested chain could still read it otherwise. */
-function readsAlike(reading: Reading, parsed: unknown): boolean {
-  const { marker, "~compiled": compiled } = reading.version;
-  return (
-    !compiled.branches &&
-    !(marker && markerIn(parsed, marker) === undefined) &&
-    isIdentical(markedForm(reading), parsed)
-  );
-}
-
-/** Plain data with the same keys in the same order, which no schema can tell apart. */
-function isIdentical(a: unknown, b: unknown): boolean {
-  if (!isObject(a) || !isObject(b)) return Object.is(a, b);
-  if (Array.isArray(a)) {
-    if (!Array.isArray(b) || a.length !== b.length || a.constructor !== Array) return false;
-    for (let index = 0; index < a.length; index++) if (!isIdentical(a[index], b[index])) return false;
-    return true;
-  }
-  if (!isPlain(a) || !isPlain(b)) return false;
-  const [keys, others] = [Object.keys(a), Object.keys(b)];
-  return (
-    keys.length === others.length &&
-    keys.every((key, index) => key === others[index] && isIdentical(a[key], (b as Table)[key]))
-  );
+  return changes.length ? changes.slice(0, MOST_PROBLEMS).map(describeChange) : undefined;
 }
 
 function describeChange({ path, before, after }: Difference): Issue {

@@ -15,7 +15,11 @@ for (const [format, write, read] of [
     const value = v.parse(head.schema, parse(document(bytes, 3)));
     const floor = () => write({ schema: 3, ...v.parse(head.schema, value) });
     assert.equal(serialize(head, value), floor());
-    const times = compare({ floor, ours: () => serialize(head, value), bare: () => v.parse(head.schema, read(floor())) });
+    const times = compare({
+      floor,
+      ours: () => serialize(head, value),
+      bare: () => v.parse(head.schema, read(floor())),
+    });
     row(format.name, size(floor()), duration(times.floor.ms), times.ours.ratio.toFixed(2), times.bare.ratio.toFixed(2));
   }
 }

@@ -108,6 +108,11 @@ describe("a field that is carried over", () => {
     expect(stepped(older, newer, same, {})).toEqual([{ t: 30000 }, { t: 30 }]);
   });
 
+  test("and the parts of an old default", () => {
+    const [older, newer] = [[30], [60]].map((all) => v.object({ all: v.optional(v.array(seconds()), all) }));
+    expect(stepped(older, newer, same, {})).toEqual([{ all: [30000] }, { all: [30] }]);
+  });
+
   test("is refused, not transformed again, if a new check fails on it", () => {
     const head = next(only(Job()), v.object({ t: seconds(v.minValue(60)) }), same, { marker: "v" });
     expect(refused(tryMigrate(head, "t = 30"), "migration-failed").message).toContain("received 30");

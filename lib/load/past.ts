@@ -1,0 +1,55 @@
+// What a step was given, in both forms, as it was before the step could change it.
+import { fieldsAt } from "../schema/layers.js";
+import type { Schema } from "../schema/shape.js";
+import { copyAll } from "../values/copy.js";
+import { getOwn, isObject, isTable } from "../values/table.js";
+import type { Context, Reading } from "./reading.js";
+import { originOf, storedOf } from "./stored.js";
+
+/** One part of the old data. */
+export interface Past {
+  value: unknown;
+  stored: unknown;
+  /** The schemas that may have read it. */
+  fields: () => Schema[];
+}
+
+export interface History {
+  whole: Past;
+  /** A table or a list is known again wherever a step moves it, so filtering a list loses nothing. */
+  byObject: Map<unknown, Past>;
+  context: Context;
+}
+
+export function historyOf(old: Reading, context: Context): History {
+  const copies = new Map<object, object>();
+  const byObject = new Map<unknown, Past>();
+  const pastOf = (reading: Reading): Past => ({
+    value: copyAll(reading.value, copies),
+    stored: storedOf(reading, context),
+    fields: () => [reading.version.schema],
+  });
+  const note = (value: unknown, atPlace: Past): void => {
+    if (!isObject(value) || byObject.has(value)) return;
+    // A transform may have moved a nested value away from its stored form.
+    const origin = originOf(value, context);
+    const past = origin && origin !== old && origin !== originOf(atPlace.stored, context) ? pastOf(origin) : atPlace;
+    byObject.set(value, past);
+    for (const key of keysOf(value)) note(getOwn(value, key), partOf(past, key));
+  };
+  const whole = pastOf(old);
+  note(old.value, whole);
+  return { whole, byObject, context };
+}
+
+export function partOf({ value, stored, fields }: Past, key: string | number): Past {
+  return {
+    value: getOwn(value, key),
+    stored: getOwn(stored, key),
+    fields: () => fields().flatMap((field) => fieldsAt(field, stored, [key])),
+  };
+}
+
+export function keysOf(value: unknown): (string | number)[] {
+  return Array.isArray(value) ? [...value.keys()] : isTable(value) ? Object.keys(value) : [];
+}
