@@ -2,9 +2,10 @@
 import { fieldsAt } from "../schema/layers.js";
 import type { Schema } from "../schema/shape.js";
 import { copyAll } from "../values/copy.js";
+import { isSameData } from "../values/differences.js";
 import { getOwn, isObject, isTable } from "../values/table.js";
 import type { Context, Reading } from "./reading.js";
-import { originOf, storedOf } from "./stored.js";
+import { formOf, originOf, storedOf } from "./stored.js";
 
 /** One part of the old data. */
 export interface Past {
@@ -21,7 +22,9 @@ export interface History {
   context: Context;
 }
 
-export function historyOf(old: Reading, context: Context): History {
+/** Nothing if the two forms are the same, as there is then nothing to carry over. */
+export function historyOf(old: Reading, context: Context): History | undefined {
+  if (!old.version["~compiled"].transforms || isSameData(unmarked(old), old.value)) return undefined;
   const copies = new Map<object, object>();
   const byObject = new Map<unknown, Past>();
   const pastOf = (reading: Reading): Past => ({
@@ -40,6 +43,10 @@ export function historyOf(old: Reading, context: Context): History {
   const whole = pastOf(old);
   note(old.value, whole);
   return { whole, byObject, context };
+}
+
+function unmarked(reading: Reading): unknown {
+  return formOf(reading, unmarked);
 }
 
 export function partOf({ value, stored, fields }: Past, key: string | number): Past {

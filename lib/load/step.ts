@@ -25,12 +25,12 @@ export function step(
   context: Context,
   isDerived = false,
 ): Eventually<Reading> {
-  const { marker, schema, "~compiled": compiled } = old.version;
+  const { marker, schema } = old.version;
   const awaits = convert === to.migrateAsync;
   let returned: unknown;
   try {
     if (awaits && !context.awaits) throw MUST_AWAIT;
-    const history = compiled.transforms && !isDerived && historyOf(old, context);
+    const history = !isDerived && historyOf(old, context);
     // Nothing needs the input after this step, so one that names a single parameter is not worth a copy.
     const isSpare = convert.length === 1 && !isDerived && !history && !old.nested;
     const stored = isSpare ? withoutMarker(old.input, marker, schema) : storedOf(old, context);

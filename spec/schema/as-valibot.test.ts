@@ -60,8 +60,12 @@ const { part } = fc.letrec((tie) => {
       both((a, b) => v.union([a, b])),
       both((a, b) => v.intersect([a, b])),
       both((a, b) => v.pipe(a, b)),
+      // valibot gives up on a variant once an option fails only a check, and we do not. The pipe makes that a type's failure.
       fc.tuple(tag, tag, inner, inner).map(([first, second, a, b]) => ({
-        schema: v.variant("t", [v.looseObject({ t: first, a: a.schema }), v.looseObject({ t: second, a: b.schema })]),
+        schema: v.variant("t", [
+          v.looseObject({ t: first, a: v.pipe(a.schema, v.any()) }),
+          v.looseObject({ t: second, a: b.schema }),
+        ]),
         values: record({ t: scalar, a: fc.oneof(a.values, b.values) }),
       })),
       inner.map(({ schema, values }) => ({

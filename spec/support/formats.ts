@@ -1,3 +1,4 @@
 import { decode, encode } from "@msgpack/msgpack";
+import type { BinaryFormat } from "try-migrate";
 
-export const msgpack = { name: "msgpack", binary: true, parse: decode, stringify: encode };
+export const msgpack: BinaryFormat = { name: "msgpack", binary: true, parse: decode, stringify: encode };

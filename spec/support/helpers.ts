@@ -1,29 +1,55 @@
 import { mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { defineVersion, MigrateError } from "try-migrate";
+import {
+  defineVersion,
+  type ErrorCode,
+  type Format,
+  type MarkerOption,
+  MigrateError,
+  type Result,
+  type Version,
+} from "try-migrate";
+import type { GenericSchema } from "valibot";
 import { expect, onTestFinished } from "vitest";
 import { root } from "./processes.js";
 
-export const same = (old) => old;
+export const same = <T>(old: T): T => old;
 
-export const only = (schema, options) => defineVersion({ version: 1, schema, ...options });
+interface Options {
+  version?: number;
+  format?: Format;
+  strict?: boolean;
+  marker?: MarkerOption;
+}
 
-export const next = (from, schema, migrate = same, options = {}) =>
-  defineVersion({ version: from.version + 1, from, schema, migrate, ...options });
+// biome-ignore lint/suspicious/noExplicitAny: steps in tests take and return wrong values on purpose
+type LooseStep = (old: any, stored: any) => unknown;
 
-export function loaded(result) {
+export const only = <S extends GenericSchema>(schema: S, options?: Options): Version<number, S> =>
+  defineVersion({ version: 1, schema, ...options });
+
+export const next = <S extends GenericSchema>(
+  from: Version,
+  schema: S,
+  migrate: LooseStep = same,
+  options: Options & { downgrade?: LooseStep } = {},
+): Version<number, S> => defineVersion({ version: from.version + 1, from, schema, migrate, ...options }) as never;
+
+type Outcome = { ok?: boolean; error?: unknown };
+
+export function loaded<Value>(result: Result<Value>): Value {
   if (!result.ok) throw result.error;
   return result.value;
 }
 
-export function refused(result, code) {
-  expect(result.error, result.ok ? "it loaded" : result.error.message).toMatchObject({ code });
-  expect(result.error).toBeInstanceOf(MigrateError);
-  return result.error;
+export function refused<Code extends ErrorCode>({ ok, error }: Outcome, code: Code): MigrateError<Code> {
+  expect(error, ok ? "it loaded" : (error as Error).message).toMatchObject({ code });
+  expect(error).toBeInstanceOf(MigrateError);
+  return error as MigrateError<Code>;
 }
 
-export function thrown(action, code) {
+export function thrown<Code extends ErrorCode>(action: () => unknown, code: Code): MigrateError<Code> {
   try {
     action();
   } catch (error) {
@@ -33,18 +59,19 @@ export function thrown(action, code) {
 }
 
 /** The closest version's issues, as `path: message` lines. */
-export function issues(result) {
+export function issues(result: Outcome): string[] {
   const { attempts, closest } = refused(result, "no-match");
-  return attempts.find(({ version }) => version === closest).issues.map((i) => `${i.path.join(".")}: ${i.message}`);
+  const found = attempts.find(({ version }) => version === closest)?.issues ?? [];
+  return found.map(({ path, message }) => `${path.join(".")}: ${message}`);
 }
 
-export function scratchFolder() {
+export function scratchFolder(): string {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "try-migrate-")));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
 
-export function writeFiles(folder, files) {
+export function writeFiles(folder: string, files: Record<string, string | Uint8Array>): void {
   for (const [path, text] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, path)), { recursive: true });
     writeFileSync(join(folder, path), text);
@@ -52,7 +79,7 @@ export function writeFiles(folder, files) {
 }
 
 /** A folder with these files, in which the built package and its development dependencies are installed. */
-export function scratchProject(files = {}) {
+export function scratchProject(files: Record<string, string | Uint8Array> = {}): string {
   const folder = scratchFolder();
   mkdirSync(join(folder, "node_modules"));
   symlinkSync(root, join(folder, "node_modules/try-migrate"));

@@ -1,5 +1,5 @@
 /** The source of a module with two chains of 100 versions: one by `evolve`, one by `defineVersion`. */
-export function longChains() {
+export function longChains(): string {
   const lines = [
     'import { type AnyVersion, defineVersion, detect, evolve,  migrate } from "try-migrate";',
     'import * as v from "valibot";',

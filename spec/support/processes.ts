@@ -1,5 +1,5 @@
 // Child processes import the built package, which finds itself by name from the project's root.
-import { spawn, spawnSync } from "node:child_process";
+import { type SpawnSyncOptions, type SpawnSyncReturns, spawn, spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
@@ -15,20 +15,28 @@ const PRELUDE = `
   const dropRoot = () => process.getuid() === 0 && process.setuid(65534);
 `;
 
-export const scriptArgs = (script, path = "") => ["--input-type=module", "-e", PRELUDE + script, path];
+export const scriptArgs = (script: string, path = ""): string[] => [
+  "--input-type=module",
+  "-e",
+  PRELUDE + script,
+  path,
+];
 
-export const startScript = (script, path) =>
+export const startScript = (script: string, path?: string) =>
   spawn(process.execPath, scriptArgs(script, path), { cwd: root, stdio: ["ignore", "pipe", "inherit"] });
 
-export function run(command, args, options) {
+type Options = Omit<SpawnSyncOptions, "encoding">;
+
+export function run(command: string, args: string[], options?: Options): SpawnSyncReturns<string> {
   return spawnSync(command, args, { cwd: root, encoding: "utf8", maxBuffer: 2 ** 28, ...options });
 }
 
 /** The output of a command that must succeed. */
-export function outputOf(command, args, options) {
+export function outputOf(command: string, args: string[], options?: Options): string {
   const { status, stdout, stderr, error } = run(command, args, options);
   if (status !== 0) throw new Error(`${command} failed (${error ?? status}):\n${stdout}${stderr}`);
   return stdout;
 }
 
-export const runScript = (script, path) => outputOf(process.execPath, scriptArgs(script, path));
+export const runScript = (script: string, path?: string): string =>
+  outputOf(process.execPath, scriptArgs(script, path));
