@@ -32,12 +32,10 @@ export function askValibot(schema: Schema, input: unknown, config: Config): Data
 /** `schemas` has an entry for each time that valibot may read this part. */
 function isAffordable(schemas: Schema[], input: unknown): boolean {
   const layers = schemas.flatMap((schema) => layersOf(schema, input));
-  // What a transform hands to a recursive schema cannot be counted beforehand.
-  if (
-    schemas.length > MOST_READS_OF_ONE_PART ||
-    layers.some((shape) => "steps" in shape && shape.steps.some(isRecursive))
-  )
-    return false;
+  // What a recursive schema gets from a parsed string cannot be counted beforehand.
+  const mayBeParsed = typeof input === "string" && input.length > 20;
+  if (mayBeParsed && layers.some((shape) => "steps" in shape && shape.steps.some(isRecursive))) return false;
+  if (schemas.length > MOST_READS_OF_ONE_PART) return false;
   const parts = layers.length && isObject(input) ? Object.entries(input) : [];
   return parts.every(([key, part]) =>
     isAffordable(

@@ -12,7 +12,7 @@ const scalar = fc.constantFrom(0, 1, 7, "a", "b", null, undefined);
 
 const told = (dataset, config) => [
   "supplied",
-  dataset?.typed,
+  dataset?.issues && dataset.typed,
   dataset?.issues?.map((issue) => [issue.type, issue.requirement, issue.message, v.getDotPath(issue)]),
   config === undefined,
 ];
