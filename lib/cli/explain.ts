@@ -31,15 +31,15 @@ export function explain(head: Version, { paths, table }: Call): Promise<number> 
         .reverse();
       print(`\nIt is read as version ${route[0]}. Steps: ${route.length > 1 ? route.join(" -> ") : "none"}`);
     }
-    // Throws if it does not load, which a fit alone does not promise.
-    const { migrated, stored } = await loadAsync(head, freshSource());
+    // A step that awaits may have effects, so it runs a second time only if the document is in doubt.
+    let doubt: MigrateError | undefined;
+    const { migrated, stored } = await loadAsync(head, freshSource(), { onAmbiguous: "error" }).catch((error) => {
+      if (!(error instanceof MigrateError) || error.code === "migration-failed") throw error;
+      doubt = error;
+      return loadAsync(head, freshSource());
+    });
     if (migrated && stored === head) print("A nested chain holds values to migrate.");
-    try {
-      await loadAsync(head, freshSource(), { onAmbiguous: "error" });
-    } catch (error) {
-      if (!(error instanceof MigrateError)) throw error;
-      print(`Warning: ${error.message}`);
-    }
+    if (doubt) print(`Warning: ${doubt.message}`);
     return 0;
   });
 }
