@@ -1,10 +1,10 @@
 // Bundles each entry point, because Node imports a few chunks much faster than one file per module.
 import { execFileSync } from "node:child_process";
-import { readFileSync, rmSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { build } from "esbuild";
 
-const { exports, bin = {} } = JSON.parse(readFileSync("package.json", "utf8"));
+const { exports, bin, dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 const outputs = [...Object.values(exports).flatMap((entry) => entry.default ?? []), ...Object.values(bin)];
 
 // When every entry point reaches all of the core, the core becomes a single chunk.
@@ -20,14 +20,17 @@ const oneCoreChunk = {
 };
 
 rmSync("dist", { recursive: true, force: true });
-await build({
+const { metafile } = await build({
   entryPoints: outputs.map((output) => output.replace("dist/", "lib/").replace(/\.js$/, ".ts")),
   outbase: "lib",
   outdir: "dist",
   chunkNames: "shared/[hash]",
   bundle: true,
   splitting: true,
-  packages: "external",
+  // The editor's two parsers are bundled: see docs/architecture.md.
+  external: ["node:*", ...Object.keys({ ...dependencies, ...peerDependencies })],
+  mainFields: ["module", "main"],
+  metafile: true,
   format: "esm",
   platform: "neutral",
   target: "es2022",
@@ -35,4 +38,12 @@ await build({
   plugins: [oneCoreChunk],
   logOverride: { "ignored-bare-import": "silent" },
 });
+
+const bundled = new Set(Object.keys(metafile.inputs).flatMap((path) => /.*node_modules\/[^/]+/.exec(path) ?? []));
+const notices = [...bundled].sort().map((folder) => {
+  const licence = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
+  return `${folder.split("/").at(-1)}\n\n${readFileSync(`${folder}/${licence}`, "utf8")}`;
+});
+writeFileSync("dist/THIRD-PARTY-LICENSES.txt", notices.join(`\n${"-".repeat(80)}\n\n`));
+
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly"], { stdio: "inherit" });

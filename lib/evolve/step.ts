@@ -72,7 +72,7 @@ export function derivedStep(moves: Moves, add: Additions, addedFields: Schema, i
     // What was read laxly has yet to pass the strict schema, and an open table may hold the key of the new marker.
     const isClash = version.marker && markerIn(reading.input, version.marker) !== undefined;
     if (isClash) return arrive(old, version, reading.input, context);
-    return version.strict && !old.version.strict ? arrive(old, version, storedOf(reading, context), context) : reading;
+    return version.strict && !old.version.strict ? arrive(old, version, storedOf(reading), context) : reading;
   };
 }
 
@@ -133,7 +133,7 @@ function ownValue(old: Reading, context: Context): Table {
   const fields = Object.entries(old.value as Table).map(([key, part]) => {
     const [field] = isObject(part) ? fieldsAt(schema, old.input, [key]) : [];
     if (!field || !compile(field, strict).transforms) return [key, copyAll(part, new Map())];
-    stored ??= storedOf(old, context);
+    stored ??= storedOf(old);
     const again = read(withSchema(old.version, field), getOwn(stored, key), newPass(context, "program"));
     return [key, again ? again.value : part];
   });

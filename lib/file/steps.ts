@@ -1,6 +1,5 @@
 // File logic is written once, as generators that yield system calls. Two drivers make those calls: blocking or not.
 import fs, { type Stats } from "node:fs";
-import { setTimeout } from "node:timers/promises";
 
 interface Calls {
   open(path: string, flags: string | number, mode?: number): number;
@@ -46,7 +45,7 @@ export function call<Name extends keyof Calls>(
 export function* sleep(milliseconds: number): Steps<void> {
   yield* either<unknown>(
     () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds),
-    () => setTimeout(milliseconds),
+    () => new Promise((resolve) => setTimeout(resolve, milliseconds)),
   );
 }
 

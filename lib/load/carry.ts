@@ -1,18 +1,19 @@
 // A transform applies once. A step gets a value and returns a stored form, so whatever it merely hands on would be
 // transformed again. Such a part is carried over: its old stored form takes its place, if the new schema makes the
 // same value of that.
-import type { Path } from "../error.js";
+import { demand, type Path } from "../error.js";
 import { fieldsAt, layersOf } from "../schema/layers.js";
 import type { Node, Schema } from "../schema/shape.js";
 import { supply } from "../schema/wrapper.js";
-import { copyAll } from "../values/copy.js";
+import { dotted } from "../text.js";
+import { mapParts } from "../values/copy.js";
 import { isSame } from "../values/differences.js";
 import { type Patch, patched, valueAt } from "../values/paths.js";
 import { getOwn } from "../values/table.js";
 import type { Version } from "../version.js";
+import { copyWithOrigins, noteOrigin, originOf } from "./origins.js";
 import { type History, keysOf, type Past, partOf } from "./past.js";
 import { type Context, newPass, read, withSchema } from "./reading.js";
-import { noteOrigin, originOf } from "./stored.js";
 
 /** An old stored form, to stand where the step returned `returned`. */
 interface Offer extends Patch {
@@ -33,6 +34,13 @@ export function carry(returned: unknown, to: Version, history: History): unknown
 function settle(returned: unknown, to: Version, history: History, offers: Offer[]): unknown {
   const make = (fields: Schema[], input: unknown): unknown[] => valuesOf(fields, input, to, history.context);
   const fieldsOf = ({ path }: Offer): Schema[] => fieldsAt(to.schema, returned, path);
+  /** Whether the new schema would do to the value just what the old one did to make it. */
+  const wouldRepeat = (offer: Offer): boolean => {
+    const twice = make(fieldsOf(offer), offer.returned);
+    return (
+      twice.length > 0 && !isSame(twice[0], offer.returned) && isSame(twice, make(offer.past.fields(), offer.returned))
+    );
+  };
   const taken: Offer[] = [];
   let open = offers;
   while (open.length) {
@@ -55,17 +63,14 @@ function settle(returned: unknown, to: Version, history: History, offers: Offer[
       if (trial === undefined && refused.size && !refused.has(offer)) return offer;
       const holds = trial !== undefined && isSame(valueAt(trial, offer.path), offer.returned);
       const others = holds ? [] : offer.others();
-      // If a new check refuses the stored form, that refusal is better than one transform applied twice.
-      const mustStand = (): boolean => {
-        const twice = make(fieldsOf(offer), offer.returned);
-        return (
-          twice.length > 0 &&
-          !isSame(twice[0], offer.returned) &&
-          isSame(twice, make(offer.past.fields(), offer.returned))
-        );
-      };
-      if (holds || (!others.length && refused.has(offer) && mustStand())) taken.push(offer);
-      return others;
+      if (!holds && (others.length || !wouldRepeat(offer))) return others;
+      // A stored form that a new check refuses is taken all the same, so that the check says why.
+      demand(
+        holds || refused.has(offer),
+        `${dotted(offer.path)} would be transformed twice; take it from the stored form`,
+      );
+      taken.push(offer);
+      return [];
     });
   }
   return patched(returned, taken);
@@ -88,14 +93,13 @@ function offersFor(
   const isUnchanged = isSame(returned, past.value);
   if (isUnchanged && isSame(returned, past.stored)) return [];
 
-  const { context } = history;
-  const origin = isChainItself ? undefined : originOf(past.stored, context);
+  const origin = isChainItself ? undefined : originOf(past.stored);
   if (origin) {
-    const stored = settle(returned, origin.version, history, offersFor(returned, past, [], [], history, true));
+    const stored = settle(returned, origin, history, offersFor(returned, past, [], [], history, true));
     if (stored === returned) return inParts();
     // A copy may be meant as another version of the chain, so only the very object keeps its origin.
-    const isKnown = originOf(returned, context) === origin;
-    const value = isKnown ? noteOrigin(stored, origin, context) : copyAll(stored, new Map());
+    const isKnown = originOf(returned) === origin;
+    const value = isKnown ? noteOrigin(stored, origin) : mapParts(stored, (part) => part);
     return [{ path, value, returned, past, others: inParts, isNested: true }];
   }
   if (!isUnchanged) return inParts();
@@ -111,13 +115,10 @@ function pastOf(returned: unknown, atPlace: Past, { byObject }: History): Past {
   return byObject.get(returned) ?? atPlace;
 }
 
-/** The value of each schema that accepts the input. Each reads a copy, in which nested values keep their origins. */
+/** The value of each schema that accepts the input. Each reads a copy, as a transform may change it. */
 function valuesOf(schemas: Schema[], input: unknown, version: Version, context: Context): unknown[] {
   return schemas.flatMap((schema) => {
-    const copies = new Map<object, object>();
-    const copy = copyAll(input, copies);
-    for (const [original, part] of copies) noteOrigin(part, originOf(original, context), context);
-    const reading = read(withSchema(version, schema), copy, newPass(context, "program"));
+    const reading = read(withSchema(version, schema), copyWithOrigins(input), newPass(context, "program"));
     return reading ? [reading.value] : [];
   });
 }

@@ -3,9 +3,11 @@ import { fieldsAt } from "../schema/layers.js";
 import type { Schema } from "../schema/shape.js";
 import { copyAll } from "../values/copy.js";
 import { isSameData } from "../values/differences.js";
+import { valueAt } from "../values/paths.js";
 import { getOwn, isObject, isTable } from "../values/table.js";
+import { noteOrigin } from "./origins.js";
 import type { Context, Reading } from "./reading.js";
-import { formOf, originOf, storedOf } from "./stored.js";
+import { formOf, storedOf } from "./stored.js";
 
 /** One part of the old data. */
 export interface Past {
@@ -29,20 +31,28 @@ export function historyOf(old: Reading, context: Context): History | undefined {
   const byObject = new Map<unknown, Past>();
   const pastOf = (reading: Reading): Past => ({
     value: copyAll(reading.value, copies),
-    stored: storedOf(reading, context),
+    stored: storedOf(reading),
     fields: () => [reading.version.schema],
   });
+  const moved = new Map(movedIn(old).map((inner) => [inner.value, inner]));
   const note = (value: unknown, atPlace: Past): void => {
     if (!isObject(value) || byObject.has(value)) return;
-    // A transform may have moved a nested value away from its stored form.
-    const origin = originOf(value, context);
-    const past = origin && origin !== old && origin !== originOf(atPlace.stored, context) ? pastOf(origin) : atPlace;
+    const inner = moved.get(value);
+    const past = inner ? pastOf(inner) : atPlace;
+    if (inner) noteOrigin(past.stored, inner.version);
     byObject.set(value, past);
     for (const key of keysOf(value)) note(getOwn(value, key), partOf(past, key));
   };
   const whole = pastOf(old);
   note(old.value, whole);
   return { whole, byObject, context };
+}
+
+/** The nested values, at any depth, that a transform has moved away from their stored forms. */
+function movedIn({ value, nested = [] }: Reading): Reading[] {
+  return nested.flatMap(({ path, reading, displaced }) =>
+    displaced || valueAt(value, path) !== reading.value ? [reading, ...movedIn(reading)] : movedIn(reading),
+  );
 }
 
 function unmarked(reading: Reading): unknown {

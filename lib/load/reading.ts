@@ -35,8 +35,6 @@ export interface Context {
   refuseAmbiguous?: boolean;
   /** The caller can wait for a step. */
   awaits?: boolean | undefined;
-  /** See `originOf`. */
-  origins?: WeakMap<object, Reading>;
 }
 
 export interface LoadPass extends Pass {

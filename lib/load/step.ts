@@ -33,7 +33,7 @@ export function step(
     const history = !isDerived && historyOf(old, context);
     // Nothing needs the input after this step, so one that names a single parameter is not worth a copy.
     const isSpare = convert.length === 1 && !isDerived && !history && !old.nested;
-    const stored = isSpare ? withoutMarker(old.input, marker, schema) : storedOf(old, context);
+    const stored = isSpare ? withoutMarker(old.input, marker, schema) : storedOf(old);
     returned = convert(old.value as never, stored as never);
     if (awaits) {
       return Promise.resolve(returned)

@@ -2,8 +2,8 @@
 import { withoutMarker } from "../marker.js";
 import { copyAll } from "../values/copy.js";
 import { patched } from "../values/paths.js";
-import { isObject } from "../values/table.js";
-import type { Context, Reading } from "./reading.js";
+import { noteOrigin } from "./origins.js";
+import type { Reading } from "./reading.js";
 
 /** The stored form without its marker. Each nested chain's part comes from `inner`, and all else goes through `keep`. */
 export function formOf(
@@ -16,20 +16,10 @@ export function formOf(
 }
 
 /** A copy of the stored form for the author's code: it has no markers, and every nested chain is at its newest. */
-export function storedOf(reading: Reading, context?: Context): unknown {
+export function storedOf(reading: Reading): unknown {
   return formOf(
     reading,
-    (inner) => noteOrigin(storedOf(inner, context), inner, context),
+    (inner) => noteOrigin(storedOf(inner), inner.version),
     (part) => copyAll(part, new Map()),
   );
-}
-
-/** The reading of a nested chain that an object is the value or the stored form of. */
-export function originOf(form: unknown, { origins }: Context): Reading | undefined {
-  return origins?.get(form as object);
-}
-
-export function noteOrigin(form: unknown, origin: Reading | undefined, context: Context | undefined): unknown {
-  if (origin && isObject(form)) context?.origins?.set(form, origin);
-  return form;
 }

@@ -3,8 +3,8 @@ import { MigrateError } from "../error.js";
 import { disagreements } from "../load/ambiguity.js";
 import { areKin } from "../load/chain.js";
 import { type Loaded, loadedFrom } from "../load/match.js";
+import { originOf } from "../load/origins.js";
 import { type Context, type LoadPass, newPass, type Reading, read } from "../load/reading.js";
-import { originOf } from "../load/stored.js";
 import { upgrade } from "../load/upgrade.js";
 import { useUp } from "../schema/memo.js";
 import type { Nested } from "../schema/outcome.js";
@@ -20,7 +20,7 @@ export function readGiven(head: Version, input: unknown, pass: LoadPass): Loaded
     useUp(within.memo, start);
     return reading;
   };
-  const origin = originOf(input, context)?.version;
+  const origin = originOf(input);
   const known = origin && areKin(head, origin) && readAs(origin);
   if (known) return bring(head, known, context);
 

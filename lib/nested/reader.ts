@@ -1,12 +1,12 @@
 // Reads a nested chain's value, and says what is wrong with it in terms of the outer document.
 import { MigrateError } from "../error.js";
-import { chainOf } from "../load/chain.js";
+import { areKin, chainOf } from "../load/chain.js";
 import { convert } from "../load/load.js";
 import { type Loaded, match } from "../load/match.js";
+import { noteOrigin, originOf } from "../load/origins.js";
 import { explain, type LoadPass, read } from "../load/reading.js";
 import { closestFirst, problemsWith, unknownMarker } from "../load/refusal.js";
 import { parsedSource } from "../load/source.js";
-import { noteOrigin } from "../load/stored.js";
 import { markerIn, withoutMarker } from "../marker.js";
 import { memoized, useUp } from "../schema/memo.js";
 import {
@@ -28,7 +28,6 @@ import { readGiven } from "./given.js";
 export function chainReader(head: Version): Reader {
   return memoized((input, outer) => {
     const pass = inMode(outer as LoadPass, "quick");
-    pass.context.origins ??= new WeakMap();
     const isMarked = chainOf(head).some(({ version: { marker } }) => marker && markerIn(input, marker) !== undefined);
     const isGiven = pass.from === "program" && !isMarked;
     const stored: LoadPass = pass.from === "program" ? { ...pass, from: "transform" } : pass;
@@ -44,7 +43,9 @@ export function chainReader(head: Version): Reader {
       }
       if (loaded) {
         const { newest: reading, migrated } = loaded;
-        return { value: noteOrigin(reading.value, reading, pass.context), nested: [{ path: [], reading, migrated }] };
+        const origin = isGiven ? originOf(input) : undefined;
+        const isForeign = !!origin && !areKin(head, origin);
+        return { value: noteOrigin(reading.value, head), nested: [{ path: [], reading, migrated, isForeign }] };
       }
       // A marker of a version that the chain lacks is as final as a failed migration.
       const unknown = unknownMarker(head, source);

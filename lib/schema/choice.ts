@@ -36,11 +36,16 @@ export function unionReader(schema: Schema, options: Reader[]): Reader {
 function readOptions(options: Reader[], input: unknown, pass: Pass): Outcome[] {
   const quick = inMode(pass, "quick");
   let outcomes: Outcome[] = [];
+  let foreign: Outcome | undefined;
   for (const read of options) {
     const outcome = read(input, quick);
-    if (!outcome.problems) return [outcome];
-    if (outcome.problems.some(({ final }) => final)) outcomes = [outcome];
+    const { problems, nested } = outcome;
+    // A nested value stays with its own chain, if that is an option too.
+    if (!problems && nested?.some(({ isForeign }) => isForeign)) foreign ??= outcome;
+    else if (!problems) return [(!nested && foreign) || outcome];
+    if (problems?.some(({ final }) => final)) outcomes = [outcome];
   }
+  if (foreign) return [foreign];
   if (pass === quick) return outcomes;
   outcomes = [];
   for (const read of options) {

@@ -37,6 +37,8 @@ export interface Nested<Reading = unknown> {
   migrated: boolean;
   /** It lies behind a transform, so `path` is no place in the stored document. */
   displaced?: boolean;
+  /** It fits, but came from another chain. */
+  isForeign?: boolean;
 }
 
 export interface Outcome {

@@ -1,6 +1,7 @@
 import { getGlobalConfig } from "valibot";
 import { boundsOf, checkValue, type Limits } from "../limits.js";
 import { assertHead } from "../load/chain.js";
+import { copyWithOrigins } from "../load/origins.js";
 import { attempt, causeOf, explain, issuesOf, type Reading } from "../load/reading.js";
 import { passFor } from "../load/step.js";
 import { describeThrown } from "../text.js";
@@ -36,7 +37,7 @@ export function accept(head: Version, value: unknown, { to, limits }: WriteOptio
   let input: unknown;
   try {
     checkValue(value, bounds);
-    input = copyAll(value);
+    input = head["~compiled"].branches ? copyWithOrigins(value) : copyAll(value);
   } catch (cause) {
     throw invalidValue(heading, [{ path: [], message: describeThrown(cause) }], cause);
   }

@@ -118,6 +118,14 @@ describe("a field that is carried over", () => {
     expect(refused(tryMigrate(head, "t = 30"), "migration-failed").message).toContain("received 30");
   });
 
+  test("or if its stored form cannot be found", () => {
+    const schema = v.object({ all: via(v.array(seconds()), (all) => all.slice(1)) });
+    const head = next(only(schema), schema, ({ all }) => ({ all: [...all, 7] }), { marker: "v" });
+    expect(refused(tryMigrate(head, "all = [1, 2]"), "migration-failed").message).toContain(
+      "all.0 would be transformed twice",
+    );
+  });
+
   test("on the way down", () => {
     const head = next(only(Job()), WithRetries(), spread, { downgrade: ({ t }) => ({ t }) });
     expect(serialize(head, { t: 30, retries: 1 }, { to: 1 })).toBe("t = 30\n");

@@ -1,4 +1,5 @@
 import { json, migrate, serialize, tryMigrate, tryMigrateValue, versioned } from "try-migrate";
+import { rewrite } from "try-migrate/edit";
 import * as v from "valibot";
 import { describe, expect, test } from "vitest";
 import { issues, loaded, next, only, refused, same, thrown } from "../support/helpers.js";
@@ -224,4 +225,13 @@ describe("a union of chains blames the option that came closest", () => {
       expect(issues(tryMigrateValue(only(v.union(order)), value)).join()).toMatch(blame);
     }
   });
+});
+
+test("in a union of chains of one shape, a value stays with its own", () => {
+  const [Cat, Dog] = ["cat", "dog"].map((marker) => only(v.object({ name: v.string() }), { marker }));
+  const Home = only(v.object({ pet: v.union([versioned(Cat), versioned(Dog)]), n: v.number() }), { marker: "v" });
+  const text = 'v = 1\nn = 1\n\n[pet]\ndog = 1\nname = "a"\n';
+  expect(serialize(Home, migrate(Home, text))).toBe(text);
+  expect(rewrite(Home, text, { change: (home) => ({ ...home, n: 2 }) })).toBe(text.replace("n = 1", "n = 2"));
+  expect(rewrite(next(Home, Home.schema), text)).toBe(text.replace("v = 1", "v = 2"));
 });
