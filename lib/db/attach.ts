@@ -12,6 +12,7 @@ import type { Connection } from "./connection.js";
 /** "trym" in ASCII. */
 const APPLICATION_ID = 0x7472796d;
 const FORMAT = 1;
+const CACHE_KIB = 16_384;
 const LARGEST_IDLE_LOG = 2 ** 24;
 
 export function attach(connection: Connection, timeout: number): void {
@@ -26,6 +27,7 @@ export function attach(connection: Connection, timeout: number): void {
   if (path !== ":memory:") inspect(connection);
   connection.run("ATTACH ? AS file", [path === ":memory:" ? path : absolute(path)]);
   connection.get("PRAGMA file.synchronous = FULL");
+  connection.get(`PRAGMA file.cache_size = -${CACHE_KIB}`);
   connection.get(`PRAGMA file.journal_size_limit = ${LARGEST_IDLE_LOG}`);
 }
 

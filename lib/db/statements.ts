@@ -3,22 +3,23 @@ import { pageQuery, VERSION } from "./page.js";
 export type Statements = ReturnType<typeof statementsFor>;
 
 /** The SQL for one table. A query gives no row once the collection's stamp is another, so no read is ever stale. */
-export function statementsFor(name: string, columnNames: string[], stamp: number) {
+export function statementsFor(name: string, columnNames: string[], version: number, stamp: number) {
   const table = `"${name}"`;
   const columns = columnNames.map((column) => `"${column}"`);
   const guarded = (query: string): string => `SELECT (${query}) FROM "$collections" WHERE stamp = ${stamp}`;
   const rows = (rest: string): string =>
     guarded(pageQuery(["id", ...columns.map((column) => `hex(${column})`)].join(" || ' ' || "), rest));
   const written = ["version", "body", ...columns];
-  const values = written.map(() => "?");
-  const insert = `INSERT INTO ${table} (${written}, id) VALUES (${values}, ?)`;
+  const values = [version, "?", ...columns.map(() => "?")];
+  const insert = `INSERT INTO ${table} (${written}) VALUES (${values})`;
   const byVersion = `FROM ${table} INDEXED BY "${name}:version"`;
   return {
     current: guarded("SELECT NULL"),
     insert,
+    insertAt: `INSERT INTO ${table} (${written}, id) VALUES (${values}, ?)`,
     upsert: `${insert} ON CONFLICT (key) DO UPDATE SET (${written}) = (${written.map((column) => `excluded.${column}`)})`,
     replace: `UPDATE ${table} SET (${written}) = (${values}) WHERE id = ?`,
-    replaceBody: `UPDATE ${table} SET version = ?, body = ? WHERE id = ?`,
+    replaceBody: `UPDATE ${table} SET version = ${version}, body = ? WHERE id = ?`,
     remove: `DELETE FROM ${table} WHERE key = ?`,
     keyOf: guarded(`SELECT hex(key) FROM ${table} WHERE id = ?`),
     size: guarded(`SELECT count(*) FROM ${table}`),
@@ -32,7 +33,7 @@ export function statementsFor(name: string, columnNames: string[], stamp: number
       const from = `FROM ${table} INDEXED BY "${name}:${columnNames[place]}"`;
       const within = `${from} WHERE ${column} >= ? AND ${column} < ?`;
       return {
-        get: guarded(`SELECT hex(version || ' ' || body) ${from} WHERE ${column} = ?`),
+        get: guarded(`SELECT ${VERSION} || ' ' || hex(body) ${from} WHERE ${column} = ?`),
         find: rows(`${from} WHERE ${column} = ?`),
         count: guarded(`SELECT count(*) ${within}`),
         countSome: guarded(`SELECT count(*) FROM (SELECT 1 ${within} LIMIT CAST(? AS INTEGER))`),

@@ -48,7 +48,7 @@ export class Table {
   ) {
     this.#sqlName = as;
     this.#columns = layout.keys.map(({ name }) => (name === null ? "key" : `by:${sqlName(name)}`));
-    this.#sql = statementsFor(as, this.#columns, stamp);
+    this.#sql = statementsFor(as, this.#columns, layout.version, stamp);
   }
 
   create(): void {
@@ -88,11 +88,10 @@ export class Table {
   }
 
   get(place: number, entry: Encoded): Stored | undefined {
-    const hex = this.#select(this.#byKey(place).get, [toBuffer(entry)]) as string | null;
-    if (hex === null) return undefined;
-    const bytes = Buffer.from(hex, "hex");
-    const end = bytes.indexOf(32);
-    return { version: Number(bytes.toString("latin1", 0, end)), body: bytes.subarray(end + 1) };
+    const found = this.#select(this.#byKey(place).get, [toBuffer(entry)]) as string | null;
+    if (found === null) return undefined;
+    const space = found.indexOf(" ");
+    return { version: Number(found.slice(0, space)), body: Buffer.from(found.slice(space + 1), "hex") };
   }
 
   find(place: number, entry: Encoded): NumberedRow | undefined {
@@ -137,19 +136,19 @@ export class Table {
     return JSON.parse(this.#select(this.#sql.versions, []) as string);
   }
 
-  /** These three give the number of rows changed, or `TAKEN`. */
-  insert(row: Row, id: number | null = null): number {
-    return this.connection.run(this.#sql.insert, parametersOf(row, id));
+  /** These three store a row of the layout's version. They give the number of rows changed, or `TAKEN`. */
+  insert(row: Row, id?: number): number {
+    return this.connection.run(id === undefined ? this.#sql.insert : this.#sql.insertAt, parametersOf(row, id));
   }
 
   upsert(row: Row): number {
-    return this.connection.run(this.#sql.upsert, parametersOf(row, null));
+    return this.connection.run(this.#sql.upsert, parametersOf(row));
   }
 
   replace(row: Row, { id, entries }: NumberedRow): number {
     // SQLite rewrites the index of every column that is set, changed or not.
     return row.entries.every((entry, place) => entry === entries[place])
-      ? this.connection.run(this.#sql.replaceBody, [row.version, row.body, id])
+      ? this.connection.run(this.#sql.replaceBody, [row.body, id])
       : this.connection.run(this.#sql.replace, parametersOf(row, id));
   }
 
@@ -190,10 +189,10 @@ export class Table {
   }
 }
 
-function parametersOf({ version, body, entries }: Row, id: number | null): Parameter[] {
-  const parameters: Parameter[] = [version, body];
+function parametersOf({ body, entries }: Row, id?: number): Parameter[] {
+  const parameters: Parameter[] = [body];
   for (const entry of entries) parameters.push(entry === undefined ? null : toBuffer(entry));
-  parameters.push(id);
+  if (id !== undefined) parameters.push(id);
   return parameters;
 }
 

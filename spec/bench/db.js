@@ -48,7 +48,7 @@ function ours(path) {
 /** By default with the indexes that ours has. A lean one makes the key SQLite's own row number, and cannot find old records. */
 function handWritten(path, isLean = false) {
   const db = new (builtIn?.DatabaseSync ?? require("libsql"))(path);
-  db.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
+  db.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -16384;
     CREATE TABLE people (id ${isLean ? "INTEGER" : ""} NOT NULL PRIMARY KEY, version, body, email UNIQUE, country, city);
     ${isLean ? "" : "CREATE INDEX by_version ON people (version);"}
     CREATE INDEX by_place ON people (country, city, id)`);

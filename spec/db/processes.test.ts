@@ -52,10 +52,10 @@ test("after a kill, every commit that returned is there, and none is half there"
 });
 
 test("a kill amid an upgrade leaves the old release's database", async () => {
-  const all = many(4000);
+  const all = many(8000);
   const path = filled(items, all);
   const script = `openAs(V2((old) => {
-    if (old.id === 3500) for (fs.writeSync(1, "here"); ; );
+    if (old.id === 7500) for (fs.writeSync(1, "here"); ; );
     return { ...old, text: old.text + "!" };
   }))`;
   await killed(script, path, 0);
