@@ -5,7 +5,7 @@ import { defusePromise } from "../values/table.js";
 import { type Driver, openDriver, type Parameter, resultCodeOf, type Statement } from "./driver.js";
 
 /** Something that waits for the end of the transaction it happened in. */
-export interface Pending {
+interface Pending {
   committed?(): void;
   undone?(): void;
 }

@@ -186,7 +186,7 @@ if (script === fileURLToPath(import.meta.url) && path) {
   const home = fs.mkdtempSync(join(tmpdir(), "try-migrate-bench-"));
   try {
     await speed(home);
-    if (!process.env.QUICK) scaling(home);
+    scaling(home);
   } finally {
     fs.rmSync(home, { recursive: true });
   }
