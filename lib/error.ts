@@ -36,8 +36,15 @@ export type ErrorCode = keyof FieldsByCode;
 
 type Details<Code extends ErrorCode = ErrorCode> = { [C in Code]: { code: C } & FieldsByCode[C] }[Code];
 
+/** In a database, any refusal may name the records that it concerns. */
+interface InDatabase {
+  collection?: string;
+  key?: unknown;
+  records?: unknown[];
+}
+
 /** Every refusal of the library. `code` narrows the other fields; `cause` holds the original error. */
-export type MigrateError<Code extends ErrorCode = ErrorCode> = Error & Details<Code>;
+export type MigrateError<Code extends ErrorCode = ErrorCode> = Error & Details<Code> & InDatabase;
 
 interface MigrateErrorConstructor {
   new (message: string, details: Details & { cause?: unknown }): MigrateError;

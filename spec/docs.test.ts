@@ -71,7 +71,7 @@ test.each(pages)("the links of %s lead somewhere", (page) => {
 
 test("the README lists every page, and the reference every export and error code", () => {
   for (const page of pages.slice(1)) expect(read("README.md")).toContain(`(${page})`);
-  const entries = ["", "check/", "file/", "envelope/", "buildpack/"]
+  const entries = ["", "check/", "edit/", "file/", "envelope/", "buildpack/", "db/"]
     .map((folder) => read(`lib/${folder}index.ts`))
     .join("\n");
   const listed = [...entries.matchAll(/^export (?:type )?{([^}]*)}/gm)].flatMap(([, names]) =>
@@ -83,7 +83,7 @@ test("the README lists every page, and the reference every export and error code
       .match(/interface FieldsByCode {[\s\S]*?\n}/)[0]
       .matchAll(/^ {2}"?([\w-]+)"?:/gm),
   ].map(([, code]) => code);
-  expect(codes).toHaveLength(15);
+  expect(codes).toHaveLength(17);
   expect(
     [...listed, ...declared, ...codes].filter((name) => !new RegExp(`\`${name}[\`(<]`).test(read("docs/api.md"))),
   ).toEqual([]);

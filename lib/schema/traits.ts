@@ -47,7 +47,3 @@ export function plainTypeOf(schema: Schema): string {
 export function acceptsAnything(schema: Schema): boolean {
   return /^(any|unknown)$/.test(leafTypeOf(schema));
 }
-
-export function ignoresInput(resolve: (input: unknown) => Schema): boolean {
-  return String(resolve).startsWith("()");
-}

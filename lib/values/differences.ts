@@ -41,17 +41,22 @@ export function isSame(before: unknown, after: unknown): boolean {
 }
 
 /** Much quicker than `differences`, but says yes only of shallow trees of tables and arrays. */
-export function isSameData(a: unknown, b: unknown, depth = 0): boolean {
+export function isSameData(a: unknown, b: unknown, inOrder = false, depth = 0): boolean {
   if (!isObject(a) || !isObject(b) || depth > 20) return Object.is(a, b);
   if (Array.isArray(a)) {
     let index = Array.isArray(b) && a.length === b.length ? 0 : -1;
-    while (index >= 0 && index < a.length && isSameData(a[index], (b as unknown[])[index], depth + 1)) index++;
+    while (index >= 0 && index < a.length && isSameData(a[index], (b as unknown[])[index], inOrder, depth + 1)) index++;
     return index === a.length;
   }
   if (!isPlain(a) || !isPlain(b)) return false;
-  const keys = Object.keys(a);
-  for (const key of keys) if (a[key] === undefined || !isSameData(a[key], b[key], depth + 1)) return false;
-  return keys.length === Object.keys(b).length;
+  const others = Object.keys(b);
+  let count = 0;
+  for (const key in a) {
+    const part = a[key];
+    const isThere = key === others[count++] || (!inOrder && Object.hasOwn(b, key));
+    if (!isThere || !isSameData(part, b[key], inOrder, depth + 1)) return false;
+  }
+  return count === others.length;
 }
 
 /** Two objects as tables or arrays to compare key by key, unless they are plainly unlike. */

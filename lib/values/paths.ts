@@ -12,8 +12,8 @@ export function valueAt(root: unknown, path: Readonly<Path>): unknown {
 }
 
 /** `root` with the patches in it, unchanged itself. Each part that no patch reaches goes through `keep`. */
-export function patched(root: unknown, patches: Patch[], keep = (part: unknown) => part, depth = 0): unknown {
-  if (!patches.length) return keep(root);
+export function patched(root: unknown, patches: Patch[], keep?: (part: unknown) => unknown, depth = 0): unknown {
+  if (!patches.length) return keep ? keep(root) : root;
   const byKey = new Map<string, Patch[]>();
   for (const patch of patches) {
     if (patch.path.length === depth) return patch.value;

@@ -18,10 +18,16 @@ export function bodyOf(reading: Reading): unknown {
 }
 
 /** The document, made of the reading's own parts. */
-function markedForm(reading: Reading): unknown {
+export function markedForm(reading: Reading): unknown {
   const { marker } = reading.version;
   const body = formOf(reading, markedForm);
   return marker ? withMarker(body, marker.path, marker.value) : body;
+}
+
+export function holdsUndefined(value: unknown): boolean {
+  if (Array.isArray(value)) return value.some(holdsUndefined);
+  if (isPlain(value)) for (const key in value) if (holdsUndefined(value[key])) return true;
+  return value === undefined;
 }
 
 /** Some formats would write `undefined` as null. */

@@ -6,12 +6,13 @@ import { load, startPass } from "../load/load.js";
 import { newPass, type Reading, read } from "../load/reading.js";
 import { parseDocument, parsedSource } from "../load/source.js";
 import { storedOf } from "../load/stored.js";
+import { markerIn } from "../marker.js";
 import { MOST_PROBLEMS } from "../schema/outcome.js";
 import { describeThrown, listIssues, quote } from "../text.js";
 import { type Difference, differences, isSameData } from "../values/differences.js";
 import { patched, valueAt } from "../values/paths.js";
 import { isPlain } from "../values/table.js";
-import { documentOf } from "./stored.js";
+import { documentOf, holdsUndefined, markedForm } from "./stored.js";
 
 /** A table inside a larger document, whose other parts are kept. */
 export interface Place {
@@ -21,19 +22,24 @@ export interface Place {
 
 export function write(reading: Reading, format: Format, bounds: Bounds, place?: Place): string | Uint8Array {
   const { around, path = [] } = place ?? {};
-  const document = documentOf(reading);
+  const { marker, "~compiled": compiled } = reading.version;
+  const form = markedForm(reading);
+  const document = holdsUndefined(form) ? documentOf(reading) : form;
   const whole = path.length ? patched(around, [{ path, value: document }]) : document;
   const refuse = (issues: Issue[], cause?: unknown): MigrateError =>
     invalidValue(`The value cannot be stored as ${format.name}:`, issues, cause);
   let trip: RoundTrip;
   try {
-    trip = roundTrip(whole, format, bounds, path.length ? Infinity : reading.version["~compiled"].depth);
+    trip = roundTrip(whole, format, bounds, path.length ? Infinity : compiled.depth);
   } catch (cause) {
     const culprit = findCulprit(whole, format, bounds);
     const reason = describeThrown(cause).replace(/^Not valid .*?: |\\n.*/g, "");
     throw refuse([{ path: culprit, message: `${quote(valueAt(whole, culprit))} cannot be stored: ${reason}` }], cause);
   }
 
+  // A schema that is given the very same input again gives the same value, unless a nested chain has a say.
+  const isMarked = !marker || markerIn(form, marker) !== undefined;
+  if (!compiled.branches && isMarked && isSameData(form, trip.parsed, true) && !path.length) return trip.written;
   const changes = isSameData(whole, trip.parsed) ? [] : differences(whole, trip.parsed);
   const outside = changes.filter((change) => path.some((key, index) => change.path[index] !== key));
   const misread = misreading(reading, valueAt(trip.parsed, path), changes.length > 0);
