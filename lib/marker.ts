@@ -9,7 +9,7 @@ import { getOwn, isObject, isTable, setOwn, type Table, without } from "./values
 
 /** The key and value that name a version inside its documents. */
 export interface Marker {
-  readonly key: string | readonly string[];
+  readonly key: string;
   /** The keys that lead to it, outermost first. */
   readonly path: readonly string[];
   readonly value: string | number;
@@ -37,15 +37,18 @@ export function defineMarker(
   const inherited = from?.marker;
   if (option === undefined) {
     if (!inherited) return undefined;
-    need(inherited.numbered, ` needs its own marker: { key: ${JSON.stringify(inherited.key)}, value }`);
+    need(
+      inherited.numbered,
+      ` needs its own marker: { key: ${JSON.stringify(inherited.path.length > 1 ? inherited.path : inherited.key)}, value }`,
+    );
   }
-  const given = (isObject(option) ? option : { key: option === undefined ? inherited?.key : option }) as Marker;
+  const given = (isObject(option) ? option : { key: option === undefined ? inherited?.path : option }) as Marker;
   const { key, value = version } = given;
   const path = Object.freeze([key].flat());
   const isKey = path.length && path.every((part) => part && typeof part === "string");
   const isValue = typeof value === "string" || Number.isFinite(value);
   need(isKey && isValue, ": marker must be a key, or { key, value } with a string or a number as the value");
-  const marker = Object.freeze({ key, path, value, numbered: given.value === undefined });
+  const marker = Object.freeze({ key: path.join("."), path, value, numbered: given.value === undefined });
   for (let older = from; older; older = older.from) {
     need(!isNamedBy(older.marker, marker, value), ` has the marker of version ${older.version}. Give it another value`);
   }

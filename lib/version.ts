@@ -3,8 +3,10 @@ import { demand } from "./error.js";
 import type { Format } from "./formats/format.js";
 import { toml } from "./formats/toml.js";
 import { defineMarker, type Marker, type MarkerOption } from "./marker.js";
+import { layersOf } from "./schema/layers.js";
 import { nearMiss } from "./schema/near-miss.js";
 import { type Compiled, compile } from "./schema/reader.js";
+import type { Shape } from "./schema/shape.js";
 import { quote } from "./text.js";
 import { isObject } from "./values/table.js";
 
@@ -219,6 +221,18 @@ export function isUint32(value: unknown): value is number {
 
 export function isVersion(value: unknown): value is Version {
   return isObject(value) && "~compiled" in value;
+}
+
+/** The chain that a schema from `versioned` stands for. The schema layer knows no versions, and leaves it untyped. */
+export function headOf(shape: Shape & { kind: "chain" }): Version {
+  return shape.head as Version;
+}
+
+/** The nested chains that may read an input. */
+export function headsIn(schemas: GenericSchema[], input: unknown): Version[] {
+  return schemas
+    .flatMap((schema) => layersOf(schema, input))
+    .flatMap((shape) => (shape.kind === "chain" ? headOf(shape) : []));
 }
 
 /** A misspelt `marker` or `strict` would otherwise be ignored, and weaken the chain unseen. */

@@ -3,9 +3,9 @@
 import { TomlDate } from "smol-toml";
 import * as v from "valibot";
 import { chainOf } from "../load/chain.js";
-import { headOf } from "../nested/versioned.js";
 import { type Action, ANYTHING, type Schema, shapeOf, type TableShape } from "../schema/shape.js";
 import { hasDefault, whenAbsent } from "../schema/traits.js";
+import { headOf } from "../version.js";
 import { documentsOf } from "./documents.js";
 import { fixedTarget } from "./lazy.js";
 import { type Atom, type Field, fieldOf, KINDS, type Kind, type Term, termOf, UNSEEN } from "./terms.js";
@@ -78,7 +78,7 @@ function expand({ schema, strict }: Term): Atom[] {
     case "fallback":
       return [...atoms(shape.wrapped), ...everything(KINDS, ["v.fallback"])].map(changed);
     case "chain":
-      return chainOf(headOf(schema)).flatMap((link) =>
+      return chainOf(headOf(shape)).flatMap((link) =>
         documentsOf(link, atomsOf, false).map((atom) => changed(doubted(atom, "a nested chain"))),
       );
   }

@@ -1,9 +1,8 @@
 // Stable text for what a chain accepts. Key order, messages and metadata are left out: they change no outcome.
 import { areKin, chainOf } from "../load/chain.js";
-import { headOf } from "../nested/versioned.js";
 import { type Action, type Schema, shapeOf } from "../schema/shape.js";
 import { isObject, isPlain } from "../values/table.js";
-import type { Version } from "../version.js";
+import { headOf, type Version } from "../version.js";
 import { nameOf } from "./atoms.js";
 import { hasParameter } from "./lazy.js";
 
@@ -111,11 +110,11 @@ function spell(schema: Schema, around: object[], catalogue?: Catalogue): string 
     case "lazy":
       return describeLazy(shape.resolve, around, catalogue);
     case "chain":
-      if (catalogue) return call(refer(headOf(schema), inside, catalogue));
+      if (catalogue) return call(refer(headOf(shape), inside, catalogue));
       return call(
         block(
           "[",
-          versionsOf(headOf(schema)).map((version) => describeVersion(version, inside)),
+          versionsOf(headOf(shape)).map((version) => describeVersion(version, inside)),
           "]",
         ),
       );
@@ -130,7 +129,8 @@ function describeLazy(resolve: (input: unknown) => Schema, around: object[], cat
   // A getter that builds its schema anew is known by itself, and one that a factory makes anew by its text.
   const alike = around.filter((other) => typeof other === "function" && String(other) === String(resolve));
   const target = resolve(undefined);
-  if (catalogue?.texts.has(headOf(target))) return describe(target, around, catalogue);
+  const shape = shapeOf(target);
+  if (shape.kind === "chain" && catalogue?.texts.has(headOf(shape))) return describe(target, around, catalogue);
   const isAgain = !around.includes(target) && (alike.includes(resolve) || alike.length >= MOST_LAZY_LEVELS);
   if (isAgain) return `recursion(${around.length - around.indexOf(alike.at(-1) as object)} up)`;
   return describe(target, around.includes(target) ? around : [...around, resolve], catalogue);

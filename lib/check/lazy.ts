@@ -9,14 +9,10 @@ function textOf(getter: Getter): string {
 
 /** Its `length` alone overlooks a rest parameter, and one with a default. */
 export function hasParameter(getter: Getter): boolean {
-  const text = textOf(getter);
-  return (
-    getter.length > 0 ||
-    !text
-      .slice(text.indexOf("(") + 1)
-      .trimStart()
-      .startsWith(")")
-  );
+  const [name = "", parameters = ""] = textOf(getter).split("(");
+  // A comment, or a quoted or computed name, may hold parentheses of its own.
+  const isPlainName = ![..."/[\"'"].some((char) => name.includes(char));
+  return getter.length > 0 || !isPlainName || !parameters.trimStart().startsWith(")");
 }
 
 /** Ways for a function that is not an arrow to reach an input that it does not name. */

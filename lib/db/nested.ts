@@ -1,6 +1,6 @@
 // Finds the chains nested in a schema. They can grow while the chain around them keeps its number.
 import { partsOf, type Schema, shapeOf } from "../schema/shape.js";
-import type { Version } from "../version.js";
+import { headOf, type Version } from "../version.js";
 
 /** As the file notes it. */
 export interface NestedChain {
@@ -20,7 +20,7 @@ export function chainsIn(
   around: object[] = [],
 ): { path: string[]; head: Version }[] {
   const shape = shapeOf(schema);
-  if (shape.kind === "chain") return [{ path, head: shape.head }];
+  if (shape.kind === "chain") return [{ path, head: headOf(shape) }];
   if (shape.kind === "lazy") {
     const { resolve } = shape;
     // A getter that a factory makes anew at every level is known by its text.

@@ -1,8 +1,9 @@
 // The step that evolve derives. The fields that it keeps have the same schemas on both sides, so they are carried over
 // by construction: both of their forms move on, and only added fields are read.
 import type { Link } from "../load/chain.js";
+import { copyWithOrigins } from "../load/origins.js";
 import { type Context, newPass, type Reading, read, withSchema } from "../load/reading.js";
-import { arrive, stepThrew } from "../load/step.js";
+import { arrive, step, stepThrew } from "../load/step.js";
 import { storedOf } from "../load/stored.js";
 import type { DerivedStep } from "../load/upgrade.js";
 import { markerIn, withoutMarker } from "../marker.js";
@@ -13,6 +14,7 @@ import type { Schema } from "../schema/shape.js";
 import { supply } from "../schema/wrapper.js";
 import { quote } from "../text.js";
 import { copyAll } from "../values/copy.js";
+import { isSame } from "../values/differences.js";
 import { valueAt } from "../values/paths.js";
 import { defusePromise, getOwn, isObject, isPlain, setOwn, type Table } from "../values/table.js";
 import type { KeyChange, Version } from "../version.js";
@@ -56,19 +58,19 @@ export function derivedStep(moves: Moves, add: Additions, addedFields: Schema, i
   return (old, link, context) => {
     const { version } = link;
     if (!adds && !isOpen && old.version.strict && version.strict) return moved(old, runFrom(link));
-    let supplied: Table;
-    let kept: Table;
+    let input: Table;
     try {
-      kept = (
-        old.version.strict ? withoutMarker(old.input, old.version.marker, old.version.schema) : laxlyKept(old, context)
-      ) as Table;
-      if (isOpen) rearrange(kept, moves, add);
-      supplied = addedValues(add, computes && ownValue(old, context));
+      input = old.version.strict ? tableOf(old) : laxlyKept(old, context);
+      if (isOpen) rearrange(input, moves, add);
     } catch (cause) {
       throw stepThrew(old, version, cause);
     }
     part ??= withSchema(version, addedFields);
-    const reading = moved({ ...old, input: kept }, { version, moves }, arrive(old, part, supplied, context));
+    // What a function makes of the old value is a step like any other, and may carry a part of it over.
+    const added = computes
+      ? (step({ ...old, value: ownValue(old, context) }, part, (value) => addedValues(add, value), context) as Reading)
+      : arrive(old, part, addedValues(add, undefined), context);
+    const reading = moved({ ...old, input }, { version, moves }, added);
     // What was read laxly has yet to pass the strict schema, and an open table may hold the key of the new marker.
     const isClash = version.marker && markerIn(reading.input, version.marker) !== undefined;
     if (isClash) return arrive(old, version, reading.input, context);
@@ -94,7 +96,7 @@ function runFrom(first: Link): Run {
   for (let link: Link | undefined = first; link; link = link.newer) {
     const { "~change": change, strict, marker, from } = link.version;
     // A table that the run keeps may hold the key of a marker that is new in it.
-    const isNewPlace = marker && marker.path.length > 1 && marker.key !== from?.marker?.key;
+    const isNewPlace = marker && marker.path.length > 1 && !isSame(marker.path, from?.marker?.path);
     if (!change || change.added.length || !strict || (isNewPlace && link !== first)) break;
     for (const [key, name] of moves)
       if (name !== undefined && change.moves.has(name)) moves.set(key, change.moves.get(name));
@@ -120,29 +122,40 @@ function moved(old: Reading, { version, moves }: Run, added?: Reading): Reading 
   });
   return {
     version,
-    input: move(withoutMarker(old.input, old.version.marker, old.version.schema), added?.input),
+    input: move(tableOf(old), added?.input),
     value: move(old.value, added?.value),
     nested: added?.nested ? [...(nested ?? []), ...added.nested] : nested,
   };
 }
 
-/** The old value for a function that may change it. What a transform made is not ours to copy, so it is made again. */
+/** The stored form without its marker. A step may have returned an instance, whose getters count. */
+function tableOf({ version: { marker, schema }, input, value }: Reading): Table {
+  const table = withoutMarker(input, marker, schema) as Table;
+  if (isPlain(table)) return table;
+  const keys = Object.keys(value as Table).filter((key) => key in table);
+  return Object.fromEntries(keys.map((key) => [key, table[key]]));
+}
+
+/**
+ * The old value for a function that may change it. What a transform made is not ours to copy, so it is made again,
+ * unless that gives another value, as a random default does.
+ */
 function ownValue(old: Reading, context: Context): Table {
   const { schema, strict } = old.version;
   let stored: unknown;
   const fields = Object.entries(old.value as Table).map(([key, part]) => {
     const [field] = isObject(part) ? fieldsAt(schema, old.input, [key]) : [];
-    if (!field || !compile(field, strict).transforms) return [key, copyAll(part, new Map())];
+    if (!field || !compile(field, strict).transforms) return [key, copyWithOrigins(part)];
     stored ??= storedOf(old);
     const again = read(withSchema(old.version, field), getOwn(stored, key), newPass(context, "program"));
-    return [key, again ? again.value : part];
+    return [key, again && isSame(again.value, part) ? again.value : copyWithOrigins(part)];
   });
   return Object.fromEntries(fields);
 }
 
 /** The stored form, less the keys that a lax version dropped. */
-function laxlyKept({ version: { marker, schema }, input }: Reading, context: Context): unknown {
-  const kept = copyAll({ ...(withoutMarker(input, marker, schema) as Table) }, new Map());
+function laxlyKept({ version: { marker, schema }, input }: Reading, context: Context): Table {
+  const kept = copyAll({ ...(withoutMarker(input, marker, schema) as Table) }, new Map()) as Table;
   const { problems = [] } = compile(schema, true).read(kept, inMode(newPass(context, "parser"), "grade"));
   for (const { path } of problems.filter(({ grade }) => grade === EXTRA)) {
     const parent = valueAt(kept, path.slice(0, -1));

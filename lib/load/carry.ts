@@ -2,127 +2,147 @@
 // transformed again. Such a part is carried over: its old stored form takes its place, if the new schema makes the
 // same value of that.
 import { demand, type Path } from "../error.js";
-import { fieldsAt, layersOf } from "../schema/layers.js";
-import type { Node, Schema } from "../schema/shape.js";
-import { supply } from "../schema/wrapper.js";
+import { fieldsAt } from "../schema/layers.js";
+import type { Schema } from "../schema/shape.js";
+import { whenAbsent } from "../schema/traits.js";
 import { dotted } from "../text.js";
 import { mapParts } from "../values/copy.js";
 import { isSame } from "../values/differences.js";
 import { type Patch, patched, valueAt } from "../values/paths.js";
-import { getOwn } from "../values/table.js";
-import type { Version } from "../version.js";
-import { copyWithOrigins, noteOrigin, originOf } from "./origins.js";
-import { type History, keysOf, type Past, partOf } from "./past.js";
-import { type Context, newPass, read, withSchema } from "./reading.js";
+import { getOwn, isObject } from "../values/table.js";
+import { headsIn, type Version } from "../version.js";
+import { areKin } from "./chain.js";
+import { noteOrigin, originOf } from "./origins.js";
+import { type History, keysOf, type Past, UNKNOWN, withDefault } from "./past.js";
 
-/** An old stored form, to stand where the step returned `returned`. */
-interface Offer extends Patch {
+/** A part of what the step returned, and what stood there before. */
+interface Place {
+  path: Path;
   returned: unknown;
   past: Past;
-  /** It is a nested chain's, which converts it if the new schema names another version. */
-  isNested?: boolean;
+  /** The tables and lists that hold it. What a step returns may be circular. */
+  around: unknown[];
+}
+
+/** An old stored form, to stand in a place. */
+interface Offer extends Place, Patch {
+  path: Path;
+  /** It is of this version of a nested chain, which converts it if the new schema names another. */
+  origin?: Version;
   /** The offers to make if this one fails. */
   others: () => Offer[];
 }
 
 /** The stored form of version `to` that a step means by what it returned. */
 export function carry(returned: unknown, to: Version, history: History): unknown {
-  return settle(returned, to, history, offersFor(returned, pastOf(returned, history.whole, history), [], [], history));
+  const past = history.recall(returned, history.whole);
+  return settle(returned, to, history, offersFor({ path: [], returned, past, around: [] }, history));
 }
 
-/** Tries offers until each is taken or has given way to others. */
-function settle(returned: unknown, to: Version, history: History, offers: Offer[]): unknown {
-  const make = (fields: Schema[], input: unknown): unknown[] => valuesOf(fields, input, to, history.context);
-  const fieldsOf = ({ path }: Offer): Schema[] => fieldsAt(to.schema, returned, path);
-  /** Whether the new schema would do to the value just what the old one did to make it. */
-  const wouldRepeat = (offer: Offer): boolean => {
-    const twice = make(fieldsOf(offer), offer.returned);
-    return (
-      twice.length > 0 && !isSame(twice[0], offer.returned) && isSame(twice, make(offer.past.fields(), offer.returned))
-    );
+/** Offers for the largest parts that the step left unchanged, and whose stored form is not their value. */
+function offersFor(place: Place, history: History, isChainItself = false): Offer[] {
+  const { path, returned, past, around } = place;
+  const inParts = (): Offer[] =>
+    (around.includes(returned) ? [] : keysOf(returned)).flatMap((key) => {
+      const part = getOwn(returned, key);
+      const before = history.recall(part, history.partOf(past, key));
+      return offersFor({ path: [...path, key], returned: part, past: before, around: [...around, returned] }, history);
+    });
+  const converted = (): Offer[] => {
+    const origin = isObject(past.value) ? originOf(past.value) : headsIn(past.fields, past.stored)[0];
+    if (!origin || isChainItself) return inParts();
+    const inner = {
+      returned,
+      past: { ...past, stored: withDefault(past), fields: [origin.schema], layers: undefined },
+    };
+    const stored = settle(returned, origin, history, offersFor({ ...inner, path: [], around: [] }, history, true));
+    // A copy may be meant as another version of the chain, so only the very object keeps its origin.
+    const value = originOf(returned) === origin ? noteOrigin(stored, origin) : mapParts(stored, (part) => part);
+    return [{ ...place, value, origin, others: inParts }];
   };
-  const taken: Offer[] = [];
-  let open = offers;
-  while (open.length) {
-    // Each field's own schema is asked first.
-    const refused = new Set<Offer>();
-    open = open.filter((offer) => {
-      const fields = fieldsOf(offer);
-      const values =
-        offer.isNested && fields.some((field) => holdsChain(field, offer.value))
-          ? [offer.returned]
-          : make(fields, offer.value);
-      if (fields.length && !values.length) refused.add(offer);
-      const holds = values.length > 0 && values.every((value) => isSame(value, offer.returned));
-      if (holds) taken.push(offer);
-      return !holds;
-    });
-    // The rest may owe their value to a transform of a table around them.
-    const [trial] = open.length ? make([to.schema], patched(returned, [...taken, ...open])) : [];
-    open = open.flatMap((offer) => {
-      if (trial === undefined && refused.size && !refused.has(offer)) return offer;
-      const holds = trial !== undefined && isSame(valueAt(trial, offer.path), offer.returned);
-      const others = holds ? [] : offer.others();
-      if (!holds && (others.length || !wouldRepeat(offer))) return others;
-      // A stored form that a new check refuses is taken all the same, so that the check says why.
-      demand(
-        holds || refused.has(offer),
-        `${dotted(offer.path)} would be transformed twice; take it from the stored form`,
-      );
-      taken.push(offer);
-      return [];
-    });
+
+  if (!isSame(returned, past.value, true)) {
+    if (sharesAnEntry(returned, past)) return [{ ...place, value: UNKNOWN, others: () => [] }];
+    return isObject(returned) && isObject(past.value) ? converted() : inParts();
+  }
+  if (isSame(returned, past.stored)) return [];
+  const others = (): Offer[] => {
+    // The new schema may have changed or dropped the default.
+    const stored = withDefault(past);
+    const isDefault = stored !== past.stored && stored !== undefined && stored !== null;
+    return isDefault ? offersFor({ ...place, past: { ...past, stored } }, history, isChainItself) : converted();
+  };
+  return [{ ...place, value: past.stored, others }];
+}
+
+/** A map or a set is carried over only whole. */
+function sharesAnEntry(returned: unknown, { value, stored }: Past): boolean {
+  const [now, before] = [returned, value].map((all) => (all instanceof Map || all instanceof Set ? [...all] : []));
+  return !!now?.some((entry) => before?.some((other) => isSame(entry, other))) && !isSame(value, stored);
+}
+
+/** Tries offers until all that are left hold together. */
+function settle(returned: unknown, to: Version, history: History, first: Offer[]): unknown {
+  const fieldsOf = ({ path }: Offer): Schema[] => fieldsAt(to.schema, returned, path);
+  const tryOut = (offers: Offer[]): unknown[] => history.valuesOf([to.schema], patched(returned, offers), to);
+  const givesBack = (trial: unknown[], offer: Offer): boolean =>
+    trial.length > 0 && isSame(valueAt(trial[0], offer.path), offer.returned);
+  const sure: Offer[] = [];
+  const failed: Offer[] = [];
+  const refused = new Set<Offer>();
+  let doubtful: Offer[] = [];
+  const withdraw = (offer: Offer): void => {
+    const others = offer.others();
+    if (!others.length) failed.push(offer);
+    others.forEach(sort);
+  };
+  const sort = (offer: Offer): void => {
+    const fields = fieldsOf(offer);
+    // Another format may not hold the old stored form, so that moves on only where it must.
+    const mayStay = to.format !== history.format && !offer.origin && !originOf(offer.past.value);
+    if (mayStay && isSame(history.valuesOf(fields, offer.returned, to), [offer.returned])) return;
+    const verdict = offer.value === UNKNOWN ? "fails" : judge(offer, fields, to, history);
+    if (verdict === "refused") refused.add(offer);
+    if (verdict === "fails") withdraw(offer);
+    else (verdict === "holds" ? sure : doubtful).push(offer);
+  };
+  first.forEach(sort);
+
+  // These may owe their value to the table around them, so the whole schema decides.
+  for (let isStable = !doubtful.length; !isStable; ) {
+    const trial = tryOut([...sure, ...doubtful]);
+    const blamed = !trial.length && doubtful.some((offer) => refused.has(offer));
+    const fails = (offer: Offer): boolean => (blamed ? refused.has(offer) : !givesBack(trial, offer));
+    const failing = new Set(doubtful.filter(fails));
+    doubtful = doubtful.filter((offer) => !failing.has(offer));
+    failing.forEach(withdraw);
+    isStable = !failing.size || !doubtful.length;
+  }
+
+  const taken = [...sure, ...doubtful];
+  // Where the new schema would do to a value just what the old one did to make it, refusing is better.
+  const repeats = failed.filter((offer) => {
+    const twice = history.valuesOf(offer.past.fields, offer.returned).filter((value) => !isSame(value, offer.returned));
+    return (
+      twice.length > 0 && history.valuesOf(fieldsOf(offer), offer.returned, to).some((value) => isSame(value, twice[0]))
+    );
+  });
+  const trial = repeats.length ? tryOut(taken) : [];
+  for (const offer of repeats.filter((offer) => !givesBack(trial, offer))) {
+    // If a new check refuses the stored form, that check says why.
+    const isChecked = refused.has(offer) && offer.value !== undefined;
+    demand(isChecked, `${dotted(offer.path)} would be transformed twice; take it from the stored form`);
+    taken.push(offer);
   }
   return patched(returned, taken);
 }
 
-/** Offers for the largest parts that the step left unchanged, and whose stored form is not their value. */
-function offersFor(
-  returned: unknown,
-  past: Past,
-  path: Path,
-  around: unknown[],
-  history: History,
-  isChainItself = false,
-): Offer[] {
-  const inParts = (): Offer[] =>
-    (around.includes(returned) ? [] : keysOf(returned)).flatMap((key) => {
-      const part = getOwn(returned, key);
-      return offersFor(part, pastOf(part, partOf(past, key), history), [...path, key], [...around, returned], history);
-    });
-  const isUnchanged = isSame(returned, past.value);
-  if (isUnchanged && isSame(returned, past.stored)) return [];
-
-  const origin = isChainItself ? undefined : originOf(past.stored);
-  if (origin) {
-    const stored = settle(returned, origin, history, offersFor(returned, past, [], [], history, true));
-    if (stored === returned) return inParts();
-    // A copy may be meant as another version of the chain, so only the very object keeps its origin.
-    const isKnown = originOf(returned) === origin;
-    const value = isKnown ? noteOrigin(stored, origin) : mapParts(stored, (part) => part);
-    return [{ path, value, returned, past, others: inParts, isNested: true }];
-  }
-  if (!isUnchanged) return inParts();
-  const others = (): Offer[] => {
-    // An absent key stood for the default, which the new schema may have changed.
-    const stored = past.stored === undefined ? supply((past.fields()[0] as Node | undefined)?.default) : undefined;
-    return stored === undefined ? inParts() : offersFor(returned, { ...past, stored }, path, around, history);
-  };
-  return [{ path, value: past.stored, returned, past, others }];
-}
-
-function pastOf(returned: unknown, atPlace: Past, { byObject }: History): Past {
-  return byObject.get(returned) ?? atPlace;
-}
-
-/** The value of each schema that accepts the input. Each reads a copy, as a transform may change it. */
-function valuesOf(schemas: Schema[], input: unknown, version: Version, context: Context): unknown[] {
-  return schemas.flatMap((schema) => {
-    const reading = read(withSchema(version, schema), copyWithOrigins(input), newPass(context, "program"));
-    return reading ? [reading.value] : [];
-  });
-}
-
-function holdsChain(schema: Schema, input: unknown): boolean {
-  return layersOf(schema, input).some(({ kind }) => kind === "chain");
+/** What the schemas of the field itself say to an offer. */
+function judge(offer: Offer, fields: Schema[], to: Version, history: History): "holds" | "refused" | undefined {
+  const { value, origin, returned } = offer;
+  if (origin && headsIn(fields, value).some((head) => areKin(head, origin))) return "holds";
+  if (value === undefined) return fields.some((field) => whenAbsent(field) === "refuse") ? "refused" : undefined;
+  const values = history.valuesOf(fields, value, to);
+  if (!values.length) return fields.length ? "refused" : undefined;
+  return values.every((made) => isSame(made, returned)) ? "holds" : undefined;
 }

@@ -15,8 +15,7 @@ export function noteOrigin(form: unknown, origin: Version | undefined): unknown 
   return form;
 }
 
-export function copyWithOrigins(form: unknown): unknown {
-  const copies = new Map<object, object>();
+export function copyWithOrigins(form: unknown, copies = new Map<object, object>()): unknown {
   const copy = copyAll(form, copies);
   for (const [original, part] of copies) noteOrigin(part, originOf(original));
   return copy;

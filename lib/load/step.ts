@@ -7,7 +7,7 @@ import { copyAll } from "../values/copy.js";
 import { defusePromise } from "../values/table.js";
 import type { Step, Version } from "../version.js";
 import { carry } from "./carry.js";
-import { historyOf } from "./past.js";
+import { History } from "./past.js";
 import { attempt, type Context, causeOf, explain, issuesOf, type LoadPass, newPass, type Reading } from "./reading.js";
 import { storedOf } from "./stored.js";
 
@@ -30,7 +30,7 @@ export function step(
   let returned: unknown;
   try {
     if (awaits && !context.awaits) throw MUST_AWAIT;
-    const history = !isDerived && historyOf(old, context);
+    const history = !isDerived && History.of(old, context);
     // Nothing needs the input after this step, so one that names a single parameter is not worth a copy.
     const isSpare = convert.length === 1 && !isDerived && !history && !old.nested;
     const stored = isSpare ? withoutMarker(old.input, marker, schema) : storedOf(old);

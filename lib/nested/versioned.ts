@@ -42,11 +42,6 @@ export function versioned<V extends Version>(head: V): GenericSchema<InferStored
   return schema;
 }
 
-/** The chain that a schema from `versioned` stands for. */
-export function headOf(schema: GenericSchema): Version {
-  return (schema as GenericSchema & { head: Version }).head;
-}
-
 /** The read for valibot and other Standard Schema consumers, which bring no limits and no pass. */
 function readAlone(head: Version, read: Reader, input: unknown, config: Config): Outcome {
   try {

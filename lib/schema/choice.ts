@@ -1,4 +1,5 @@
 // Reads unions and variants.
+import { isSame } from "../values/differences.js";
 import { isObject, isTable } from "../values/table.js";
 import {
   distanceOf,
@@ -18,7 +19,11 @@ import { wrongType } from "./problems.js";
 import type { Node, Schema } from "./shape.js";
 import { hasMessage, isOptional } from "./traits.js";
 
-export function unionReader(schema: Schema, options: Reader[]): Reader {
+export function unionReader(schema: Schema, readerOf: ReaderOf): Reader {
+  const options: Reader[] = [];
+  for (const option of (schema as Node).options) {
+    options.push("fallback" in option ? lastResort(option, readerOf(option), [...options]) : readerOf(option));
+  }
   return (input, pass) => {
     const outcomes = readOptions(options, input, pass);
     const [best] = outcomes;
@@ -29,6 +34,18 @@ export function unionReader(schema: Schema, options: Reader[]): Reader {
     );
     const isWorded = hasMessage(schema) || (pass.mode === "grade" && grade < WRONG);
     return (!isWorded && ofRightType) || wrongType(schema, input, pass, { grade });
+  };
+}
+
+/** An option with a fallback takes anything, but not what valibot would have given to an earlier one. */
+function lastResort(schema: Schema, read: Reader, earlier: Reader[]): Reader {
+  const { fallback } = schema as Node;
+  return (input, pass) => {
+    const outcome = read(input, pass);
+    const fellBack =
+      !isSame(outcome.value, input) && (typeof fallback === "function" || isSame(outcome.value, fallback));
+    const isSound = (other: Reader): boolean => gradeOf(other(input, inMode(pass, "grade")).problems) <= SOUND;
+    return fellBack && earlier.some(isSound) ? wrongType(schema, input, pass) : outcome;
   };
 }
 
@@ -56,9 +73,12 @@ function readOptions(options: Reader[], input: unknown, pass: Pass): Outcome[] {
       if (!outcomes.some((outcome) => hasValue(outcome, pass))) throw error;
     }
   }
-  // One chain's "too new" says nothing against another that knows the marker.
-  const rank = ({ problems }: Outcome): number =>
-    pass.mode === "grade" && !problems?.some(({ final }) => final) ? gradeOf(problems) : WRONG;
+  // One chain's "too new" stands, unless another knows the marker.
+  const rank = ({ problems }: Outcome): number => {
+    if (pass.mode !== "grade") return 0;
+    if (problems?.some(({ final }) => final)) return WRONG - 0.5;
+    return Math.min(gradeOf(problems), distanceOf(problems, true) < 0.3 ? WRONG - 0.6 : WRONG);
+  };
   return outcomes.sort((a, b) => rank(a) - rank(b) || distanceOf(a.problems, true) - distanceOf(b.problems, true));
 }
 

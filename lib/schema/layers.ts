@@ -1,31 +1,46 @@
 // Finds the parts of a schema that may read a given place of an input.
 import type { Path } from "../error.js";
 import { getOwn } from "../values/table.js";
-import { partsOf, type Schema, type Shape, shapeOf } from "./shape.js";
+import { type Node, partsOf, type Schema, type Shape, shapeOf } from "./shape.js";
 
 /** A schema's shape, and those of all its parts that read the same input. Without an input, lazy ones stay closed. */
 export function layersOf(schema: Schema, input: unknown): Shape[] {
   const shape = shapeOf(schema);
   if (shape.kind === "table" || shape.kind === "list" || shape.kind === "collection") return [shape];
-  const parts = shape.kind === "lazy" && input !== undefined ? [shape.resolve(input)] : partsOf(shape);
-  return [shape, ...parts.flatMap((part) => (part.kind === "schema" ? layersOf(part, input) : []))];
+  let parts = partsOf(shape);
+  try {
+    if (shape.kind === "lazy" && input !== undefined) parts = [shape.resolve(input)];
+  } catch {
+    // It will throw again when the input is read.
+  }
+  const tag = shape.kind === "union" && shape.isVariant ? (schema as Node).key : undefined;
+  const isRuledOut = (option: Schema): boolean => {
+    const found = tag && getOwn(input, tag);
+    const entry = found !== undefined && getOwn((option as Node).entries, tag as string);
+    return !!entry && (shapeOf(entry as Schema) as { values?: unknown[] }).values?.includes(found) === false;
+  };
+  return [
+    shape,
+    ...parts.flatMap((part) => (part.kind === "schema" && !isRuledOut(part) ? layersOf(part, input) : [])),
+  ];
 }
 
-/** The schema that a table or a list has for a key. With `named`, one for all other keys does not count. */
-export function fieldOf(shape: Shape, key: string | number, named = false): Schema[] {
-  if (shape.kind !== "table" && shape.kind !== "list") return [];
-  const field = getOwn(shape.kind === "table" ? shape.entries : shape.items, key) as Schema | undefined;
-  return [field ?? (named ? [] : (shape.rest ?? []))].flat();
+/** The schemas that tables and lists have for a key. With `named`, one for all other keys does not count. */
+export function fieldsIn(layers: Shape[], key: string | number, named = false): Schema[] {
+  return layers.flatMap((shape) => {
+    if (shape.kind !== "table" && shape.kind !== "list") return [];
+    const field = getOwn(shape.kind === "table" ? shape.entries : shape.items, key) as Schema | undefined;
+    return field ?? (named ? [] : (shape.rest ?? []));
+  });
 }
 
 /** Every schema that may read what `input` holds at `path`. With `named`, only those that name its last key. */
-export function fieldsAt(schema: Schema, input: unknown, [key, ...rest]: Readonly<Path>, named = false): Schema[] {
-  if (key === undefined) return [schema];
-  try {
-    return layersOf(schema, input)
-      .flatMap((shape) => fieldOf(shape, key, named && !rest.length))
-      .flatMap((field) => fieldsAt(field, getOwn(input, key), rest, named));
-  } catch {
-    return []; // A lazy getter threw, as it will again when the input is read.
+export function fieldsAt(schema: Schema, input: unknown, path: Readonly<Path>, named = false): Schema[] {
+  let [fields, part] = [[schema], input];
+  for (const [depth, key] of path.entries()) {
+    const layers = fields.flatMap((field) => layersOf(field, part));
+    fields = [...new Set(fieldsIn(layers, key, named && depth === path.length - 1))];
+    part = getOwn(part, key);
   }
+  return fields;
 }

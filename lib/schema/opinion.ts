@@ -4,7 +4,7 @@ import { asLimit } from "../error.js";
 import { copyAll } from "../values/copy.js";
 import { isSame } from "../values/differences.js";
 import { isObject } from "../values/table.js";
-import { fieldOf, layersOf } from "./layers.js";
+import { fieldsIn, layersOf } from "./layers.js";
 import { newMemo } from "./memo.js";
 import type { Config, Outcome, Pass, Problem, Reader } from "./outcome.js";
 import { problemOf } from "./problems.js";
@@ -37,12 +37,7 @@ function isAffordable(schemas: Schema[], input: unknown): boolean {
   if (mayBeParsed && layers.some((shape) => "steps" in shape && shape.steps.some(isRecursive))) return false;
   if (schemas.length > MOST_READS_OF_ONE_PART) return false;
   const parts = layers.length && isObject(input) ? Object.entries(input) : [];
-  return parts.every(([key, part]) =>
-    isAffordable(
-      layers.flatMap((shape) => fieldOf(shape, key)),
-      part,
-    ),
-  );
+  return parts.every(([key, part]) => isAffordable(fieldsIn(layers, key), part));
 }
 
 function isRecursive(part: Schema | Action): boolean {

@@ -102,7 +102,7 @@ function ownReader(schema: Schema, shape: Shape, strict: boolean): Reader {
     case "wrapper":
       return wrapperReader(schema, shape, inner(shape.wrapped));
     case "union":
-      return memoized(shape.isVariant ? variantReader(schema, option) : unionReader(schema, shape.options.map(option)));
+      return memoized((shape.isVariant ? variantReader : unionReader)(schema, option));
     case "intersect":
       return memoized(intersectReader(schema, shape.options.map(inner)));
     case "lazy":

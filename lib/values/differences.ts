@@ -8,14 +8,14 @@ export interface Difference {
 }
 
 /** Where two values differ. The order of keys does not count, and a key set to `undefined` is an absent key. */
-export function differences(before: unknown, after: unknown, most = 100): Difference[] {
+export function differences(before: unknown, after: unknown, most = 100, exact = false): Difference[] {
   const found: Difference[] = [];
   const path: Path = [];
   // What a transform returns may be circular.
   const compared = new Map<unknown, unknown>();
   const visit = (before: unknown, after: unknown): void => {
     if (Object.is(before, after)) return;
-    const parts = isObject(before) && isObject(after) && comparableParts(before, after);
+    const parts = isObject(before) && isObject(after) && comparableParts(before, after, exact);
     if (!parts) return void found.push({ path: [...path], before, after });
     if (compared.get(before) === after) return;
     compared.set(before, after);
@@ -36,8 +36,9 @@ export function differences(before: unknown, after: unknown, most = 100): Differ
   return found;
 }
 
-export function isSame(before: unknown, after: unknown): boolean {
-  return Object.is(before, after) || (isObject(before) && !differences(before, after, 1).length);
+/** With `exact`, the order of keys counts, and an instance of the author's class is the same only as itself. */
+export function isSame(before: unknown, after: unknown, exact = false): boolean {
+  return Object.is(before, after) || (isObject(before) && !differences(before, after, 1, exact).length);
 }
 
 /** Much quicker than `differences`, but says yes only of shallow trees of tables and arrays. */
@@ -60,23 +61,24 @@ export function isSameData(a: unknown, b: unknown, inOrder = false, depth = 0): 
 }
 
 /** Two objects as tables or arrays to compare key by key, unless they are plainly unlike. */
-function comparableParts(a: object, b: object): [object, object] | false {
-  if ((isPlain(a) && isPlain(b)) || (Array.isArray(a) && Array.isArray(b))) return [a, b];
+function comparableParts(a: object, b: object, exact: boolean): [object, object] | false {
+  if (Array.isArray(a) && Array.isArray(b)) return [a, b];
+  if (isPlain(a) && isPlain(b)) return (!exact || isSame(Object.keys(a), Object.keys(b))) && [a, b];
   if (a instanceof Date && b instanceof Date) return moment(a) === moment(b) && [{}, {}];
   const bothBytes = a instanceof Uint8Array && b instanceof Uint8Array;
   if (bothBytes) return a.length === b.length && a.every((byte, index) => byte === b[index]) && [{}, {}];
   if (Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return false;
   if (Symbol.iterator in a) return [[...(a as [])], [...(b as [])]];
   const text = String(a);
-  if (text !== String(b)) return false;
-  if (Object.keys(a).length || !(isTable(a) || text.startsWith("[object"))) return [a, b];
+  if (exact || text !== String(b)) return false;
   // An instance that shows nothing of itself, not even through a getter, may hide any difference.
-  const shown = gettersOf(a);
-  return Object.keys(shown).length > 0 && [shown, gettersOf(b)];
+  const [left, right] = [shownBy(a), shownBy(b)];
+  return (Object.keys(left).length > 0 || !(isTable(a) || text.startsWith("[object"))) && [left, right];
 }
 
-function gettersOf(instance: object): Table {
-  const shown: Table = {};
+function shownBy(instance: object): Table {
+  const shown: Table = { ...instance };
+  if (!isTable(instance)) return shown;
   for (const [key, { get }] of Object.entries(Object.getOwnPropertyDescriptors(Object.getPrototypeOf(instance)))) {
     try {
       const part = get?.call(instance);

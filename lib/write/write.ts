@@ -6,7 +6,6 @@ import { load, startPass } from "../load/load.js";
 import { newPass, type Reading, read } from "../load/reading.js";
 import { parseDocument, parsedSource } from "../load/source.js";
 import { storedOf } from "../load/stored.js";
-import { markerIn } from "../marker.js";
 import { MOST_PROBLEMS } from "../schema/outcome.js";
 import { describeThrown, listIssues, quote } from "../text.js";
 import { type Difference, differences, isSameData } from "../values/differences.js";
@@ -38,8 +37,9 @@ export function write(reading: Reading, format: Format, bounds: Bounds, place?: 
   }
 
   // A schema that is given the very same input again gives the same value, unless a nested chain has a say.
-  const isMarked = !marker || markerIn(form, marker) !== undefined;
-  if (!compiled.branches && isMarked && isSameData(form, trip.parsed, true) && !path.length) return trip.written;
+  // Adding a marker rebuilds its table, which would hide an instance.
+  const isWhole = !marker || (marker.path.length === 1 && isPlain(reading.input));
+  if (!compiled.branches && isWhole && !path.length && isSameData(form, trip.parsed, true)) return trip.written;
   const changes = isSameData(whole, trip.parsed) ? [] : differences(whole, trip.parsed);
   const outside = changes.filter((change) => path.some((key, index) => change.path[index] !== key));
   const misread = misreading(reading, valueAt(trip.parsed, path), changes.length > 0);
@@ -65,16 +65,12 @@ export function roundTrip(document: unknown, format: Format, bounds: Bounds, dep
   return { written, parsed: parseDocument(format, stored, bounds, depth) };
 }
 
-/**
- * What is wrong with loading `parsed`, if anything. It must give the reading's value. That goes without saying only if
- * the data came back unchanged and no transform can see its order, or a key that was `undefined`.
- */
+/** What is wrong with loading `parsed`, if anything. `changed` tells whether the format changed the data. */
 export function misreading(reading: Reading, parsed: unknown, changed: boolean): Issue[] | undefined {
   try {
     const { newest, migrated } = load(reading.version, parsedSource(parsed));
     if (migrated) return [{ path: [], message: "it would read back as an older version, or hold one" }];
-    const { transforms, branches } = reading.version["~compiled"];
-    return changed || transforms || branches ? changesIn(reading, newest.value, changed) : undefined;
+    return changesIn(reading, newest.value, changed);
   } catch (error) {
     if (!(error instanceof MigrateError)) throw error;
     const issues = error.code === "no-match" ? error.attempts[0]?.issues : undefined;
@@ -82,10 +78,12 @@ export function misreading(reading: Reading, parsed: unknown, changed: boolean):
   }
 }
 
+const MOST_REREADINGS = 24;
+
 function changesIn(reading: Reading, readBack: unknown, changed: boolean): Issue[] | undefined {
   let changes = isSameData(reading.value, readBack) ? [] : differences(reading.value, readBack, Infinity);
-  if (changes.length && !changed) {
-    // A clock, or an instance that cannot be compared, differs between any two readings.
+  // A clock, a random default, or an instance that cannot be compared differs between readings of one input too.
+  for (let tries = changed ? 0 : MOST_REREADINGS; tries && changes.length; tries--) {
     const again = read(reading.version, storedOf(reading), newPass(startPass().context, "program"));
     const noise = again && differences(reading.value, again.value, Infinity);
     const noisy = new Set(noise?.map(({ path }) => JSON.stringify(path)));

@@ -69,6 +69,13 @@ describe("a marker inside a table", () => {
     expect(migrate(Deep, 'a = { x = 1, b.c = "1.0" }')).toStrictEqual({ a: { x: 1 } });
   });
 
+  test("may stand in a table that only one option of a variant has", () => {
+    const options = [v.object({ t: v.literal("a") }), v.object({ t: v.literal("b"), meta: v.object({}) })];
+    const head = only(v.variant("t", options), { marker });
+    for (const value of [{ t: "a" }, { t: "b", meta: {} }])
+      expect(migrate(head, serialize(head, value))).toEqual(value);
+  });
+
   test("is edited in place", () => {
     const lock = (key, format) => `${key} = "x"\n\n[meta]\nhash = "h"\nformat = ${format} # mine\n`;
     expect(rewrite(V2, lock("name", 1))).toBe(lock("title", 2));

@@ -164,6 +164,151 @@ test.each([
   ]);
 });
 
+describe("nothing is carried into the wrong place", () => {
+  const port = v.optional(number, 80);
+  const sorted = (key) =>
+    v.pipe(
+      v.array(v.object({ id: number, [key]: v.string() })),
+      v.sortItems((a, b) => a.id - b.id),
+    );
+  const full = v.pipe(v.array(v.string()), v.filterItems(Boolean));
+  const trimmed = v.record(v.string(), v.pipe(v.string(), v.trim()));
+  const timed = (entries) =>
+    v.optional(v.object({ t: seconds(), ...entries }), { t: 30, ...(entries && { retries: 0 }) });
+  const unit = v.variant("unit", [
+    v.object({ unit: v.literal("s"), t: seconds() }),
+    v.object({ unit: v.literal("ms"), t: number }),
+  ]);
+  test.each([
+    [
+      "a sorted list",
+      sorted("n"),
+      sorted("name"),
+      (all) => all.map(({ id, n }) => ({ id, name: n })),
+      [
+        { id: 2, n: "b" },
+        { id: 1, n: "a" },
+      ],
+      [
+        { id: 1, name: "a" },
+        { id: 2, name: "b" },
+      ],
+    ],
+    ["a filtered list", full, full, (all) => [...all, "c"], ["", "a"], ["a", "c"]],
+    [
+      "a default, then a union",
+      v.object({ port }),
+      v.union([v.object({}), v.object({ port })]),
+      same,
+      {},
+      { port: 80 },
+    ],
+    ["a default, then a record", v.object({ port }), v.record(v.string(), port), same, {}, { port: 80 }],
+    [
+      "a default, then a required key",
+      v.object({ port }),
+      v.object({ port: v.nullable(port) }),
+      same,
+      {},
+      { port: 80 },
+    ],
+    [
+      "a default table that gains a key",
+      timed(),
+      timed({ retries: number }),
+      spread,
+      undefined,
+      { t: 30000, retries: 3 },
+    ],
+    ["a default for null", v.nullable(seconds(), 30), seconds(), same, null, 30000],
+    ["another chain", versioned(only(Job())), versioned(only(v.object({ t: number }))), same, { t: 1 }, { t: 1000 }],
+    ["another option", unit, unit, (job) => ({ ...job, unit: "ms" }), { unit: "s", t: 1 }, { unit: "ms", t: 1000 }],
+  ])("%s", (_, older, newer, step, a, value) => {
+    const change = (old) => ({ a: step(old.a) });
+    expect(stepped(v.object({ a: older }), v.object({ a: newer }), change, a === undefined ? {} : { a })[0]).toEqual({
+      a: value,
+    });
+  });
+
+  test("a record whose keys the step has sorted", () => {
+    const head = next(only(trimmed), trimmed, ({ a, b }) => ({ a, b }), { marker: "v" });
+    expect(Object.keys(migrate(head, 'b = " "\na = ""'))).toEqual(["a", "b"]);
+  });
+
+  test("two fields whose transforms give one object", () => {
+    const shared = {};
+    const schema = (more) => v.object({ a: via(v.string(), () => shared), b: via(v.string(), () => shared), ...more });
+    expect(stepped(schema(), schema({ retries: number }), spread, { a: "x", b: "y" })[1]).toEqual({
+      a: "x",
+      b: "y",
+      retries: 3,
+    });
+  });
+
+  test("a format that cannot hold the old stored form", () => {
+    const schema = v.object({ port: v.nullable(number, 80) });
+    const head = next(only(schema, { format: json }), schema, same, { format: toml });
+    expect(rewrite(head, '{"port":null}')).toBe("port = 80\n");
+  });
+
+  test.each([
+    [v.record(v.pipe(v.string(), v.toLowerCase()), seconds()), { A: 30 }, (all) => ({ ...all, b: 1 })],
+    [v.map(v.string(), seconds()), new Map([["a", 30]]), (all) => new Map([...all, ["b", 1]])],
+  ])("a part whose stored form is lost is refused %#", (schema, stored, step) => {
+    const head = next(only(v.object({ a: schema })), v.object({ b: v.null(), a: schema }), ({ a }) => ({
+      a: step(a),
+      b: null,
+    }));
+    expect(refused(tryMigrateValue(head, { a: stored }), "migration-failed").message).toContain("transformed twice");
+  });
+
+  test("in time that grows with the depth, not as a power of it", () => {
+    let reads = 0;
+    const counted = v.optional(number, () => reads++);
+    const tree = (more) => {
+      const node = v.variant(
+        "k",
+        ["a", "b", "c"].map((k) =>
+          v.object({ k: v.literal(k), n: counted, kids: v.array(v.lazy(() => node)), ...more }),
+        ),
+      );
+      return node;
+    };
+    const grow = (node) => ({ ...node, retries: 3, kids: node.kids.map(grow) });
+    const nest = (depth) => ({ k: "c", kids: depth ? [nest(depth - 1)] : [] });
+    loaded(tryMigrateValue(next(only(tree()), tree({ retries: number }), grow), nest(30)));
+    const kids = v.array(v.lazy(() => versioned(Folder)));
+    const Folder = next(
+      only(v.object({ k: v.string(), n: counted, kids })),
+      v.object({ k: v.string(), n: counted, kids, retries: number }),
+      spread,
+    );
+    loaded(tryMigrateValue(Folder, { k: "", kids: [grow(nest(20))] }));
+    expect(reads).toBeLessThan(10_000);
+  });
+});
+
+describe("a function of evolve", () => {
+  test("carries over what it hands on", () => {
+    const add = { t: { schema: v.optional(seconds()), value: (old) => old.t } };
+    expect(rewrite(evolve(only(Job()), { version: 2, marker: "v", remove: ["t"], add }), "t = 30\n")).toContain(
+      "t = 30\n",
+    );
+    const Inner = versioned(only(Job()));
+    const all = { schema: v.array(Inner), value: (old) => [old.a] };
+    const head = evolve(only(v.object({ a: Inner })), { version: 2, remove: ["a"], add: { all } });
+    expect(migrate(head, "a.t = 1")).toEqual({ all: [{ t: 1000 }] });
+  });
+
+  test("sees the generated default that is kept", () => {
+    let id = 0;
+    const from = only(v.object({ a: v.object({ id: v.optional(number, () => ++id) }) }));
+    const head = evolve(from, { version: 2, add: { ref: { schema: number, value: (old) => old.a.id } } });
+    const { a, ref } = migrate(head, "[a]");
+    expect(ref).toBe(a.id);
+  });
+});
+
 describe("a nested value", () => {
   const Inner1 = only(Job());
   const Inner2 = evolve(Inner1, { version: 2, marker: "i", rename: { t: "wait" } });
@@ -179,6 +324,14 @@ describe("a nested value", () => {
       { a: { wait: 1000 } },
       { a: { i: 2, wait: 1 } },
     ]);
+  });
+
+  test("keeps it if it is a default, or no table", () => {
+    const Defaulted = v.object({ a: v.optional(versioned(Inner1), { t: 30 }) });
+    expect(stepped(Defaulted, Box(Inner2), same, {})[0]).toEqual({ a: { wait: 30000 } });
+    const Bare = only(seconds());
+    const Named = next(Bare, v.object({ ms: number }), (ms) => ({ ms }));
+    expect(stepped(Box(Bare), Box(Named), same, { a: 30 })[0]).toEqual({ a: { ms: 30000 } });
   });
 
   test("keeps it when moved, changed in place, or no longer a chain", () => {
@@ -275,16 +428,17 @@ describe("a write is checked by what loads", () => {
     ["undefined", v.object({ n: v.fallback(v.optional(number), 10) }), { n: undefined }],
     ["the order of keys", via(v.record(v.string(), v.any()), Object.keys), { table: {}, n: 1 }],
     ["a getter", v.object({ port: v.optional(number, 80) }), new Settings()],
+    ["a getter with no default", v.object({ port: v.optional(number) }), new Settings()],
     ["an inherited key", v.object({ port: v.optional(number, 80) }), Object.create({ port: 8080 })],
   ])("%s", (_, schema, value) => {
-    thrown(() => serialize(only(schema), value), "invalid-value");
+    for (const marker of [undefined, "v"]) thrown(() => serialize(only(schema, { marker }), value), "invalid-value");
   });
 
   test("but not by what differs between any two readings", () => {
     let count = 0;
     const schema = v.object({
       in: v.object({}),
-      id: v.optional(number, () => count++),
+      id: v.optional(number, () => (count++ % 3 === 1 ? 1 : 0)),
       run: via(number, (n) => () => n),
     });
     expect(serialize(only(schema), { in: {}, run: 1 })).toBe("run = 1\n\n[in]\n");

@@ -173,6 +173,18 @@ describe("a refusal that is ours alone sets off no fallback", () => {
     for (const [wrap, put] of wrappers) refused(read(v.fallback(wrap(schema), "lost"), put(value)), "no-match");
   });
 
+  test("nor among the options of a union", () => {
+    refused(
+      read(v.fallback(v.union([v.looseObject({ q: v.string() }), versioned(Inner)]), "lost"), { v: 5, b: 1 }),
+      "no-match",
+    );
+    const choice = v.union([v.object({ a: v.number() }), v.fallback(v.string(), "used")]);
+    expect([issues(read(choice, { a: 1, b: 1 })), loaded(read(choice, { a: "x" }))]).toEqual([
+      ["b: unknown key"],
+      "used",
+    ]);
+  });
+
   test("but wrong data does", () => {
     expect(loaded(read(v.fallback(versioned(Inner), "used"), { v: 2, b: "x" }))).toBe("used");
     expect(loaded(read(v.fallback(v.record(v.string(), v.string()), "used"), ["x"]))).toBe("used");
