@@ -31,13 +31,15 @@ const MAX_NAME_BYTES = 246;
 export function envFilesOf(env: LayerEnv): EnvFiles {
   demand(isPlain(env), `env must return an object, such as { all: { NAME: "value" } }, not ${quote(env)}.`);
   checkOptionNames(env, ["all", "build", "launch", "process"]);
+  const launch = new Map(filesIn("env.launch", env.launch, ["launch"]));
   return new Map([
     ...filesIn("env", env.all, ["all"]),
     ...filesIn("env.build", env.build, ["build"]),
-    ...filesIn("env.launch", env.launch, ["launch"]),
+    ...launch,
     ...entriesOf(env.process, ["process"]).flatMap(([type, variables]) => {
       const path = ["process", type];
       need(/^(?!\.\.?$)[\w.-]{1,255}$/.test(type), path, 'a process type is made of letters, digits, ".", "_" and "-"');
+      need(!launch.has(`env.launch/${type}`), path, "the file of a launch variable has this name");
       return filesIn(`env.launch/${type}`, variables, path);
     }),
   ]);

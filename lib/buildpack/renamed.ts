@@ -1,6 +1,6 @@
 // Finds what a move would break: the env files and links of a layer that name its folder.
 import { readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from "node:fs";
-import { isAbsolute, join } from "node:path";
+import { isAbsolute, join, posix } from "node:path";
 import { printable } from "../text.js";
 import type { Layer } from "./layers.js";
 
@@ -13,7 +13,11 @@ const raw = (path: string): Buffer => Buffer.from(path, BYTES);
 export function whyUnmovable(former: Layer, layer: Layer): string | undefined {
   const oldPaths = [former.folder, realpathSync(former.folder)].map(asBytes);
   const [from, to] = [asBytes(former.folder), asBytes(layer.folder)];
-  const namesOldFolder = (text: string): boolean => oldPaths.some((path) => mentions(text, path));
+  // `/layers//node` and `/layers/other/../node` name it too.
+  const namesOldFolder = (text: string): boolean =>
+    [text, ...text.split(/[\s:;"']/).map((word) => posix.normalize(word))].some((spelling) =>
+      oldPaths.some((path) => mentions(spelling, path)),
+    );
 
   function search(folder: string): string | undefined {
     for (const entry of readdirSync(raw(join(from, folder)), { encoding: "buffer", withFileTypes: true })) {
@@ -25,7 +29,11 @@ export function whyUnmovable(former: Layer, layer: Layer): string | undefined {
       }
       const isEnvFile = ENV_FOLDER.test(folder) && statSync(whole, { throwIfNoEntry: false })?.isFile();
       if (isEnvFile && namesOldFolder(readFileSync(whole, BYTES))) return `the env file ${shown(path)}`;
-      const found = entry.isDirectory() && search(path);
+      // The lifecycle reads env files through a link to a folder.
+      const isFolder = ENV_FOLDER.test(path)
+        ? statSync(whole, { throwIfNoEntry: false })?.isDirectory()
+        : entry.isDirectory();
+      const found = isFolder && search(path);
       if (found) return found;
     }
     return undefined;

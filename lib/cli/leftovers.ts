@@ -1,4 +1,5 @@
 import type { Attempt, MigrateError } from "../error.js";
+import { MOST_PROBLEMS } from "../schema/outcome.js";
 
 /** The ways out for old data that fits but for keys which the program of its day never cleaned up. */
 export function leftoverHint(error: MigrateError): string | undefined {
@@ -9,7 +10,9 @@ export function leftoverHint(error: MigrateError): string | undefined {
   // To an older version, a newer one's key with a wrong value is unknown too. So the closest must agree.
   if (!older.some(hasOnlyLeftovers) || !attempts.some((one) => one.version === closest && hasOnlyLeftovers(one)))
     return undefined;
-  return `hint: only unknown keys keep version ${closest} from fitting. Declare them, keep them with v.looseObject, or drop them with strict: false on that version.`;
+  // A list that was cut short may hide other faults.
+  const isCut = attempts.some((one) => one.version === closest && one.issues.length >= MOST_PROBLEMS);
+  return `hint: ${isCut ? "" : "only "}unknown keys keep version ${closest} from fitting. Declare them, keep them with v.looseObject, or drop them with strict: false on that version.`;
 }
 
 function hasOnlyLeftovers({ issues }: Attempt): boolean {

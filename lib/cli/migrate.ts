@@ -6,6 +6,7 @@ import { LOCK_ENDING } from "../file/lock/tickets.js";
 import { migrateSteps, planMigration } from "../file/migrate.js";
 import { inside } from "../file/paths.js";
 import { runAsync, runSync } from "../file/steps.js";
+import { toml } from "../formats/toml.js";
 import { chainOf } from "../load/chain.js";
 import { successOf } from "../load/load.js";
 import type { Loaded } from "../load/match.js";
@@ -13,6 +14,7 @@ import { firstOf, printable } from "../text.js";
 import type { Version } from "../version.js";
 import type { Call } from "./call.js";
 import { leftoverHint } from "./leftovers.js";
+import { layerKeysIn, mayBeLayer } from "./source.js";
 import { print, showProgress, tell, tellError } from "./terminal.js";
 
 const OTHER_ENDINGS: Record<string, string[]> = { yaml: ["yml"], jsonc: ["json"] };
@@ -67,8 +69,12 @@ export async function migrate(head: Version, call: Call): Promise<number> {
 
 /** Migrates a file, or only works out how, and prints its name or the diff. */
 async function migrateOne(head: Version, path: string, { table, backup, check, diff }: Call): Promise<Loaded> {
-  const plan = check ? await runAsync(planMigration(head, runSync(readFile(path, {})), path, { table })) : undefined;
-  const loaded = plan ?? (await runAsync(migrateSteps(head, path, { table, backup })));
+  // In any other format the file would be written afresh, without a layer's own keys.
+  const isLayer = mayBeLayer(table) && head.format === toml;
+  const bytes = check || isLayer ? runSync(readFile(path, {})) : undefined;
+  const options = { table, backup, aside: bytes && isLayer ? layerKeysIn(head, bytes, path) : [] };
+  const plan = bytes && check ? await runAsync(planMigration(head, bytes, path, options)) : undefined;
+  const loaded = plan ?? (await runAsync(migrateSteps(head, path, options)));
   if (diff && plan?.before && plan.after) print((await import("./diff.js")).unifiedDiff(path, plan.before, plan.after));
   else if (loaded.migrated) print(printable(path, Infinity));
   return loaded;

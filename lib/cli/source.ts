@@ -1,17 +1,26 @@
-import { withoutOwnKeys } from "../buildpack/own-keys.js";
+import { OWN_KEYS } from "../buildpack/own-keys.js";
 import { sourceOf } from "../file/content.js";
+import { toml } from "../formats/toml.js";
 import { startPass } from "../load/load.js";
 import { match } from "../load/match.js";
 import type { Source } from "../load/source.js";
+import { getOwn } from "../values/table.js";
 import type { Version } from "../version.js";
 
-/** The document or table to read. A layer's `[metadata]` is read as `cachedLayer` reads it, unless it fits whole. */
-export function inputSource(head: Version, bytes: Uint8Array, name: string, table: string[] | undefined): Source {
-  const source = sourceOf(bytes, name, { table });
-  const mayBeLayer = table?.length === 1 && table[0] === "metadata";
-  if (!mayBeLayer || match(head, sourceOf(bytes, name, { table }), startPass())) return source;
-  return (format) => {
-    const parsed = source(format);
-    return parsed.error ? parsed : { document: withoutOwnKeys(parsed.document) };
-  };
+type TablePath = string[] | undefined;
+
+/** The document or table to read. */
+export function inputSource(head: Version, bytes: Uint8Array, name: string, table: TablePath): Source {
+  return sourceOf(bytes, name, { table, aside: mayBeLayer(table) ? layerKeysIn(head, bytes, name) : [] });
+}
+
+export function mayBeLayer(table: TablePath): boolean {
+  return table?.length === 1 && table[0] === "metadata";
+}
+
+/** The keys to set aside, so that `[metadata]` is read as `cachedLayer` reads it. There are none if it fits whole. */
+export function layerKeysIn(head: Version, bytes: Uint8Array, name: string): string[] {
+  const source = sourceOf(bytes, name, { table: "metadata" });
+  const keys = OWN_KEYS.filter((key) => getOwn(source(toml).document, key) !== undefined);
+  return keys.length && match(head, source, startPass()) ? [] : keys;
 }

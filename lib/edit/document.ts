@@ -7,15 +7,16 @@ import type { Reading } from "../load/reading.js";
 import { parseDocument, type Source, textSource } from "../load/source.js";
 import { describeThrown, dotted, quote } from "../text.js";
 import { copyAll } from "../values/copy.js";
-import { differences, isSame } from "../values/differences.js";
+import { type Difference, differences, isSame } from "../values/differences.js";
 import { patched, valueAt } from "../values/paths.js";
-import { isPlain } from "../values/table.js";
+import { getOwn, isPlain, setOwn, type Table, without } from "../values/table.js";
 import type { Version } from "../version.js";
 import { documentOf } from "../write/stored.js";
 import { invalidValue, misreading, write } from "../write/write.js";
-import { editorOf } from "./editors.js";
+import { bytesToEdit, editorOf } from "./editors.js";
 import { encodeLike } from "./encoding.js";
 import { chainsOf } from "./match/chain.js";
+import { checkRoomToCopy, countValues, hasRoomFor, noRoom } from "./room.js";
 
 export interface Existing {
   input: string | Uint8Array;
@@ -23,27 +24,40 @@ export interface Existing {
   stored: Version;
   /** The table that the reading is, or `[]` for all of the document. */
   path: string[];
+  /** Keys of that table which are not the reading's, and stay as they are. */
+  aside?: string[] | undefined;
 }
 
 /** The existing document with the reading in it. A new format, or one of the user's own, is written afresh. */
 export function edited(reading: Reading, existing: Existing, bounds: Bounds): string | Uint8Array {
-  const { input, stored, path } = existing;
+  const { input, stored, path, aside = [] } = existing;
   const { format } = reading.version;
   const source = textSource(input, bounds);
   const { document: before, error } = source(format);
   const around = path.length ? surroundings(source, existing, format) : {};
-  const table = documentOf(reading);
   const editor = editorOf(format);
   const old = valueAt(before, path);
+  const values = editor ? countValues(before) : 0;
+  checkRoomToCopy(values);
+  const table = documentOf(reading);
+  for (const key of aside) setOwn(table as Table, key, getOwn(old, key));
+  const own = (table: unknown): unknown => (aside.length ? without(table as Table, ...aside) : table);
   const isCurrent = !error && stored === reading.version && isSame(old, table);
-  if (isCurrent && !misreading(reading, copyAll(old), false)) return input;
+  if (isCurrent && !misreading(reading, copyAll(own(old)), false)) return input;
   if (error || !editor) return write(reading, format, bounds, { around, path });
 
   const after = patched(around, [{ path, value: table }]);
+  const text = decodeText(input);
+  const isEditable = hasRoomFor(bytesToEdit(format, text, Math.max(values, countValues(after))));
+  // A text that is just as the format writes it has no comment, spelling or layout to lose.
+  if (!isEditable && text !== format.stringify(before)) throw noRoom();
   try {
-    const text = editor(decodeText(input), before, after, chainsOf(reading, table, stored));
-    const output = encodeLike(input, text);
-    checkReadBack(reading, after, parseDocument(format, output, bounds), path);
+    const changed = isEditable
+      ? editor(text, before, after, chainsOf(reading, table, stored))
+      : format.stringify(after);
+    const output = encodeLike(input, changed as string);
+    const parsed = parseDocument(format, output, bounds);
+    checkReadBack(reading, own(valueAt(parsed, path)), differences(after, parsed), path);
     return output;
   } catch (cause) {
     // If the value is at fault, writing it afresh says where.
@@ -53,10 +67,9 @@ export function edited(reading: Reading, existing: Existing, bounds: Bounds): st
   }
 }
 
-function checkReadBack(reading: Reading, meant: unknown, parsed: unknown, path: string[]): void {
-  const changes = differences(meant, parsed);
+function checkReadBack(reading: Reading, table: unknown, changes: Difference[], path: string[]): void {
   const isOutside = changes.some((change) => path.some((key, index) => change.path[index] !== key));
-  const issues = misreading(reading, valueAt(parsed, path), changes.length > 0);
+  const issues = misreading(reading, table, changes.length > 0);
   if (issues || isOutside) throw new Error(issues?.[0]?.message ?? "it would read back as something else");
 }
 

@@ -9,6 +9,7 @@ import { JSON_LANGUAGE } from "./print/languages.js";
 import { pageOf } from "./print/page.js";
 import { tomlText } from "./print/toml.js";
 import { jsonTree } from "./syntax/json.js";
+import { piecesOf } from "./syntax/pieces.js";
 import { tomlTree } from "./syntax/toml.js";
 import type { Entry } from "./syntax/tree.js";
 
@@ -17,6 +18,15 @@ export type Editor = (text: string, before: unknown, after: unknown, chains: Cha
 
 export function editorOf(format: Format): Editor | undefined {
   return format === toml ? editToml : format === json || format === jsonc ? editJson : undefined;
+}
+
+/** The most heap that an edit takes. The factors are measured on the worst shapes, with every value changed. */
+export function bytesToEdit(format: Format, text: string, values: number): number {
+  if (format !== toml) return 16 * text.length + 800 * values;
+  let longest = 0;
+  // Long strings are blanked in a piece, and blanks cost the parser nothing.
+  for (const piece of piecesOf(text)) longest = Math.max(longest, piece.text.replace(/ +/g, " ").length);
+  return 16 * text.length + 1100 * values + 600 * longest;
 }
 
 const editToml: Editor = (text, before, after, chains) => {

@@ -4,9 +4,8 @@ import { boundsOf } from "../limits.js";
 import { type LoadOptions, load } from "../load/load.js";
 import { textSource } from "../load/source.js";
 import { checkOptionNames, type InferStored, type Unwidened, type Version } from "../version.js";
-import { storedOf } from "../write/stored.js";
 import { toBytes } from "../write/write.js";
-import { changedReading } from "./change.js";
+import { changedReading, formToChange } from "./change.js";
 import { edited } from "./document.js";
 import { keysOfTable, type TableOption, tableSource } from "./table.js";
 
@@ -35,7 +34,7 @@ export function rewrite(head: Version, input: string | Uint8Array, options: Rewr
   const { stored, newest, migrated } = refusing(() => load(head, tableSource(source, path, ""), options));
   if (!migrated && !change) return input;
 
-  const form = change && storedOf(newest);
+  const form = change && formToChange(newest);
   const reading = change ? changedReading(head, form, change(form), { limits }) : newest;
   const output = refusing(() => edited(reading, { input, stored, path }, bounds));
   if (typeof input !== "string") return toBytes(output);

@@ -9,12 +9,19 @@ import { type LoadOptions, load, loadAsync } from "../load/load.js";
 import type { Loaded } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
 import { type Source, textSource } from "../load/source.js";
+import { isPlain, without } from "../values/table.js";
 import type { Version } from "../version.js";
 import { toBytes, write } from "../write/write.js";
 
 export interface FileOptions extends LoadOptions, TableOption {
   /** The file is an envelope with this id. */
   id?: number | undefined;
+}
+
+/** The options inside the library. */
+export interface ContentOptions extends FileOptions {
+  /** Keys of the table that the chain does not see. An edit keeps them. */
+  aside?: string[] | undefined;
 }
 
 export function tablePath(options: FileOptions): string[] {
@@ -27,8 +34,14 @@ export function tablePath(options: FileOptions): string[] {
 }
 
 /** The document, or the table that the options name, as each format sees it. */
-export function sourceOf(bytes: Uint8Array, file: string, options: FileOptions): Source {
-  return tableSource(textSource(bytes, boundsOf(options.limits)), tablePath(options), file);
+export function sourceOf(bytes: Uint8Array, file: string, options: ContentOptions): Source {
+  const source = tableSource(textSource(bytes, boundsOf(options.limits)), tablePath(options), file);
+  const { aside } = options;
+  if (!aside?.length) return source;
+  return (format) => {
+    const parsed = source(format);
+    return isPlain(parsed.document) ? { document: without(parsed.document, ...aside) } : parsed;
+  };
 }
 
 export function loadContent(head: Version, bytes: Uint8Array, file: string, options: FileOptions): Loaded {
@@ -51,11 +64,11 @@ export async function loadContentAsync(
 /** The bytes to store: `existing`, which is stored as the version `stored`, edited to hold the reading. */
 export function contentOf(
   reading: Reading,
-  options: FileOptions,
+  options: ContentOptions,
   existing: Uint8Array | undefined,
   stored: Version,
 ): Uint8Array {
-  const { id, limits } = options;
+  const { id, limits, aside } = options;
   const { version, format } = reading.version;
   const bounds = boundsOf(limits);
   const path = tablePath(options);
@@ -64,6 +77,6 @@ export function contentOf(
       ? toBytes(write(reading, format, bounds, { around: {}, path }))
       : seal(reading, { id, limits });
   }
-  const edit = (input: Uint8Array): Uint8Array => toBytes(edited(reading, { input, stored, path }, bounds));
+  const edit = (input: Uint8Array): Uint8Array => toBytes(edited(reading, { input, stored, path, aside }, bounds));
   return id === undefined ? edit(existing) : withHeader({ id, version, body: edit(readHeader(existing).body) });
 }

@@ -1,7 +1,7 @@
 import { fileURLToPath } from "node:url";
 import { demand, type Failure, failure } from "../error.js";
 import { type Result, successOf } from "../load/load.js";
-import type { Infer, InferStored, Version } from "../version.js";
+import type { Infer, InferStored, Unwidened, Version } from "../version.js";
 import { accept, type WriteOptions } from "../write/serialize.js";
 import type { FileOptions } from "./content.js";
 import { named, naming, resultSteps } from "./io.js";
@@ -18,7 +18,9 @@ export type SaveFileOptions = Omit<MigrateFileOptions, "onAmbiguous"> & WriteOpt
 
 /** What `change` returns: the new stored form, or nothing if it changed its argument. */
 // biome-ignore lint/suspicious/noConfusingVoidType: a function that returns `void` does not return `undefined`.
-type Changed<V extends Version> = InferStored<V> | void;
+type Changed<Stored> = Stored | void;
+
+type Change<V extends Version, Returned> = (stored: InferStored<V>) => Returned;
 
 /** Loads a file of any version as the newest. A missing file is `not-found`. */
 export async function loadFile<V extends Version>(
@@ -43,7 +45,8 @@ export function loadFileSync<V extends Version>(
 export async function updateFile<V extends Version>(
   head: V,
   path: string | URL,
-  change: (stored: InferStored<V>) => Changed<V> | PromiseLike<Changed<V>>,
+  change: Change<V, Changed<InferStored<V>> | PromiseLike<Changed<InferStored<V>>>> &
+    Change<V, Changed<Unwidened> | PromiseLike<Changed<Unwidened>>>,
   options: UpdateFileOptions<InferStored<V>> = {},
 ): Promise<Result<Infer<V>>> {
   const file = pathOf(path);
@@ -56,7 +59,7 @@ export async function updateFile<V extends Version>(
 export function updateFileSync<V extends Version>(
   head: V,
   path: string | URL,
-  change: (stored: InferStored<V>) => Changed<V>,
+  change: Change<V, Changed<InferStored<V>>> & Change<V, Changed<Unwidened>>,
   options: UpdateFileOptions<InferStored<V>> = {},
 ): Result<Infer<V>> {
   const file = pathOf(path);

@@ -3,7 +3,7 @@ import { MigrateError } from "../error.js";
 import { chainOf } from "../load/chain.js";
 import type { Loaded } from "../load/match.js";
 import type { Version } from "../version.js";
-import { contentOf, type FileOptions } from "./content.js";
+import { type ContentOptions, contentOf, type FileOptions } from "./content.js";
 import { readFile } from "./io.js";
 import { loadBytes, loadUnlessOld } from "./load.js";
 import { type Lock, type LockOptions, locked } from "./lock/lock.js";
@@ -21,7 +21,11 @@ export interface Plan extends Loaded {
   after: Uint8Array | undefined;
 }
 
-export function* migrateSteps(head: Version, path: string, options: MigrateFileOptions): Steps<Loaded> {
+export function* migrateSteps(
+  head: Version,
+  path: string,
+  options: MigrateFileOptions & ContentOptions,
+): Steps<Loaded> {
   // A current file is only read. An old one is read again under the lock, so of two instances only one runs the steps.
   const bytes = yield* readFile(path, options);
   const current = yield* loadUnlessOld(head, bytes, path, options);
@@ -38,7 +42,7 @@ export function* migrateSteps(head: Version, path: string, options: MigrateFileO
   });
 }
 
-export function* planMigration(head: Version, before: Uint8Array, path: string, options: FileOptions): Steps<Plan> {
+export function* planMigration(head: Version, before: Uint8Array, path: string, options: ContentOptions): Steps<Plan> {
   const loaded = yield* loadBytes(head, before, path, options);
   const after = loaded.migrated ? contentOf(loaded.newest, options, before, loaded.stored) : undefined;
   return { ...loaded, before, after };

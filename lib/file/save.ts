@@ -1,7 +1,9 @@
 import { failure } from "../error.js";
+import { startPass } from "../load/load.js";
+import { match } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
 import type { Version } from "../version.js";
-import { contentOf, tablePath } from "./content.js";
+import { contentOf, sourceOf, tablePath } from "./content.js";
 import { readFile } from "./io.js";
 import { loadUnlessOld } from "./load.js";
 import { locked } from "./lock/lock.js";
@@ -19,11 +21,22 @@ export function* saveSteps(head: Version, reading: Reading, path: string, option
       const bytes = yield* whole
         ? tolerating(readFile(path, { limits: { maxBytes: 2 ** 31 } }))
         : tolerating(readFile(path, options), "not-found");
-      const content = whole ?? contentOf(reading, options, bytes, head);
+      const content = whole ?? contentOf(reading, options, bytes, versionIn(head, bytes, path, options));
       const backupSuffix = bytes && (yield* backupSuffixOf(head, bytes, path, options));
       yield* replaceLocked(lock, content, whole && !backupSuffix ? undefined : { bytes, backupSuffix });
     },
   });
+}
+
+/** The version of the table that is replaced, which tells the editor what its keys have become. */
+function versionIn(head: Version, bytes: Uint8Array | undefined, path: string, options: MigrateFileOptions): Version {
+  try {
+    return (bytes && match(head, sourceOf(bytes, path, options), startPass()))?.version ?? head;
+  } catch (caught) {
+    // What is refused is replaced all the same.
+    failure(caught);
+    return head;
+  }
 }
 
 /**

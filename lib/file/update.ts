@@ -1,10 +1,9 @@
 // Updating a file: a migration with the author's change between the load and the write.
-import { changedReading } from "../edit/change.js";
+import { changedReading, formToChange } from "../edit/change.js";
 import { demand, type MigrateError } from "../error.js";
 import type { Loaded } from "../load/match.js";
 import { checkOptionNames, type Version } from "../version.js";
 import { accept } from "../write/serialize.js";
-import { storedOf } from "../write/stored.js";
 import { contentOf } from "./content.js";
 import { readFile } from "./io.js";
 import { loadBytes } from "./load.js";
@@ -48,7 +47,7 @@ export function updateSteps(
       newest: accept(head, options.initial, { limits: options.limits }),
       migrated: false,
     };
-    const stored = storedOf(loaded.newest);
+    const stored = formToChange(loaded.newest);
     const newest = changedReading(head, stored, yield* changed(stored), options);
     const content = contentOf(newest, options, before, loaded.stored);
     const after = before && Buffer.compare(before, content) === 0 ? undefined : content;

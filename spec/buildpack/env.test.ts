@@ -110,6 +110,7 @@ test.each([
   [{ process: { web: { "a.b": "" } } }, 'env: process.web."a.b": a variable'],
   [{ build: { ["é".repeat(124)]: "" } }, "too long"],
   ...["", "..", "a/b"].map((type) => [{ process: { [type]: {} } }, "a process type"]),
+  [{ launch: { A: "" }, process: { "A.override": { B: "" } } }, "the file of a launch variable"],
   [{ all: { PORT: 80 } }, "env: all.PORT: the value must be a string, not 80"],
   [{ all: { A: null } }, "not null"],
   [{ all: { A: "\0" } }, "NUL"],

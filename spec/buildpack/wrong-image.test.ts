@@ -25,6 +25,9 @@ describe("a renamed layer", () => {
     ["the env file env.build/A.append", { install: file("env.build/A.append", "-LDIR2 -LDIR/lib") }],
     ["the env file env.launch/web/A", { install: file("env.launch/web/A", "DIR:/usr") }],
     ["the env file env/A.override", { env: (dir) => ({ all: { A: dir } }) }],
+    ["the env file env/A.override", { env: (dir) => ({ all: { A: `/usr:${dir.replace(/.*\//, "$&/./")}/bin` } }) }],
+    ["the env file env/A", { install: (dir) => [file("real/A", "DIR")(dir), link("env", "real")(dir)] }],
+    ["the link l", { install: (dir) => fs.symlinkSync(dir.replace(/.*\//, "$&other/../"), `${dir}/l`) }],
     ["the link a/b/é", { install: link("a/b/é", "DIR/payload") }],
     ["the link bin/tool", { install: link("bin/tool", "../../ölд/payload") }],
   ])("is cleared if %s names its old folder", async (culprit, options) => {

@@ -202,6 +202,20 @@ test("a layer's metadata is read without the keys that are not the schema's", ()
   expect(cli("load --chain c.mjs --table other", layer.replace("metadata", "other")).status).toBe(1);
 });
 
+test("migrate keeps a layer's own keys", () => {
+  const own = `exec-env = ["test"]\n[metadata.${NOTES}.env]\n"env/A.override" = "x"\n`;
+  put({ "layer.toml": `[metadata]\n${OLD}${own}` });
+  const migrate = (flag = "") => cli(`migrate --chain c.mjs --table metadata layer.toml ${flag}`);
+  expect(migrate("--diff").stdout).toContain('+title = "a"');
+  expect([migrate().status, read("layer.toml")]).toEqual([0, `[metadata]\n${NEW}${own}`]);
+  expect(migrate("--check")).toMatchObject({ status: 0, stdout: "" });
+});
+
+test("the hint does not call unknown keys the only fault if they may hide another", () => {
+  const leftovers = Array.from({ length: 300 }, (_, index) => `k${index} = 1\n`).join("");
+  expect(cli("explain --chain c.mjs", `name = 1\n${leftovers}`).stderr).not.toContain("only unknown keys");
+});
+
 test("every command that loads awaits a step", () => {
   put({
     "async.mjs": `${CHAIN}

@@ -172,3 +172,17 @@ describe("bundled", () => {
     expect(Object.keys(metafile.inputs).filter((path) => /-parser\//.test(path))).toEqual([]);
   });
 });
+
+test("a change that returns a part of its argument does not replace the document with it", () => {
+  const text = "a = 1\n[db]\nport = 1\n";
+  for (const change of [(s) => (s.db = { port: 2 }), (s) => Object.assign(s.db, { port: 2 })]) {
+    expect(() => editToml(text, change)).toThrow(/returned a part of its argument/);
+  }
+  expect(editToml(text, (s) => ({ ...s.db }))).toBe("port = 1\n");
+});
+
+test("dates stay as they are through structuredClone", () => {
+  const dates = "day = 2020-01-01\nat = [07:00:00, 2020-01-01T01:02:03.123456]\n";
+  expect(editToml(`${dates}n = 1\n`, (s) => ({ ...structuredClone(s), n: 2 }))).toBe(`${dates}n = 2\n`);
+  expect(editToml("a = 2020-01-01\n", (s) => ({ ...s, b: new Date(+s.a) }))).toContain("b = 2020-01-01T00:00:00Z");
+});

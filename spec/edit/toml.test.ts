@@ -211,3 +211,47 @@ test("long strings, keys, arrays and tables are edited like short ones", () => {
     .replace("k2999 = '['", "k2999 = ']'");
   expect(result === expected).toBe(true);
 });
+
+describe("what moves keeps its comments and spelling", () => {
+  cases({
+    "an item that joins another array": [
+      'a = [\n  "x", # why\n  "y",\n]\nb = [\n  "z",\n]\n',
+      (s) => s.b.push(s.a.shift()),
+      'a = [\n  "y",\n]\nb = [\n  "z",\n  "x", # why\n]\n',
+    ],
+    "a table that joins another array, which stays in its place": [
+      "[[a]]\nn = 1\n# own\n[[a]]\nf = 2.0 # two\n[other]\n[[b]]\nn = 3\n",
+      (s) => s.b.push(s.a.pop()),
+      "[[a]]\nn = 1\n[other]\n[[b]]\nn = 3\n# own\n[[b]]\nf = 2.0 # two\n",
+    ],
+    "a table that leaves brackets for a header": [
+      "a = [\n  { f = 2.0 }, # two\n]\n[[b]]\nn = 3\n",
+      (s) => s.b.push(s.a.pop()),
+      "a = []\n[[b]]\nn = 3\n[[b]] # two\nf = 2.0\n",
+    ],
+    "keys of one value that go into a table under new names": [
+      "# head\n\ndb_log = true # log\ndb_ssl = true # ssl\n",
+      (s) => {
+        s.db = {};
+        move(s, "db_ssl", s.db, "ssl");
+        move(s, "db_log", s.db, "log");
+      },
+      "# head\n\n[db]\nssl = true # ssl\nlog = true # log\n",
+    ],
+    "the same, under unrelated names": [
+      "n = 1\na = true # a\nb = true # b\n[t]\n",
+      (s) => [move(s, "a", s.t, "x"), move(s, "b", s.t, "y")],
+      "n = 1\n[t]\nx = true # a\ny = true # b\n",
+    ],
+    "a value that is put into a list or a table": [
+      "f = 1.0\nm = 0o755\nl = [ # head\n  1.0,\n]\n",
+      (s) => Object.assign(s, { f: [s.f], m: { mode: s.m }, l: { all: s.l } }),
+      "f = [\n  1.0,\n]\nm = { mode = 0o755 }\nl = { all = [ # head\n  1.0,\n] }\n",
+    ],
+    "an array of tables that is put into a table": [
+      "[[a]] # once\nf = 1.0\n",
+      (s) => (s.a = { all: s.a }),
+      "[[a.all]] # once\nf = 1.0\n",
+    ],
+  });
+});

@@ -18,3 +18,12 @@ test("change and initial have the stored form, and the result the value", () => 
   // @ts-expect-error only updateFile awaits
   updateFileSync(V1, "a", async () => {});
 });
+
+test("a literal that change returns is not widened", async () => {
+  const Modal = defineVersion({ version: 1, schema: v.object({ mode: v.picklist(["a", "b"]), port: v.number() }) });
+  await updateFile(Modal, "a.toml", (stored) => ({ ...stored, mode: "b" }));
+  await updateFile(Modal, "a.toml", async (stored) => ({ ...stored, mode: "b" }));
+  updateFileSync(Modal, "a.toml", (stored) => (stored.port ? { ...stored, mode: "b" } : undefined));
+  // @ts-expect-error: there is no such mode
+  updateFileSync(Modal, "a.toml", (stored) => ({ ...stored, mode: "c" }));
+});

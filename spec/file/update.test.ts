@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { evolve, MigrateError } from "try-migrate";
-import { loadFileSync, updateFile, updateFileSync } from "try-migrate/file";
+import { loadFileSync, saveFileSync, updateFile, updateFileSync } from "try-migrate/file";
 import * as v from "valibot";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import { parse, stringify } from "yaml";
@@ -146,4 +146,12 @@ test("only updateFile awaits change", async () => {
   expect(() => updateFileSync(V2, file, change)).toThrow(TypeError);
   await Promise.all(Array.from({ length: 20 }, () => updateFile(V2, file, change)));
   expect([read(), listing()]).toEqual(["v = 2\nn = 21\n", ["a.toml"]]);
+});
+
+test("saveFile keeps a renamed key's comments in a table of another version, whatever its new value", () => {
+  fs.writeFileSync(file, "[t]\n# about\ncount = 1 # so\n");
+  saveFileSync(V2, file, { n: 2 }, { table: "t" });
+  expect(read()).toBe("[t]\nv = 2\n# about\nn = 2 # so\n");
+  saveFileSync(V2, file, { n: 3 }, { table: "t", to: 1 });
+  expect(read()).toBe("[t]\n# about\ncount = 3 # so\n");
 });

@@ -30,6 +30,10 @@ export function chainsOf(reading: Reading, outermost: unknown, stored: Version):
   return {
     table: outermost,
     courseOf(table, old) {
+      if (table === outermost && stored.version > reading.version.version) {
+        const up = courseOf(reading.version, stored, table as Table);
+        return { ...up, head: reading.version, moves: up.moves.map(([before, after]) => [after, before]) };
+      }
       if (table === outermost) return courseOf(stored, reading.version, old);
       const head = heads.get(table);
       const found = head && match(head, parsedSource(copyAll(old)), startPass());

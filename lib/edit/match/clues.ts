@@ -20,6 +20,18 @@ export function pairsInOrder<Old, New>(
   return pairs;
 }
 
+/** As `pairsInOrder`, but only by clues that as many old things have as new ones. */
+export function pairsIfAsMany<Old, New>(
+  olds: Old[],
+  news: New[],
+  cluesOf: (thing: Old | New) => string[],
+): [Old, New][] {
+  const surplus = new Map<string, number>();
+  for (const clue of olds.flatMap(cluesOf)) surplus.set(clue, (surplus.get(clue) ?? 0) + 1);
+  for (const clue of news.flatMap(cluesOf)) surplus.set(clue, (surplus.get(clue) ?? 0) - 1);
+  return pairsInOrder(olds, news, (thing) => cluesOf(thing).filter((clue) => !surplus.get(clue)));
+}
+
 /** The pairs that have clues all to themselves, those with the most first. A thing may be in several. */
 export function pairsByEvidence<Old, New>(
   olds: Old[],

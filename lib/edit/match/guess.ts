@@ -1,7 +1,7 @@
 // A hand-written step or a change does not say what it renamed or moved, so keys that went are compared with keys that came.
 import { isPlain, type Table } from "../../values/table.js";
 import { kindOf, type Part } from "../syntax/tree.js";
-import { pairsByEvidence, pairsInOrder } from "./clues.js";
+import { pairsByEvidence, pairsIfAsMany, pairsInOrder } from "./clues.js";
 import type { Fingerprint } from "./fingerprint.js";
 import { isArrayOfTables, partsOf, type Target } from "./target.js";
 
@@ -44,12 +44,14 @@ export function guessesOf(
         pairsInOrder,
       ),
       (olds, news) => bestOfEach(by(contentsOf)(olds, news)).filter(areHalfAlike),
-      by((keyed) => [printOf(keyed)]),
+      by((keyed) => wordsOf(keyed).map((word) => `${word} ${printOf(keyed)}`)),
+      by((keyed) => [printOf(keyed)], pairsIfAsMany),
       tablesByKeys,
     ],
     byHand: [
       by(atHome((keyed) => [wordsOf(keyed).join("")])),
       (olds, news) => by(({ key }) => [`${key}`])(olds, news).filter((pair) => pair.some(homeOf)),
+      by((keyed) => [[...(keyed.parent?.key ? wordsOf(keyed.parent) : []), ...wordsOf(keyed)].join("")]),
       by(atHome(stemsOf)),
       by(atHome(({ value }) => formsOf(value))),
     ],

@@ -4,6 +4,7 @@ import { names } from "../../marker.js";
 import { isPlain, type Table } from "../../values/table.js";
 import type { Part } from "../syntax/tree.js";
 import type { Chains, Course } from "./chain.js";
+import { pairsIfAsMany } from "./clues.js";
 import { fingerprinter } from "./fingerprint.js";
 import { guessesOf, namesHandedOn } from "./guess.js";
 import { formerIndexes } from "./items.js";
@@ -38,9 +39,13 @@ export function planOf(before: Part, after: unknown, chains: Chains): Plan {
     if (!old || !target || !isFree(old) || !isOpen(target)) return;
     // A table under a header may become the first of an array of them, and the reverse.
     if (old.header && isArrayOfTables(target.value)) link(old, partsOf(target)[0]);
-    else if (!old.entry && Array.isArray(old.value) && isPlain(target.value)) link(old.parts?.get(0), target);
+    else if (!old.entry && Array.isArray(old.value) && isPlain(target.value) && !holds(target, old))
+      link(old.parts?.get(0), target);
     else join(old, target);
   };
+
+  const holds = (target: Target, old: Part): boolean =>
+    partsOf(target).some(({ value }) => fingerprint(value) === fingerprint(old.value));
 
   const join = (old: Part, target: Target): void => {
     fates.set(old, target);
@@ -116,8 +121,27 @@ export function planOf(before: Part, after: unknown, chains: Chains): Plan {
     return found;
   };
 
+  const itemsThatWent = (old: Part, found: Part[]): Part[] => {
+    const fate = fates.get(old);
+    if (settled.has(old) || fate?.isIntact) return found;
+    if (!fate && typeof old.key === "number") found.push(old);
+    else for (const part of old.parts?.values() ?? []) itemsThatWent(part, found);
+    return found;
+  };
+
+  const itemsThatCame = (target: Target, found: Target[]): Target[] => {
+    if (settled.has(target) || target.isIntact) return found;
+    if (!target.origin && typeof target.key === "number") found.push(target);
+    else for (const part of partsOf(target)) itemsThatCame(part, found);
+    return found;
+  };
+
   const root = newTarget(after);
   linkWhole(before, root);
+  // An item that left one array may have joined another.
+  const went = itemsThatWent(before, []);
+  const came = went.length ? itemsThatCame(root, []) : [];
+  if (came.length) for (const pair of pairsIfAsMany(went, came, ({ value }) => [fingerprint(value)])) join(...pair);
   return { root, fates };
 }
 

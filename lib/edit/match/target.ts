@@ -28,10 +28,9 @@ export function partsOf(target: Target): Target[] {
   return target.parts ?? [];
 }
 
-/** Whether one stretch of the old text, a value or the lines under a header, can stand for all of it. */
+/** Whether the lines under its old header can stand for all of it. */
 export function isCopied({ origin, isIntact }: Target): boolean {
-  if (!origin || !isIntact) return false;
-  return !!origin.entry || (!!origin.header && [...(origin.parts?.values() ?? [])].every(({ entry }) => entry));
+  return isIntact && !!origin?.header && [...(origin.parts?.values() ?? [])].every(({ entry }) => entry);
 }
 
 /** Whether TOML can write a value as `[[headers]]`. */

@@ -1,4 +1,5 @@
 // Writes a value in one piece: all of JSON, and in TOML what follows an equals sign.
+import { isSame } from "../../values/differences.js";
 import type { Target } from "../match/target.js";
 import { type Entry, isContainer, kindOf, type Part } from "../syntax/tree.js";
 import { commentsIn, endsInLineComment, indentAfter, NO_TAIL, tailText } from "./gaps.js";
@@ -20,13 +21,23 @@ export function rowText(page: Page, { target, keys, slot }: Row, line: Line, nei
 
 export function valueText(page: Page, target: Target, line: Line): string {
   const { origin, value } = target;
-  const kept = target.isIntact ? valueTextOf(page, origin) : undefined;
+  const kept = target.isIntact ? valueTextOf(page, origin) : wrappedText(page, target);
   if (!isContainer(value)) return kept ?? page.language.scalar(value, spellingFor(page, target), page.lineEnd);
-  if (!origin?.entry || kindOf(origin.value) !== kindOf(value)) return bracketsText(page, target, undefined, line);
+  if (!origin?.entry || kindOf(origin.value) !== kindOf(value))
+    return (origin ? undefined : kept) ?? bracketsText(page, target, undefined, line);
   const indent = indentOf(page, origin.entry);
   const text = kept ?? bracketsText(page, target, origin, { ...line, indent });
   // In TOML, the space at the start of a line may be inside a string.
   return page.language.name === "json" ? reindent(text, indent, line.indent) : text;
+}
+
+/** The old spelling of a value that has only been put into a list or a table. */
+function wrappedText(page: Page, { origin, parent, value }: Target): string | undefined {
+  const old = origin ? undefined : parent?.origin;
+  if (!old?.entry || kindOf(old.value) === kindOf(parent?.value)) return undefined;
+  // Comparing each of many tables with the old one would take too long.
+  const mayBeOld = !isContainer(value) || parent?.parts?.length === 1;
+  return mayBeOld && isSame(old.value, value) ? valueTextOf(page, old) : undefined;
 }
 
 /** `own` is the part whose brackets these were. */

@@ -43,7 +43,7 @@ export function contentsOf(
 }
 
 function sectionsOf(page: Page, target: Target, keys: Target[]): Section[] {
-  if (Array.isArray(target.value)) return inTurn(partsOf(target).map((item) => sectionsOf(page, item, keys)));
+  if (Array.isArray(target.value)) return inTurn(partsOf(target).map((item) => itemSections(page, item, keys)));
   const { origin } = target;
   const slot = origin?.header?.start;
   if (isCopied(target)) return [{ table: target, keys, rows: undefined, at: slot, slot }];
@@ -56,6 +56,13 @@ function sectionsOf(page: Page, target: Target, keys: Target[]): Section[] {
   const mustLead =
     isItem || sections.some((inner) => dotted.has(inner.keys[keys.length]) && (inner.at ?? Infinity) < (own.at ?? 0));
   return mustLead ? inOrder([own, ...sections]) : inPlace([[own], sections]);
+}
+
+/** An item from another array takes no place of this one's. */
+function itemSections(page: Page, item: Target, keys: Target[]): Section[] {
+  const sections = sectionsOf(page, item, keys);
+  const isStranger = typeof item.origin?.key === "number" && item.origin.parent !== item.parent?.origin;
+  return isStranger ? sections.map((section) => ({ ...section, at: undefined, slot: undefined })) : sections;
 }
 
 /** A value keeps its form if it can. A new one takes the form of its neighbours. */

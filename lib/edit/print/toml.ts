@@ -32,7 +32,7 @@ export function tomlText(tree: TomlTree, plan: Plan, lineEnd: string): string {
     let gap = lineEndsOf(before[index] ?? newGap(style.model));
     // The first header may have lost all the lines above it, or gained the first.
     if (!text && (tree.root.entries || !slots.length)) gap = gap.replace(/^\s*\n/, lineEnd);
-    else if (!index && rows.length && !tree.root.entries && !hasBlankLine(gap)) gap = lineEnd + gap;
+    else if (!index && text && !rows.length !== !tree.root.entries && !hasBlankLine(gap)) gap = lineEnd + gap;
     text += gap + sectionText(page, section, style);
   });
   text += rest + page.endings.get(tree.sections.at(-1) ?? tree.root)?.gap;
