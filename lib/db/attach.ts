@@ -84,7 +84,7 @@ function foreign(connection: Connection): MigrateError {
 export function startLog(connection: Connection, timeout: number): void {
   for (const deadline = Date.now() + timeout; ; ) {
     try {
-      connection.get("PRAGMA file.journal_mode = WAL");
+      connection.runLocking("PRAGMA file.journal_mode = WAL");
       return;
     } catch (error) {
       if ((error as MigrateError).code !== "conflict" || Date.now() >= deadline) throw error;

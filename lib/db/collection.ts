@@ -4,7 +4,6 @@ import { demand, MigrateError } from "../error.js";
 import type { Loaded } from "../load/match.js";
 import { storedOf } from "../load/stored.js";
 import { quote } from "../text.js";
-import { checkOptionNames } from "../version.js";
 import { accept } from "../write/serialize.js";
 import { TAKEN } from "./connection.js";
 import type { KeyDefinition } from "./definition.js";
@@ -13,7 +12,7 @@ import { decodeKey, encodeKey, quoteKey } from "./keys.js";
 import { Observers } from "./observers.js";
 import { demandKey, spanOf } from "./range.js";
 import type { NewRow, Records } from "./records.js";
-import { migrateInPlace } from "./rewrite.js";
+import { checkMigrateOptions, migrateInPlace } from "./rewrite.js";
 import { scan } from "./scan.js";
 import type { Collection, Key, MigrateOptions, UniqueIndex } from "./types.js";
 
@@ -89,13 +88,13 @@ export function openCollection(records: Records): Collection<unknown, unknown, K
       });
     },
     index(wanted) {
-      const index = indexes[keys.findIndex((key, place) => place > 0 && key.name === wanted)];
+      const index = indexes[keys.findIndex((key, place) => place > 0 && key.name === String(wanted))];
       if (!index) throw new TypeError(`The collection ${quote(name)} has no index ${quote(wanted)}.`);
       return index;
     },
     versions: () => table.versions(),
     migrate(migrateOptions: MigrateOptions = {}) {
-      checkOptionNames(migrateOptions, ["onProgress"]);
+      checkMigrateOptions(migrateOptions);
       return connection.transaction(() => migrateInPlace(records, migrateOptions));
     },
   };

@@ -12,6 +12,8 @@ interface Pending {
 
 const [ERROR, BUSY, LOCKED, CORRUPT, NOT_A_DATABASE, NOT_UNIQUE] = [1, 5, 6, 11, 26, 2067];
 
+const BEGIN_WRITING = "BEGIN IMMEDIATE";
+
 /** What `run` gives for a statement that a unique index refused. */
 export const TAKEN = -1;
 
@@ -49,9 +51,22 @@ export class Connection {
     }
   }
 
+  /**
+   * For a statement that may wait for the write lock. One that was prepared stays in progress in libsql when the lock
+   * does not come, and the connection could then never commit again.
+   */
+  runLocking(sql: string): void {
+    this.demandUsable();
+    try {
+      (this.#driver as Driver).exec(sql);
+    } catch (cause) {
+      throw this.#failed(sql, cause);
+    }
+  }
+
   transaction<Result>(action: () => Result): Result {
     demand(!this.#isReading, "Nothing can be written inside read(). Use transaction().");
-    return this.#enclose(this.#depth ? "SAVEPOINT nested" : "BEGIN IMMEDIATE", action);
+    return this.#enclose(this.#depth ? "SAVEPOINT nested" : BEGIN_WRITING, action);
   }
 
   /** For an action that changes data by a single statement, and so needs no savepoint. */
@@ -99,7 +114,8 @@ export class Connection {
   }
 
   #enclose<Result>(begin: string, action: () => Result): Result {
-    this.run(begin);
+    if (begin === BEGIN_WRITING) this.runLocking(begin);
+    else this.run(begin);
     const isOutermost = this.#depth++ === 0;
     if (isOutermost) this.epoch++;
     const known = this.#pending.length;

@@ -3,7 +3,6 @@ import { demand } from "../error.js";
 import { boundsOf } from "../limits.js";
 import { quote } from "../text.js";
 import { isObject } from "../values/table.js";
-import { checkOptionNames } from "../version.js";
 import { attach, initialize, isEmpty, startLog } from "./attach.js";
 import { openCollection } from "./collection.js";
 import { Connection } from "./connection.js";
@@ -11,6 +10,7 @@ import { isDefinition } from "./definition.js";
 import { checkIntegrity } from "./integrity.js";
 import { type Declared, declare, openChanged, openUnchanged } from "./prepare.js";
 import type { Records } from "./records.js";
+import { checkMigrateOptions } from "./rewrite.js";
 import { snapshot } from "./snapshot.js";
 import type { CollectionDefinition, Database, DatabaseOptions, MigrateOptions } from "./types.js";
 
@@ -25,9 +25,8 @@ export function openDatabase(
   collections: Record<string, CollectionDefinition>,
   options: DatabaseOptions = {},
 ): Database<Record<string, CollectionDefinition>> {
-  checkOptionNames(options, ["onProgress", "timeout", "limits"]);
+  checkMigrateOptions(options, ["timeout", "limits"]);
   const { onProgress, timeout = 5000, limits } = options;
-  demand(onProgress === undefined || typeof onProgress === "function", "onProgress must be a function.");
   demand(typeof timeout === "number" && timeout >= 0, "timeout must be a number of milliseconds, from 0 up.");
   demand(isObject(collections), "The second argument must be an object, with a collection(...) under each name.");
   const declared = Object.entries(collections).map(([name, definition]) => {
@@ -50,7 +49,7 @@ export function openDatabase(
     snapshot: (target) => snapshot(connection, demandPath(target)),
     compact() {
       connection.demandIdle("compact");
-      connection.run("VACUUM file");
+      connection.runLocking("VACUUM file");
       connection.get("PRAGMA file.wal_checkpoint(TRUNCATE)");
     },
     checkIntegrity: () => checkIntegrity(connection, opened),

@@ -17,11 +17,14 @@ export interface Statement {
 /** A connection to an empty database in memory. */
 export interface Driver {
   prepare(sql: string): Statement;
+  /** Runs a statement, and leaves nothing of it behind. */
+  exec(sql: string): void;
   close(): void;
 }
 
 interface Native<Prepared> {
   prepare(sql: string): Prepared;
+  exec(sql: string): void;
   close(): void;
 }
 
@@ -57,6 +60,7 @@ function openBuiltIn(Database: NodeDatabase): Driver {
   const database = new Database(":memory:");
   return {
     close: () => database.close(),
+    exec: (sql) => database.exec(sql),
     prepare(sql) {
       const statement = database.prepare(sql);
       // Rows are objects before Node 22.16.
@@ -76,6 +80,7 @@ function openLibsql(Database: LibsqlDatabase): Driver {
   const database = new Database(":memory:");
   return {
     close: () => database.close(),
+    exec: (sql) => database.exec(sql),
     prepare(sql) {
       const statement = database.prepare(sql);
       if (statement.reader) statement.raw();

@@ -20,7 +20,7 @@ export function checkIntegrity(connection: Connection, collections: Records[]): 
     }
   };
   check({}, () => {
-    const sql = "SELECT hex(group_concat(integrity_check, char(10))) FROM pragma_integrity_check";
+    const sql = "SELECT hex(group_concat(integrity_check, char(10))) FROM main.pragma_integrity_check";
     const report = Buffer.from(connection.get(sql)?.[0] as string, "hex").toString();
     for (const message of report.split("\n")) if (!/^(ok$|\*\*\*)/.test(message)) problems.push({ message });
   });

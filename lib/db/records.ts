@@ -1,6 +1,9 @@
 // Between rows and values: the load path one way, the write path the other.
 import { isUtf8 } from "node:buffer";
 import { failure, MigrateError } from "../error.js";
+import type { Format } from "../formats/format.js";
+import { json } from "../formats/json.js";
+import { jsonc } from "../formats/jsonc.js";
 import type { Bounds } from "../limits.js";
 import { versionNumbered } from "../load/chain.js";
 import { loadAs } from "../load/load.js";
@@ -29,6 +32,7 @@ export interface NewRow extends Row {
 export class Records {
   readonly head: Version;
   readonly keys: KeyDefinition[];
+  readonly #format: Format;
   /** The fields that the file is known to list as read. */
   readonly #listed = new Set<Field>();
   readonly #unlisted = new Set<Field>();
@@ -45,6 +49,7 @@ export class Records {
   ) {
     this.head = head;
     this.keys = keys;
+    this.#format = withoutIndentation(head.format);
     const fields = keys.flatMap(({ key }) => (typeof key === "function" ? [] : key));
     this.#derived = new Set(fields.filter((field) => isDerived(head, field)));
   }
@@ -63,7 +68,7 @@ export class Records {
   }
 
   /** The row for a reading of the newest version. Call it in the transaction that stores the row. */
-  rowOf(reading: Reading, body = write(reading, this.head.format, this.bounds)): NewRow {
+  rowOf(reading: Reading, body = write(reading, this.#format, this.bounds)): NewRow {
     const { head } = this;
     const { value } = reading;
     this.#demandNoted(reading);
@@ -71,7 +76,7 @@ export class Records {
     if (this.#unlisted.size) this.#listReads();
     if (!this.#derived.size) return row;
 
-    const made = madeDefaults(head.schema, reading.input, this.#derived);
+    const made = madeDefaults(reading, this.#derived);
     if (made.length) return this.rowOf(accept(head, patched(storedOf(reading), made), { limits: this.bounds }));
     demandSameEntries(this.keys, row.entries, this.load(row).newest.value);
     return row;
@@ -125,6 +130,11 @@ export class Records {
       this.#demandNoted(reading);
     }
   }
+}
+
+/** Nobody edits a row by hand, and indentation costs room and time at every read and write. */
+function withoutIndentation(format: Format): Format {
+  return format === json || format === jsonc ? { ...format, stringify: (value) => JSON.stringify(value) } : format;
 }
 
 /** Text as a string. Other bytes are copied, because a binary format may hand out views of them. */

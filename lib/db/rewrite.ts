@@ -1,6 +1,7 @@
 // Brings records up to date. Both functions run in a transaction, which a refusal undoes whole.
-import { MigrateError } from "../error.js";
+import { demand, MigrateError } from "../error.js";
 import { firstOf, oneLine, quote } from "../text.js";
+import { checkOptionNames } from "../version.js";
 import { TAKEN } from "./connection.js";
 import { decodeKey, quoteKey } from "./keys.js";
 import type { Records } from "./records.js";
@@ -8,6 +9,12 @@ import type { NumberedRow, Table } from "./table.js";
 import type { MigrateOptions } from "./types.js";
 
 const MOST_REFUSALS = 100;
+
+export function checkMigrateOptions(options: MigrateOptions, others: string[] = []): void {
+  checkOptionNames(options, ["onProgress", ...others]);
+  const { onProgress } = options;
+  demand(onProgress === undefined || typeof onProgress === "function", "onProgress must be a function.");
+}
 
 /** Fills the collection's new, empty table from its old one. */
 export function copyFrom(old: Table, records: Records, options: MigrateOptions): void {
@@ -38,8 +45,9 @@ function rewrite(records: Records, { source, batches, total }: Work, { onProgres
   const { table } = records;
   const refusals: MigrateError[] = [];
   let [done, written] = [0, 0];
+  // It may write, so it is never called between reading a row and rewriting it.
+  if (total) onProgress?.({ collection: table.name, done, total });
   for (const rows of batches) {
-    if (!done) onProgress?.({ collection: table.name, done, total });
     for (const row of rows) {
       const outcome = rewriteRow(records, source, row);
       if (outcome === true) written++;

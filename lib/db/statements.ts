@@ -11,7 +11,8 @@ export function statementsFor(name: string, columnNames: string[], version: numb
     guarded(pageQuery(["id", ...columns.map((column) => `hex(${column})`)].join(" || ' ' || "), rest));
   const written = ["version", "body", ...columns];
   const values = [version, "?", ...columns.map(() => "?")];
-  const insert = `INSERT INTO ${table} (${written}) VALUES (${values})`;
+  // Without the alias, a collection named "excluded" would be upserted with its own old row.
+  const insert = `INSERT INTO ${table} AS record (${written}) VALUES (${values})`;
   const byVersion = `FROM ${table} INDEXED BY "${name}:version"`;
   return {
     current: guarded("SELECT NULL"),

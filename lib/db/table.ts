@@ -75,7 +75,7 @@ export class Table {
   }
 
   hasIndexes(): boolean {
-    const sql = "SELECT count(*) FROM file.sqlite_schema WHERE name IN (SELECT value FROM json_each(?))";
+    const sql = "SELECT count(*) FROM file.sqlite_schema WHERE name IN (SELECT value FROM main.json_each(?))";
     const names = this.#indexNames();
     return this.connection.get(sql, [JSON.stringify(names)])?.[0] === names.length;
   }

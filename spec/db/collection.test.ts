@@ -1,5 +1,5 @@
 import { decode, encode } from "@msgpack/msgpack";
-import { defineVersion, toml } from "try-migrate";
+import { defineVersion, toml, versioned } from "try-migrate";
 import { collection, openDatabase } from "try-migrate/db";
 import * as v from "valibot";
 import { describe, expect, test } from "vitest";
@@ -109,6 +109,40 @@ describe("writes", () => {
     expect(thrown(() => varying.insert({ id: 1 }), "invalid-value").message).toContain("one read to the next");
   });
 
+  describe("a key made by a clock is stored, wherever in the schema it is", () => {
+    let now = 0;
+    const at = v.optional(v.number(), () => now);
+    const timed = v.object({ at });
+    const tagged = (tag, entries) => v.object({ tag: v.literal(tag), ...entries });
+    const fallback = v.object({ at: v.fallback(v.number(), () => now) });
+    const inner = (schema) => v.object({ in: schema });
+    const by = (schema, key) => ({ items: collection(first(schema), { key }) });
+
+    test.each([
+      ["a variant", v.variant("tag", [tagged("a", { other: at }), tagged("b", { at })]), { tag: "b" }, "at"],
+      ["a union", v.union([v.object({ other: at }), v.object({ n: v.number(), at })]), { n: 1 }, "at"],
+      ["an intersect", v.intersect([inner(v.null()), v.union([v.string(), timed])]), { in: null }, "at"],
+      ["a lazy schema", v.lazy(() => timed), {}, "at"],
+      ["a fallback", fallback, {}, "at"],
+      ["an array", inner(v.array(timed)), { in: [{}] }, (value) => value.in[0].at],
+      ["a tuple", inner(v.tuple([v.null(), timed])), { in: [null, {}] }, (value) => value.in[1].at],
+      ["a record", inner(v.record(v.string(), timed)), { in: { a: {} } }, (value) => value.in.a.at],
+      ["a constant default", inner(v.optional(timed, {})), {}, (value) => value.in.at],
+      ["a nested chain", inner(versioned(first(timed, { marker: "v" }))), { in: {} }, (value) => value.in.at],
+    ])("%s", (_, schema, stored, key) => {
+      const db = open(":memory:", by(schema, key));
+      const value = db.collections.items.insert(stored);
+      now++;
+      expect([db.collections.items.get(now - 1), db.checkIntegrity().ok]).toStrictEqual([value, true]);
+      expect(value).not.toHaveProperty("other");
+    });
+
+    test("but a fallback does not replace what was given", () => {
+      const { items } = open(":memory:", by(fallback, "at")).collections;
+      expect(thrown(() => items.insert({ at: "noon" }), "invalid-value").issues[0].path).toEqual(["at"]);
+    });
+  });
+
   test("records without a key are not in a unique index, and do not collide", () => {
     const items = itemsOf(
       ":memory:",
@@ -165,6 +199,12 @@ describe("what is stored", () => {
     expect(sql(path, "SELECT DISTINCT typeof(body) FROM items")).toEqual([["blob"]]);
   });
 
+  test("an index may be named by a number", () => {
+    const items = itemsOf(":memory:", collection(Person2, { key: "id", indexes: { 1: { key: "email" } } }));
+    items.insert(person(1));
+    expect(items.index(1).count()).toBe(1);
+  });
+
   test("names are data", () => {
     const names = [
       "a",
@@ -185,6 +225,11 @@ describe("what is stored", () => {
       "__proto__",
       "é😀",
       "'?",
+      "excluded",
+      "record",
+      "json_each",
+      "pragma_integrity_check",
+      "pragma_database_list",
     ];
     const indexes = Object.fromEntries(names.map((name) => [name, { key: "email" }]));
     const declared = (more) =>
@@ -195,6 +240,9 @@ describe("what is stored", () => {
     const { collections } = open(path, declared());
     for (const [id, name] of names.entries()) collections[name].insert(person(id));
     const db = open(path, declared({ city: { key: "city" } }));
+    for (const [id, name] of names.entries()) db.collections[name].upsert(person(id, { visits: 1 }));
+    expect(names.filter((name, id) => db.collections[name].get(id).visits !== 1)).toEqual([]);
+    db.snapshot(newPath());
     expect(names.map((name) => ids(db.collections[name].index(name).scan()))).toEqual(names.map((_, id) => [id]));
     expect(db.checkIntegrity()).toEqual({ ok: true, problems: [] });
   });

@@ -64,6 +64,19 @@ describe("transactions", () => {
       expect(people.count()).toBe(0);
     });
   });
+
+  test.each([
+    ["a write", ({ people }) => people.insert(person(1))],
+    ["compact", ({ db }) => db.compact()],
+  ])("after %s did not get the lock, the connection works as before", (_, attempt) => {
+    const path = newPath();
+    const [holder, waiter] = [start(path), start(path, { timeout: 20 })];
+    holder.db.transaction(() => thrown(() => attempt(waiter), "conflict"));
+    waiter.people.insert(person(2));
+    waiter.db.snapshot(newPath());
+    waiter.db.compact();
+    expect(ids(holder.people.scan())).toEqual([2]);
+  });
 });
 
 describe("watch", () => {

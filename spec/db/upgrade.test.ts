@@ -317,3 +317,11 @@ describe("other releases", () => {
     expect(itemsOf(path, people2).get(1)).toEqual(person(1));
   });
 });
+
+test("what onProgress writes during migrate() is kept", () => {
+  const path = filled(collection(V1, { key: "id" }), RECORDS);
+  const items = itemsOf(path, collection(step({ rename: { a: "c" } }), { key: "id" }));
+  items.migrate({ onProgress: ({ done }) => done || items.update(1, (old) => ({ ...old, c: "new" })) });
+  expect([items.get(1).c, items.versions()]).toEqual(["new", { 2: 2 }]);
+  expect(() => items.migrate({ onProgress: true })).toThrow("onProgress must be a function");
+});
