@@ -8,7 +8,7 @@ import { parsedSource } from "../load/source.js";
 import { dotted, firstOf, oneLine, printable, quote } from "../text.js";
 import { type Difference, differences } from "../values/differences.js";
 import { getOwn, isTable, without } from "../values/table.js";
-import { bodyOf } from "../write/stored.js";
+import { bodyOf } from "../write/document.js";
 import { withDefaults } from "./defaults.js";
 import type { EnvFiles } from "./env.js";
 import { contestedFile, surveyEnv } from "./env-files.js";

@@ -9,9 +9,9 @@ import { hasDefault, whenAbsent } from "../schema/traits.js";
 import { copyAll } from "../values/copy.js";
 import { isSame } from "../values/differences.js";
 import { getOwn, isTable, setOwn, type Table } from "../values/table.js";
-import { defineVersion, type Version } from "../version.js";
+import { defineVersion, headOf, type Version } from "../version.js";
+import { bodyOf, documentOf } from "../write/document.js";
 import { accept } from "../write/serialize.js";
-import { bodyOf, documentOf } from "../write/stored.js";
 import { isLasting } from "./lifecycle.js";
 
 /** Is told of each default that cannot be stored, such as `Infinity`. */
@@ -71,7 +71,7 @@ function fill(schema: Schema, value: unknown, path: Path, walk: Walk): unknown {
     case "lazy":
       return fillAs(shape.resolve(value));
     case "chain":
-      return fillChain(shape.head, value, path, walk);
+      return fillChain(headOf(shape), value, path, walk);
     default:
       return value;
   }

@@ -7,7 +7,7 @@ import { quote } from "../text.js";
 import { mapParts } from "../values/copy.js";
 import { differences, isSame } from "../values/differences.js";
 import { getOwn, isTable, type Table } from "../values/table.js";
-import { documentOf } from "../write/stored.js";
+import { documentOf } from "../write/document.js";
 import { invalidValue, misreading, roundTrip } from "../write/write.js";
 import { EXEC_ENV, NOTES } from "./own-keys.js";
 

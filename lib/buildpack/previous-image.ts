@@ -3,8 +3,8 @@
 import { basename, join } from "node:path";
 import { failure } from "../error.js";
 import { runSync } from "../file/steps.js";
+import { valueAt } from "../values/paths.js";
 import { getOwn } from "../values/table.js";
-import { valueAt } from "../write/stored.js";
 import type { Layer } from "./layers.js";
 import { readToml } from "./metadata.js";
 

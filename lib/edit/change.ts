@@ -3,11 +3,11 @@ import { TomlDate } from "smol-toml";
 import { demand, type Path } from "../error.js";
 import type { Limits } from "../limits.js";
 import type { Reading } from "../load/reading.js";
+import { storedOf } from "../load/stored.js";
 import { type Patch, patched } from "../values/paths.js";
 import { defusePromise, isObject } from "../values/table.js";
 import type { Version } from "../version.js";
 import { accept } from "../write/serialize.js";
-import { storedOf } from "../write/stored.js";
 import { checkRoomToCopy, countValues } from "./room.js";
 import { isContainer } from "./syntax/tree.js";
 

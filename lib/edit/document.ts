@@ -11,7 +11,7 @@ import { type Difference, differences, isSame } from "../values/differences.js";
 import { patched, valueAt } from "../values/paths.js";
 import { getOwn, isPlain, setOwn, type Table, without } from "../values/table.js";
 import type { Version } from "../version.js";
-import { documentOf } from "../write/stored.js";
+import { documentOf } from "../write/document.js";
 import { invalidValue, misreading, write } from "../write/write.js";
 import { bytesToEdit, editorOf } from "./editors.js";
 import { encodeLike } from "./encoding.js";

@@ -50,7 +50,7 @@ export type Shape =
   | { kind: "lazy"; resolve: (input: unknown) => Schema }
   | { kind: "pipe"; first: Schema; steps: (Schema | Action)[] }
   | { kind: "fallback"; wrapped: Schema }
-  | { kind: "chain"; newest: Schema; head: never; read: Reader };
+  | { kind: "chain"; newest: Schema; head: unknown; read: Reader };
 
 export interface Node extends Schema {
   entries: Record<string, Schema>;
@@ -68,6 +68,7 @@ export interface Node extends Schema {
   getter: (input: unknown) => Schema;
   pipe?: [Node, ...(Schema | Action)[]];
   newest: Schema;
+  head: unknown;
   "~read": Reader;
 }
 
@@ -125,7 +126,7 @@ export function shapeOf(schema: Schema): Shape {
     case "lazy":
       return { kind: "lazy", resolve: node.getter };
     case "versioned":
-      return { kind: "chain", newest: node.newest, head: (node as Node & { head: never }).head, read: node["~read"] };
+      return { kind: "chain", newest: node.newest, head: node.head, read: node["~read"] };
     case "literal":
       return { kind: "leaf", values: [node.literal] };
     default:

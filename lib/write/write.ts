@@ -11,7 +11,7 @@ import { describeThrown, listIssues, quote } from "../text.js";
 import { type Difference, differences, isSameData } from "../values/differences.js";
 import { patched, valueAt } from "../values/paths.js";
 import { isPlain } from "../values/table.js";
-import { documentOf, holdsUndefined, markedForm } from "./stored.js";
+import { documentOf, holdsUndefined, markedForm } from "./document.js";
 
 /** A table inside a larger document, whose other parts are kept. */
 export interface Place {

@@ -4,9 +4,6 @@ import { formOf } from "../load/stored.js";
 import { withMarker } from "../marker.js";
 import { isPlain, setOwn, type Table } from "../values/table.js";
 
-export { storedOf } from "../load/stored.js";
-export { valueAt } from "../values/paths.js";
-
 /** A fresh copy of the whole document, with its marker first. */
 export function documentOf(reading: Reading): unknown {
   return withoutUndefined(markedForm(reading));
