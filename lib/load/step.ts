@@ -6,8 +6,8 @@ import { describeThrown, listIssues } from "../text.js";
 import { copyAll } from "../values/copy.js";
 import { defusePromise } from "../values/table.js";
 import type { Step, Version } from "../version.js";
-import { carry } from "./carry.js";
-import { History } from "./past.js";
+import { carry } from "./carry/carry.js";
+import { History } from "./carry/history.js";
 import { attempt, type Context, causeOf, explain, issuesOf, type LoadPass, newPass, type Reading } from "./reading.js";
 import { storedOf } from "./stored.js";
 

@@ -1,28 +1,33 @@
 // Finds the parts of a schema that may read a given place of an input.
 import type { Path } from "../error.js";
 import { getOwn } from "../values/table.js";
-import { type Node, partsOf, type Schema, type Shape, shapeOf } from "./shape.js";
+import { partsOf, type Schema, type Shape, shapeOf } from "./shape.js";
 
-/** A schema's shape, and those of all its parts that read the same input. Without an input, lazy ones stay closed. */
-export function layersOf(schema: Schema, input: unknown): Shape[] {
+/**
+ * A schema's shape, and those of all its parts that may accept the same input. Without an input, lazy ones stay closed.
+ * With `tried`, also the options of a union that valibot would run in vain.
+ */
+export function layersOf(schema: Schema, input: unknown, tried = false): Shape[] {
   const shape = shapeOf(schema);
   if (shape.kind === "table" || shape.kind === "list" || shape.kind === "collection") return [shape];
   let parts = partsOf(shape);
+  if (shape.kind === "union" && (shape.isVariant || !tried))
+    parts = shape.options.filter((one) => !isRuledOut(one, input));
   try {
     if (shape.kind === "lazy" && input !== undefined) parts = [shape.resolve(input)];
   } catch {
     // It will throw again when the input is read.
   }
-  const tag = shape.kind === "union" && shape.isVariant ? (schema as Node).key : undefined;
-  const isRuledOut = (option: Schema): boolean => {
-    const found = tag && getOwn(input, tag);
-    const entry = found !== undefined && getOwn((option as Node).entries, tag as string);
-    return !!entry && (shapeOf(entry as Schema) as { values?: unknown[] }).values?.includes(found) === false;
-  };
-  return [
-    shape,
-    ...parts.flatMap((part) => (part.kind === "schema" && !isRuledOut(part) ? layersOf(part, input) : [])),
-  ];
+  return [shape, ...parts.flatMap((part) => (part.kind === "schema" ? layersOf(part, input, tried) : []))];
+}
+
+/** Whether a table wants a literal where the input has something else. */
+function isRuledOut(option: Schema, input: unknown): boolean {
+  const shape = shapeOf(option);
+  return Object.entries(shape.kind === "table" ? shape.entries : {}).some(([key, entry]) => {
+    const [found, field] = [getOwn(input, key), shapeOf(entry)];
+    return found !== undefined && field.kind === "leaf" && field.values?.includes(found) === false;
+  });
 }
 
 /** The schemas that tables and lists have for a key. With `named`, one for all other keys does not count. */

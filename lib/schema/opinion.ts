@@ -31,7 +31,7 @@ export function askValibot(schema: Schema, input: unknown, config: Config): Data
 
 /** `schemas` has an entry for each time that valibot may read this part. */
 function isAffordable(schemas: Schema[], input: unknown): boolean {
-  const layers = schemas.flatMap((schema) => layersOf(schema, input));
+  const layers = schemas.flatMap((schema) => layersOf(schema, input, true));
   // What a recursive schema gets from a parsed string cannot be counted beforehand.
   const mayBeParsed = typeof input === "string" && input.length > 20;
   if (mayBeParsed && layers.some((shape) => "steps" in shape && shape.steps.some(isRecursive))) return false;

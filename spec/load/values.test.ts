@@ -80,6 +80,7 @@ describe("a field that is carried over", () => {
     ["copied", (old) => ({ jobs: old.jobs.map(spread) }), [1, 2]],
     ["changed in place", (old) => ({ jobs: old.jobs.map((job) => Object.assign(job, { retries: 3 })) }), [1, 2]],
     ["moved", (old) => ({ jobs: old.jobs.slice(1).map((job) => Object.assign(job, { retries: 3 })) }), [2]],
+    ["filtered and copied", (old) => ({ jobs: old.jobs.slice(1).map(spread) }), [2]],
     ["set anew", (old) => ({ jobs: old.jobs.map((job) => Object.assign(job, { t: 7, retries: 3 })) }), [7, 7]],
     ["undone by hand", (old) => ({ jobs: old.jobs.map(({ t }) => ({ t: t / 1000, retries: 3 })) }), [1, 2]],
   ])("inside a table that was %s", (_, step, stored) => {
@@ -119,7 +120,7 @@ describe("a field that is carried over", () => {
   });
 
   test("or if its stored form cannot be found", () => {
-    const schema = v.object({ all: via(v.array(seconds()), (all) => all.slice(1)) });
+    const schema = v.object({ all: via(v.array(seconds()), (all) => all.map((ms, index) => ms + index + all.length)) });
     const head = next(only(schema), schema, ({ all }) => ({ all: [...all, 7] }), { marker: "v" });
     expect(refused(tryMigrate(head, "all = [1, 2]"), "migration-failed").message).toContain(
       "all.0 would be transformed twice",
@@ -166,6 +167,14 @@ test.each([
 
 describe("nothing is carried into the wrong place", () => {
   const port = v.optional(number, 80);
+  const lower = v.pipe(v.string(), v.toLowerCase());
+  const lowered = v.record(lower, seconds());
+  const scaled = v.pipe(
+    v.array(number),
+    v.mapItems((s) => s * 1000),
+  );
+  const reversed = via(v.array(Job()), (all) => all.reverse());
+  const tagged = (k, a) => v.object({ k: v.literal(k), a });
   const sorted = (key) =>
     v.pipe(
       v.array(v.object({ id: number, [key]: v.string() })),
@@ -193,6 +202,41 @@ describe("nothing is carried into the wrong place", () => {
         { id: 1, name: "a" },
         { id: 2, name: "b" },
       ],
+    ],
+    [
+      "numbers that are reordered",
+      v.array(seconds()),
+      v.array(seconds()),
+      (all) => all.toReversed(),
+      [1, 2],
+      [2000, 1000],
+    ],
+    [
+      "numbers that are undone",
+      v.array(seconds()),
+      v.array(seconds()),
+      (all) => all.map((ms) => ms / 1000),
+      [1, 1000],
+      [1000, 1000000],
+    ],
+    ["a mapped list", scaled, scaled, (all) => [...all, 5], [1, 2], [1000, 2000, 5000]],
+    ["a reversed list that is cut", reversed, reversed, (all) => all.slice(1), [{ t: 1 }, { t: 2 }], [{ t: 1000 }]],
+    ["a record with new keys", lowered, lowered, (all) => ({ ...all, b: 1 }), { A: 30 }, { a: 30000, b: 1000 }],
+    [
+      "a list that is now sorted",
+      v.array(lower),
+      v.pipe(v.array(v.string()), v.sortItems()),
+      same,
+      ["a", "A"],
+      ["a", "a"],
+    ],
+    [
+      "an option that is not taken",
+      tagged("x", lower),
+      v.fallback(v.union([tagged("x", v.literal("q")), tagged("y", lower)]), 0),
+      same,
+      { k: "x", a: "Q" },
+      { k: "x", a: "q" },
     ],
     ["a filtered list", full, full, (all) => [...all, "c"], ["", "a"], ["a", "c"]],
     [
@@ -230,6 +274,16 @@ describe("nothing is carried into the wrong place", () => {
     });
   });
 
+  test("a generated default that two calls agree on", () => {
+    const schema = v.object({ in: v.object({ at: v.optional(number, () => 7) }) });
+    expect(stepped(schema, schema, same, { in: {} })[1]).toEqual({ in: { at: 7 } });
+  });
+
+  test("but not one that a transform of its table has changed", () => {
+    const schema = via(v.object({ t: v.optional(number, () => 30) }), ({ t }) => ({ t: t * 1000 }));
+    expect(stepped(schema, schema, same, {})).toEqual([{ t: 30000 }, {}]);
+  });
+
   test("a record whose keys the step has sorted", () => {
     const head = next(only(trimmed), trimmed, ({ a, b }) => ({ a, b }), { marker: "v" });
     expect(Object.keys(migrate(head, 'b = " "\na = ""'))).toEqual(["a", "b"]);
@@ -252,7 +306,14 @@ describe("nothing is carried into the wrong place", () => {
   });
 
   test.each([
-    [v.record(v.pipe(v.string(), v.toLowerCase()), seconds()), { A: 30 }, (all) => ({ ...all, b: 1 })],
+    [
+      v.record(
+        via(v.string(), (key) => `_${key}`),
+        number,
+      ),
+      { a: 30 },
+      (all) => ({ ...all, b: 1 }),
+    ],
     [v.map(v.string(), seconds()), new Map([["a", 30]]), (all) => new Map([...all, ["b", 1]])],
   ])("a part whose stored form is lost is refused %#", (schema, stored, step) => {
     const head = next(only(v.object({ a: schema })), v.object({ b: v.null(), a: schema }), ({ a }) => ({
