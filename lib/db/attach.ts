@@ -12,6 +12,8 @@ import type { Connection } from "./connection.js";
 /** "trym" in ASCII. */
 const APPLICATION_ID = 0x7472796d;
 const FORMAT = 1;
+/** For a new file. A row holds a whole record and its keys, and a commit pays for each page that it logs. */
+const PAGE_BYTES = 8192;
 const CACHE_KIB = 16_384;
 const LARGEST_IDLE_LOG = 2 ** 24;
 
@@ -26,6 +28,7 @@ export function attach(connection: Connection, timeout: number): void {
     connection.get(`PRAGMA ${setting}`);
   if (path !== ":memory:") inspect(connection);
   connection.run("ATTACH ? AS file", [path === ":memory:" ? path : absolute(path)]);
+  connection.get(`PRAGMA file.page_size = ${PAGE_BYTES}`);
   connection.get("PRAGMA file.synchronous = FULL");
   connection.get(`PRAGMA file.cache_size = -${CACHE_KIB}`);
   connection.get(`PRAGMA file.journal_size_limit = ${LARGEST_IDLE_LOG}`);

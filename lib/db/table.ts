@@ -191,9 +191,23 @@ export class Table {
 
 function parametersOf({ body, entries }: Row, id?: number): Parameter[] {
   const parameters: Parameter[] = [body];
-  for (const entry of entries) parameters.push(entry === undefined ? null : toBuffer(entry));
+  for (const entry of entries) parameters.push(entry === undefined ? null : lend(parameters.length, entry));
   if (id !== undefined) parameters.push(id);
   return parameters;
+}
+
+const LONGEST_LENT = 128;
+const lent: Buffer[][] = [];
+
+/** An entry's bytes, until the next call for this place. Drivers copy what they bind, and a new buffer costs more. */
+function lend(place: number, entry: Encoded): Buffer {
+  const { length } = entry;
+  if (length > LONGEST_LENT) return toBuffer(entry);
+  lent[place] ??= [];
+  lent[place][length] ??= Buffer.alloc(length);
+  const bytes = lent[place][length];
+  for (let at = 0; at < length; at++) bytes[at] = entry.charCodeAt(at);
+  return bytes;
 }
 
 function rowsOf({ versions, bodies, label }: Page): NumberedRow[] {

@@ -45,9 +45,13 @@ function ours(path) {
   return { ...people, transaction: db.transaction, close: db.close };
 }
 
-/** By default with the indexes that ours has. A lean one makes the key SQLite's own row number, and cannot find old records. */
-function handWritten(path, isLean = false) {
+/**
+ * By default with the indexes that ours has, and SQLite's own page size, which is half of ours.
+ * A lean one makes the key SQLite's own row number, and cannot find old records.
+ */
+function handWritten(path, { isLean = false, pageBytes } = {}) {
   const db = new (builtIn?.DatabaseSync ?? require("libsql"))(path);
+  if (pageBytes) db.exec(`PRAGMA page_size = ${pageBytes}`);
   db.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -16384;
     CREATE TABLE people (id ${isLean ? "INTEGER" : ""} NOT NULL PRIMARY KEY, version, body, email UNIQUE, country, city);
     ${isLean ? "" : "CREATE INDEX by_version ON people (version);"}
@@ -108,8 +112,9 @@ function drain(records) {
 
 async function speed(home) {
   const [RECORDS, BATCH] = [20_000, 2000];
-  const lean = (path) => handWritten(path, true);
-  const stores = Object.entries({ handWritten, ours, lean, lmdb }).map(([name, open]) => [
+  const lean = (path) => handWritten(path, { isLean: true });
+  const paged = (path) => handWritten(path, { pageBytes: 8192 });
+  const stores = Object.entries({ handWritten, ours, paged, lean, lmdb }).map(([name, open]) => [
     name,
     open(join(home, name)),
   ]);
@@ -128,6 +133,7 @@ async function speed(home) {
     "for each record",
     "hand-written SQL",
     "try-migrate",
+    "SQL with our page size",
     "lean SQL",
     "lmdb",
   );

@@ -5,7 +5,7 @@ import * as v from "valibot";
 import { describe, expect, test } from "vitest";
 import { Person2, people2 } from "../../fixtures/people.ts";
 import { only, thrown } from "../support/helpers.js";
-import { first, ids, itemsOf, newPath, open, person, sql } from "./support.js";
+import { first, ids, itemsOf, newPath, open, person, sql, upTo } from "./support.js";
 
 describe("writes", () => {
   test("insert, upsert, update, remove and get", () => {
@@ -141,6 +141,13 @@ describe("writes", () => {
       const { items } = open(":memory:", by(fallback, "at")).collections;
       expect(thrown(() => items.insert({ at: "noon" }), "invalid-value").issues[0].path).toEqual(["at"]);
     });
+  });
+
+  test("keys of every length are stored whole, beside others as long", () => {
+    const Pair = first(v.object({ a: v.string(), b: v.string() }));
+    const db = open(":memory:", { items: collection(Pair, { key: "a", indexes: { b: { key: "b", unique: true } } }) });
+    for (const length of upTo(200)) db.collections.items.insert({ a: "a".repeat(length), b: "b".repeat(length) });
+    expect([db.collections.items.count(), db.checkIntegrity().problems]).toEqual([200, []]);
   });
 
   test("records without a key are not in a unique index, and do not collide", () => {

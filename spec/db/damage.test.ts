@@ -7,6 +7,8 @@ import { people2, people3 } from "../../fixtures/people.ts";
 import { thrown } from "../support/helpers.js";
 import { filled, ids, itemsOf, newPath, open, person, sql, upTo } from "./support.js";
 
+const PAGE_BYTES = 8192;
+
 const three = () => filled(people2, [person(1), person(2), person(3)]);
 
 describe.each([
@@ -94,7 +96,7 @@ describe("checkIntegrity", () => {
     const path = three();
     const bytes = fs.readFileSync(path);
     const [[page]] = sql(path, "SELECT rootpage FROM file.sqlite_schema WHERE name = 'items:by:email'");
-    bytes.write("Q", bytes.indexOf("P2@", (page - 1) * 4096));
+    bytes.write("Q", bytes.indexOf("P2@", (page - 1) * PAGE_BYTES));
     fs.writeFileSync(path, bytes);
     expect(open(path, { items: people2 }).checkIntegrity().problems[0].message).toContain("items:by:email");
   });
@@ -147,8 +149,8 @@ describe("a damaged or foreign file is corrupt, and is not changed", () => {
     const all = upTo(150).map((id) => person(id, { city: "Oslo" }));
     const path = filled(people2, all);
     const whole = fs.readFileSync(path);
-    for (let at = 0; at < whole.length; at += 4096) {
-      const bytes = Buffer.from(whole).fill(0xfe, at, at + 4096);
+    for (let at = 0; at < whole.length; at += PAGE_BYTES) {
+      const bytes = Buffer.from(whole).fill(0xfe, at, at + PAGE_BYTES);
       fs.writeFileSync(path, bytes);
       let db;
       try {

@@ -23,6 +23,7 @@ test("the database of 0.2.0", () => {
     [0, -(2n ** 62n) - 1n, ""],
     [0, 2n ** 62n + 1n, "é😀"],
   ]);
+  db.compact();
   // Every stored key is the one that this release would make.
   expect(db.checkIntegrity()).toEqual({ ok: true, problems: [] });
   const upgraded = open(path, { people: people3 }).collections.people;
