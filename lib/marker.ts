@@ -44,7 +44,7 @@ export function defineMarker(
   }
   const given = (isObject(option) ? option : { key: option === undefined ? inherited?.path : option }) as Marker;
   const { key, value = version } = given;
-  const path = Object.freeze([key].flat());
+  const path = [key].flat();
   const isKey = path.length && path.every((part) => part && typeof part === "string");
   const isValue = typeof value === "string" || Number.isFinite(value);
   need(isKey && isValue, ": marker must be a key, or { key, value } with a string or a number as the value");
@@ -84,7 +84,12 @@ export function isNamedBy(own: Marker | undefined, at: Marker, found: unknown): 
 /** What a document holds in the place of a marker. */
 export function markerIn(document: unknown, { path }: Marker): unknown {
   let found = document;
-  for (const key of path) found = Array.isArray(found) ? undefined : getOwn(found, key);
+  for (let depth = 0; depth < path.length; depth++) {
+    const key = path[depth] as string;
+    // Most often the key is absent, which a plain look-up tells fastest.
+    if (!isObject(found) || (found as Table)[key] === undefined || Array.isArray(found)) return undefined;
+    found = getOwn(found, key);
+  }
   return found;
 }
 

@@ -35,6 +35,8 @@ export interface Version<
   readonly marker: Marker | undefined;
   /** Internal. */
   readonly "~compiled": Compiled;
+  /** Internal: `migrate` names one parameter. Asking a function for its length is slow. */
+  readonly "~unary"?: boolean;
   /** Internal: the step of `evolve`, which the loader runs in place of `migrate`. */
   readonly "~derived"?: unknown;
   /** Internal: what `evolve` did to the top-level keys. */
@@ -206,6 +208,7 @@ export function createVersion(definition: Definition, derived?: unknown, change?
     strict,
     marker: defineMarker(definition.marker, version, schema, from),
     "~compiled": compile(schema, strict),
+    "~unary": migrate?.length === 1,
     "~derived": derived,
     "~change": change,
   });

@@ -55,7 +55,7 @@ export function withSchema(version: Version, schema: Schema): Version {
 /** Reads an input as one version. The caller has checked its marker. */
 export function attempt(version: Version, input: unknown, pass: LoadPass): Reading | Refused {
   const { marker, schema, "~compiled": compiled } = version;
-  const isMarked = marker && markerIn(input, marker) !== undefined;
+  const isMarked = marker !== undefined && markerIn(input, marker) !== undefined;
   if (isMarked && pass.from === "program") {
     // An open schema would keep this key, and writing would then overwrite it.
     return refuse([{ path: [...marker.path], message: "the key is reserved for the version marker" }]);
@@ -65,7 +65,7 @@ export function attempt(version: Version, input: unknown, pass: LoadPass): Readi
     const { value, problems, nested } =
       isMarked && compiled.sparesKeys && pass.mode === "quick" && marker.path.length === 1
         ? compiled.read(input, pass, 1)
-        : compiled.read(withoutMarker(input, marker, schema), pass);
+        : compiled.read(isMarked ? withoutMarker(input, marker, schema) : input, pass);
     if (!problems) return { version, input: pass.copies?.get(input as object) ?? input, value, nested } as Reading;
     release(pass.memo, start);
     return { problems };

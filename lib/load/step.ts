@@ -1,6 +1,5 @@
 // One step up or down a chain.
 import { MigrateError } from "../error.js";
-import { withoutMarker } from "../marker.js";
 import type { Problem } from "../schema/outcome.js";
 import { describeThrown, listIssues } from "../text.js";
 import { copyAll } from "../values/copy.js";
@@ -25,26 +24,33 @@ export function step(
   context: Context,
   isDerived = false,
 ): Eventually<Reading> {
-  const { marker, schema } = old.version;
   const awaits = convert === to.migrateAsync;
   let returned: unknown;
   try {
     if (awaits && !context.awaits) throw MUST_AWAIT;
-    const history = !isDerived && History.of(old, context);
-    // Nothing needs the input after this step, so one that names a single parameter is not worth a copy.
-    const isSpare = convert.length === 1 && !isDerived && !history && !old.nested;
-    const stored = isSpare ? withoutMarker(old.input, marker, schema) : storedOf(old);
+    const history = isDerived ? undefined : History.of(old, context);
+    // Without a history the two forms are equal, and a step that names one parameter is not worth a copy.
+    const stored = to["~unary"] && convert === to.migrate && !history && !isDerived ? old.value : storedOf(old);
     returned = convert(old.value as never, stored as never);
-    if (awaits) {
-      return Promise.resolve(returned)
-        .then((result) => (history ? carry(result, to, history) : result))
-        .then(
-          (result) => arrive(old, to, result, context),
-          (cause) => Promise.reject(stepThrew(old, to, cause)),
-        );
-    }
+    if (awaits) return arriveLater(old, to, returned, history, context);
     if (defusePromise(returned)) throw new TypeError("it returned a promise, but it must be synchronous");
     if (history) returned = carry(returned, to, history);
+  } catch (cause) {
+    throw stepThrew(old, to, cause);
+  }
+  return arrive(old, to, returned, context);
+}
+
+async function arriveLater(
+  old: Reading,
+  to: Version,
+  promise: unknown,
+  history: History | undefined,
+  context: Context,
+): Promise<Reading> {
+  let returned: unknown;
+  try {
+    returned = history ? carry(await promise, to, history) : await promise;
   } catch (cause) {
     throw stepThrew(old, to, cause);
   }

@@ -61,7 +61,7 @@ export function configured(schema: Schema, read: Reader): Reader {
       return problems;
     }
   };
-  return (input, pass, spareKeys): Outcome => {
+  const reader: Reader = (input, pass, spareKeys): Outcome => {
     try {
       const outcome = read(input, pass, spareKeys);
       if (pass.mode !== "explain" || !outcome.problems) return outcome;
@@ -73,6 +73,12 @@ export function configured(schema: Schema, read: Reader): Reader {
       return read(input, { ...pass, config: { ...pass.config, abortEarly: true }, memo: newMemo() }, spareKeys);
     }
   };
+  return Object.assign(reader, { bare: read });
+}
+
+/** In a quick pass there is nothing to word, and a reader further out sees to a throw. That saves a call for each part. */
+export function bare(read: Reader): Reader {
+  return (read as Reader & { bare?: Reader }).bare ?? read;
 }
 
 /** False if valibot refuses a value of the wrong type in the words that it is given. */

@@ -2,6 +2,7 @@
 import { quote } from "../text.js";
 import { getOwn, isObject, isPlain, isTable, setOwn, type Table } from "../values/table.js";
 import { problemsWithKeys } from "./keys.js";
+import { bare } from "./opinion.js";
 import {
   addProblem,
   isPlainly,
@@ -25,6 +26,7 @@ interface Entry {
   key: string;
   schema: Schema;
   read: Reader;
+  quick: Reader;
   absent: ReturnType<typeof whenAbsent>;
   plainType: string;
   values: unknown[] | undefined;
@@ -39,17 +41,17 @@ export function tableReader(schema: Schema, shape: TableShape, strict: boolean, 
     const isBareOptional = shape.kind === "wrapper" && schema.type === "optional" && absent === "skip";
     const plainType = plainTypeOf(isBareOptional ? shape.wrapped : schema);
     const values = shape.kind === "leaf" ? shape.values : undefined;
-    return { key, schema, read, absent, plainType, values, inherited: key in {} };
+    return { key, schema, read, quick: bare(read), absent, plainType, values, inherited: key in {} };
   });
   const closed = !shape.rest && (strict || !!shape.sealed);
   const readRest = shape.rest && restReader(shape, shape.rest, strict, readerOf);
   return (given, pass, spareKeys = 0) => {
-    const input = isPlain(given) ? given : fieldsOfInstance(entries, given);
+    const isQuick = pass.mode === "quick";
+    const input = (isQuick ? seemsPlain(given) : isPlain(given)) ? (given as Table) : fieldsOfInstance(entries, given);
     if (!input) {
       const isMistaken = isObject(given) && entries.every(({ key, absent }) => absent !== "refuse" || key in given);
       return wrongType(schema, given, pass, { grade: isMistaken ? MISTAKEN : WRONG });
     }
-    const isQuick = pass.mode === "quick";
     const values = isQuick ? glance(entries, closed, input, spareKeys) : entries.map((entry) => lookUp(entry, input));
     if (!values) return REFUSED;
     const table: Table = {};
@@ -60,7 +62,7 @@ export function tableReader(schema: Schema, shape: TableShape, strict: boolean, 
       const value = values[index++];
       if (isAbsent(entry, input, value)) fillAbsent(entry, outcome, pass);
       else if (isPlainly(entry.plainType, value)) put(table, entry, value);
-      else put(table, entry, readPart(outcome, entry.key, entry.read, value, pass));
+      else put(table, entry, readPart(outcome, entry.key, isQuick ? entry.quick : entry.read, value, pass));
       if (isSettled(outcome, pass)) return outcome;
     }
     readRest?.(input, outcome, pass);
@@ -86,7 +88,21 @@ function glance(entries: Entry[], closed: boolean, input: Table, spareKeys: numb
     }
     values[index++] = value;
   }
-  return closed && keys !== Object.keys(input).length ? undefined : values;
+  return !closed || hasKeys(input, keys) ? values : undefined;
+}
+
+/** Much faster than asking for the prototype. An object that inherits keys passes too, and they count as its own. */
+function seemsPlain(value: unknown): boolean {
+  return isObject(value) && (value.constructor === Object || value.constructor === undefined);
+}
+
+function hasKeys(table: Table, count: number): boolean {
+  // Each way is the fastest for its kind of object.
+  if (!table.constructor) return Object.keys(table).length === count;
+  let left = count;
+  for (const _ in table) left--;
+  // Someone may have added to Object.prototype.
+  return !left || (left < 0 && Object.keys(table).length === count && isPlain(table));
 }
 
 /** An instance's own keys and, as valibot reads them too, the getters that the schema names. */
