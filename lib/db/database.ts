@@ -1,5 +1,5 @@
-import { fileURLToPath } from "node:url";
 import { demand } from "../error.js";
+import { pathOf } from "../file/paths.js";
 import { boundsOf } from "../limits.js";
 import { quote } from "../text.js";
 import { isObject } from "../values/table.js";
@@ -72,8 +72,8 @@ function openAll(connection: Connection, all: Declared[], timeout: number, optio
 }
 
 function demandPath(given: string | URL): string {
-  const path = given instanceof URL ? fileURLToPath(given) : given;
-  demand(typeof path === "string" && path && !path.includes("\0"), `${quote(path)} is not a path or a file URL.`);
+  const path = pathOf(given);
+  demand(path && !path.includes("\0"), `${quote(path)} is not a path or a file URL.`);
   return path;
 }
 

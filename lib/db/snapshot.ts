@@ -4,7 +4,7 @@ import { dirname } from "node:path";
 import { MigrateError } from "../error.js";
 import { copyAccess } from "../file/access.js";
 import { io, ioError, naming } from "../file/io.js";
-import { inside, realTarget } from "../file/paths.js";
+import { flushFolderOf, inside, realTarget } from "../file/paths.js";
 import { call, persisting, runSync, type Steps, tolerating } from "../file/steps.js";
 import type { Connection } from "./connection.js";
 
@@ -44,12 +44,4 @@ function refuseInUse(target: string, path: string): void {
   if (![`${stem}-wal`, `${target}-wal`, `${target}-journal`].some((log) => existsSync(log))) return;
   const message = "It belongs to a database that is open, or was not closed, so no snapshot was written.";
   throw new MigrateError(message, { code: "conflict", path });
-}
-
-/** Makes the rename durable, where the system can. */
-function* flushFolderOf(path: string): Steps<void> {
-  const fd = yield* tolerating(call("open", dirname(path), "r"));
-  if (fd === undefined) return;
-  yield* tolerating(call("fsync", fd));
-  yield* tolerating(call("close", fd));
 }

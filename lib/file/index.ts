@@ -1,5 +1,4 @@
-import { fileURLToPath } from "node:url";
-import { demand, type Failure, failure } from "../error.js";
+import { type Failure, failure } from "../error.js";
 import { type Result, successOf } from "../load/load.js";
 import type { Infer, InferStored, Unwidened, Version } from "../version.js";
 import { accept, type WriteOptions } from "../write/serialize.js";
@@ -7,6 +6,7 @@ import type { FileOptions } from "./content.js";
 import { named, naming, resultSteps } from "./io.js";
 import { loadSteps } from "./load.js";
 import { type MigrateFileOptions, migrateSteps } from "./migrate.js";
+import { pathOf } from "./paths.js";
 import { saveSteps } from "./save.js";
 import { runAsync, runSync } from "./steps.js";
 import { inTurn } from "./turns.js";
@@ -114,11 +114,6 @@ export function migrateFileSync<V extends Version>(
 ): Result<Infer<V>> {
   const file = pathOf(path);
   return runSync(resultSteps(file, migrateSteps(head, file, options)));
-}
-
-function pathOf(path: string | URL): string {
-  demand(typeof path === "string" || path instanceof URL, "The path must be a string or a file URL.");
-  return typeof path === "string" ? path : fileURLToPath(path);
 }
 
 function updateFailure(path: string, caught: unknown): Failure {

@@ -1,5 +1,7 @@
 import { createHash } from "node:crypto";
 import { basename, dirname, isAbsolute, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import { demand } from "../error.js";
 import { call, type Steps, tolerating } from "./steps.js";
 
 // /dev/stdout and its kin lead here, and from here to whatever file the shell opened.
@@ -39,4 +41,17 @@ export function namedAfter(target: string, prefix: string, suffix: string): stri
 
 export function shortHash(text: string): string {
   return createHash("sha256").update(text).digest("hex").slice(0, 12);
+}
+
+/** Makes a rename durable. Windows and some network file systems cannot, and the file is whole either way. */
+export function* flushFolderOf(path: string): Steps<void> {
+  const fd = yield* tolerating(call("open", dirname(path), "r"));
+  if (fd === undefined) return;
+  yield* tolerating(call("fsync", fd));
+  yield* tolerating(call("close", fd));
+}
+
+export function pathOf(path: string | URL): string {
+  demand(typeof path === "string" || path instanceof URL, "The path must be a string or a file URL.");
+  return typeof path === "string" ? path : fileURLToPath(path);
 }

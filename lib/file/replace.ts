@@ -1,12 +1,11 @@
 // Replaces a file so that, whenever the process dies, the path holds the whole old or the whole new content.
 import { randomUUID } from "node:crypto";
 import type { Stats } from "node:fs";
-import { dirname } from "node:path";
 import { MigrateError } from "../error.js";
 import { copyAccess } from "./access.js";
 import { io } from "./io.js";
 import { isHeld, type Lock, locked } from "./lock/lock.js";
-import { inside, namedAfter } from "./paths.js";
+import { flushFolderOf, inside, namedAfter } from "./paths.js";
 import { holds } from "./read.js";
 import { call, codeOf, persisting, type Steps, tolerating } from "./steps.js";
 
@@ -98,12 +97,4 @@ function* claim(temporary: string, path: string): Steps<boolean> {
     yield* persisting(() => call("rename", temporary, path));
   }
   return true;
-}
-
-/** Makes a rename durable. Windows and some network file systems cannot, and the file is whole either way. */
-function* flushFolderOf(path: string): Steps<void> {
-  const fd = yield* tolerating(call("open", dirname(path), "r"));
-  if (fd === undefined) return;
-  yield* tolerating(call("fsync", fd));
-  yield* tolerating(call("close", fd));
 }

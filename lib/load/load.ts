@@ -119,7 +119,9 @@ export function convert(head: Version, found: Reading, source: Source | undefine
   const { context } = pass;
   const newest =
     source && context.refuseAmbiguous ? upgradeUnopposed(head, found, source, pass) : upgrade(head, found, context);
-  return newest instanceof Promise ? newest.then((reading) => loadedFrom(found, reading)) : loadedFrom(found, newest);
+  return context.awaits && newest instanceof Promise
+    ? newest.then((reading) => loadedFrom(found, reading))
+    : loadedFrom(found, newest as Reading);
 }
 
 /** Loads a parsed document whose version is known from elsewhere. A marker may be absent, but may not disagree. */

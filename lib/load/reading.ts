@@ -1,7 +1,7 @@
 // Data has two forms: the stored form, which a schema takes, and the value, which it gives. A reading holds both.
 import { asLimit, type Issue } from "../error.js";
 import { markerIn, withoutMarker } from "../marker.js";
-import { newMemo, release } from "../schema/memo.js";
+import { release } from "../schema/memo.js";
 import {
   type Config,
   inMode,
@@ -44,7 +44,7 @@ export interface LoadPass extends Pass {
 }
 
 export function newPass(context: Context, from: Pass["from"], handed?: Nested[]): LoadPass {
-  return { mode: "quick", from, config: context.config, memo: newMemo(), handed, context, copies: undefined };
+  return { mode: "quick", from, config: context.config, memo: [], handed, context, copies: undefined };
 }
 
 /** A stand-in for a version, to read only a part of it. */
@@ -60,7 +60,7 @@ export function attempt(version: Version, input: unknown, pass: LoadPass): Readi
     // An open schema would keep this key, and writing would then overwrite it.
     return refuse([{ path: [...marker.path], message: "the key is reserved for the version marker" }]);
   }
-  const start = pass.memo.held.length;
+  const start = pass.memo.length;
   try {
     const { value, problems, nested } =
       isMarked && compiled.sparesKeys && pass.mode === "quick" && marker.path.length === 1

@@ -16,8 +16,8 @@ export function upgrade(head: Version, start: Reading, context: Context): Eventu
     const next = version["~derived"]
       ? (version["~derived"] as DerivedStep)(reading, link, context)
       : step(reading, version, (version.migrate ?? version.migrateAsync) as Step, context);
-    if (next instanceof Promise) return next.then((arrived) => upgrade(head, arrived, context));
-    reading = next;
+    if (version.migrateAsync) return (next as Promise<Reading>).then((arrived) => upgrade(head, arrived, context));
+    reading = next as Reading;
   }
   return reading;
 }

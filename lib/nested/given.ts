@@ -15,7 +15,7 @@ import { downgrade } from "../write/downgrade.js";
 export function readGiven(head: Version, input: unknown, pass: LoadPass): Loaded | undefined {
   const { context } = pass;
   const readAs = (version: Version, form = input, within = pass): Reading | undefined => {
-    const start = within.memo.held.length;
+    const start = within.memo.length;
     const reading = read(version, form, within);
     useUp(within.memo, start);
     return reading;

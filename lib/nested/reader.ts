@@ -36,7 +36,7 @@ export function chainReader(head: Version): Reader {
       let loaded: Loaded | undefined = isGiven ? readGiven(head, input, pass) : undefined;
       // A wrong value in the newest shape is a mistake. Only another shape can be an older version.
       if (!loaded && (!isGiven || explain(head, input, pass).some(({ ofKey }) => ofKey))) {
-        const start = pass.memo.held.length;
+        const start = pass.memo.length;
         const found = match(head, source, stored);
         if (found) useUp(pass.memo, start);
         loaded = found && (convert(head, found, source, stored) as Loaded);

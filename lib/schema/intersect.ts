@@ -12,7 +12,7 @@ const CONFLICT = {};
 export function intersectReader(schema: Schema, options: Reader[]): Reader {
   return (input, pass) => {
     const grading = inMode(pass, "grade");
-    const start = pass.memo.held.length;
+    const start = pass.memo.length;
     const outcomes: Outcome[] = [];
     for (const read of options) {
       // The options may share what they read, as their values become one.

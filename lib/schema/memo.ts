@@ -1,11 +1,7 @@
 // Keeps choices inside choices from taking exponential time.
 // A refusal is remembered for good. A value has one holder, and is handed on only when that holder is refused.
 import { isObject } from "../values/table.js";
-import { hasValue, type Memo, type Reader } from "./outcome.js";
-
-export function newMemo(): Memo {
-  return { held: [] };
-}
+import { hasValue, type Memo, type Reader, type Remembered } from "./outcome.js";
 
 export function memoized(reader: Reader): Reader {
   return (input, pass) => {
@@ -16,7 +12,7 @@ export function memoized(reader: Reader): Reader {
     memo.known.set(input, known);
     let entry = known.findLast((one) => one.reader === reader && one.pass.mode === mode && one.pass.from === from);
     if (!entry || entry.isHeld) {
-      const start = memo.held.length;
+      const start = memo.length;
       entry = { reader, pass, outcome: reader(input, pass) };
       known.push(entry);
       if (hasValue(entry.outcome, pass)) useUp(memo, start);
@@ -24,18 +20,18 @@ export function memoized(reader: Reader): Reader {
     }
     if (hasValue(entry.outcome, pass)) {
       entry.isHeld = true;
-      memo.held.push(entry);
+      memo.push(entry);
     }
     return entry.outcome;
   };
 }
 
 /** Lets the next attempt have the values that were read since `start`. */
-export function release({ held }: Memo, start: number): void {
-  while (held.length > start) (held.pop() as (typeof held)[number]).isHeld = false;
+export function release(held: Memo, start: number): void {
+  while (held.length > start) (held.pop() as Remembered).isHeld = false;
 }
 
 /** The values read since `start` are now part of another, or the author's code may change them: none is handed on. */
-export function useUp({ held }: Memo, start: number): void {
+export function useUp(held: Memo, start: number): void {
   held.length = start;
 }

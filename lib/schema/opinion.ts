@@ -5,7 +5,6 @@ import { copyAll } from "../values/copy.js";
 import { isSame } from "../values/differences.js";
 import { isObject } from "../values/table.js";
 import { fieldsIn, layersOf } from "./layers.js";
-import { newMemo } from "./memo.js";
 import type { Config, Outcome, Pass, Problem, Reader } from "./outcome.js";
 import { problemOf } from "./problems.js";
 import { type Dataset, run } from "./run.js";
@@ -70,7 +69,7 @@ export function configured(schema: Schema, read: Reader): Reader {
       if (pass.config.abortEarly || asLimit(error)) throw error;
       // This throws too, unless valibot was told to stop at the first issue and so never ran the check.
       askValibot(schema, input, pass.config);
-      return read(input, { ...pass, config: { ...pass.config, abortEarly: true }, memo: newMemo() }, spareKeys);
+      return read(input, { ...pass, config: { ...pass.config, abortEarly: true }, memo: [] }, spareKeys);
     }
   };
   return Object.assign(reader, { bare: read });

@@ -69,11 +69,8 @@ export interface Pass {
   handed?: Nested[] | undefined;
 }
 
-/** What one reading remembers: see memo.ts. */
-export interface Memo {
-  known?: Map<object, Remembered[]>;
-  held: Remembered[];
-}
+/** The values that have a holder now, and all that one reading has read: see memo.ts. */
+export type Memo = Remembered[] & { known?: Map<object, Remembered[]> };
 
 export interface Remembered {
   reader: Reader;

@@ -23,6 +23,8 @@ export interface Compiled {
   transforms: boolean;
   /** It may read one part several times. */
   branches: boolean;
+  /** The author's code may get a whole table, and so tell the order of its keys. */
+  seesOrder: boolean;
   /** A quick pass can leave a marker in place, which saves copying the document. */
   sparesKeys: boolean;
 }
@@ -66,6 +68,11 @@ function build(schema: Schema, shape: Shape, strict: boolean): Compiled {
     depth: isBounded ? Number(isContainer) + inner.reduce((most, { depth }) => Math.max(most, depth), 0) : Infinity,
     transforms,
     branches: !asWritten && (isOpaque || /union|intersect|fallback/.test(kind) || inner.some((part) => part.branches)),
+    seesOrder:
+      (kind === "leaf"
+        ? transforms
+        : kind === "fallback" || (kind === "pipe" && inner.some(({ depth }) => depth > 0))) ||
+      inner.some((part) => part.seesOrder),
     sparesKeys: strict && kind === "table" && !shape.rest,
   };
 }

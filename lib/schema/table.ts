@@ -88,21 +88,13 @@ function glance(entries: Entry[], closed: boolean, input: Table, spareKeys: numb
     }
     values[index++] = value;
   }
-  return !closed || hasKeys(input, keys) ? values : undefined;
+  return closed && keys !== Object.keys(input).length ? undefined : values;
 }
 
-/** Much faster than asking for the prototype. An object that inherits keys passes too, and they count as its own. */
+/** Much faster than asking for the prototype. */
 function seemsPlain(value: unknown): boolean {
-  return isObject(value) && (value.constructor === Object || value.constructor === undefined);
-}
-
-function hasKeys(table: Table, count: number): boolean {
-  // Each way is the fastest for its kind of object.
-  if (!table.constructor) return Object.keys(table).length === count;
-  let left = count;
-  for (const _ in table) left--;
-  // Someone may have added to Object.prototype.
-  return !left || (left < 0 && Object.keys(table).length === count && isPlain(table));
+  const maker = isObject(value) ? value.constructor : null;
+  return maker === Object || maker === undefined;
 }
 
 /** An instance's own keys and, as valibot reads them too, the getters that the schema names. */

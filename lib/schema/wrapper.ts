@@ -53,7 +53,7 @@ export function pipeReader(first: Schema, steps: (Schema | Action)[], readerOf: 
     step.kind !== "validation",
   ]);
   return (input, pass) => {
-    const start = pass.memo.held.length;
+    const start = pass.memo.length;
     let outcome = readFirst(input, pass);
     let later = pass;
     for (const [read, mayChange] of stages) {

@@ -25,25 +25,28 @@ export function serialize<V extends Version>(
 ): WrittenBy<V>;
 export function serialize<V extends Version>(head: V, value: InferStored<V>, options: WriteOptions): WrittenByAny<V>;
 export function serialize(head: Version, value: unknown, options?: WriteOptions): string | Uint8Array {
-  const reading = accept(head, value, options);
+  assertHead(head);
+  // It is written at once, so it needs a copy only if the author's code may get a part of it.
+  const { transforms, branches, seesOrder } = head["~compiled"];
+  const reading = accept(head, value, options, transforms || branches || seesOrder || options?.to !== undefined);
   return write(reading, reading.version.format, boundsOf(options?.limits));
 }
 
 /** Reads a copy of a program's value as `head`, and takes it down to the version asked for. */
-export function accept(head: Version, value: unknown, { to, limits }: WriteOptions = {}): Reading {
+export function accept(head: Version, value: unknown, { to, limits }: WriteOptions = {}, copies = true): Reading {
   assertHead(head);
   const bounds = boundsOf(limits);
-  const heading = `The value does not fit version ${head.version}:`;
-  let input: unknown;
+  const heading = (): string => `The value does not fit version ${head.version}:`;
+  let input = value;
   try {
     checkValue(value, bounds);
-    input = head["~compiled"].branches ? copyWithOrigins(value) : copyAll(value);
+    if (copies) input = head["~compiled"].branches ? copyWithOrigins(value) : copyAll(value);
   } catch (cause) {
-    throw invalidValue(heading, [{ path: [], message: describeThrown(cause) }], cause);
+    throw invalidValue(heading(), [{ path: [], message: describeThrown(cause) }], cause);
   }
   const pass = passFor(head, input, { config: getGlobalConfig() });
   const reading = attempt(head, input, pass);
   if (!reading.problems) return downgrade(reading, to ?? head.version, pass.context);
   const problems = explain(head, copyAll(value), pass);
-  throw invalidValue(heading, issuesOf(problems), causeOf(problems));
+  throw invalidValue(heading(), issuesOf(problems), causeOf(problems));
 }

@@ -36,10 +36,10 @@ export function write(reading: Reading, format: Format, bounds: Bounds, place?: 
     throw refuse([{ path: culprit, message: `${quote(valueAt(whole, culprit))} cannot be stored: ${reason}` }], cause);
   }
 
-  // A schema that is given the very same input again gives the same value, unless a nested chain has a say.
   // Adding a marker rebuilds its table, which would hide an instance.
-  const isWhole = !marker || (marker.path.length === 1 && isPlain(reading.input));
-  if (!compiled.branches && isWhole && !path.length && isSameData(form, trip.parsed, true)) return trip.written;
+  const isPlainData = !path.length && (!marker || (marker.path.length === 1 && isPlain(reading.input)));
+  // The same data gives the same value again, unless a choice of nested chains has a say.
+  if (isPlainData && !compiled.branches && isSameData(form, trip.parsed, compiled.seesOrder)) return trip.written;
   const changes = isSameData(whole, trip.parsed) ? [] : differences(whole, trip.parsed);
   const outside = changes.filter((change) => path.some((key, index) => change.path[index] !== key));
   const misread = misreading(reading, valueAt(trip.parsed, path), changes.length > 0);
