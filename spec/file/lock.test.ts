@@ -8,7 +8,7 @@ import { evolve } from "try-migrate";
 import { loadFileSync, migrateFile, saveFile, saveFileSync, updateFile, updateFileSync } from "try-migrate/file";
 import * as v from "valibot";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { loaded, only, refused, scratchFolder, thrown } from "../support/helpers.js";
+import { loaded, only, refused, scratchFolder, scratchProject, thrown } from "../support/helpers.js";
 import { root, run, runScript, scriptArgs } from "../support/processes.js";
 
 const Counter = only(v.object({ n: v.number() }));
@@ -217,13 +217,13 @@ test("a holder whose lock was deleted overwrites nothing", async () => {
 
 describe("between threads", () => {
   function startThread(script, path) {
-    const cwd = scratchFolder();
+    const cwd = scratchProject();
     const code = `
       import fs from "node:fs";
       import { parentPort, workerData as path } from "node:worker_threads";
-      import * as v from ${JSON.stringify(join(root, "node_modules/valibot/dist/index.mjs"))};
-      import * as core from ${JSON.stringify(join(root, "dist/index.js"))};
-      import * as file from ${JSON.stringify(join(root, "dist/file/index.js"))};`;
+      import * as v from "valibot";
+      import * as core from "try-migrate";
+      import * as file from "try-migrate/file";`;
     fs.writeFileSync(join(cwd, "thread.mjs"), code + SETUP + script);
     return new Worker(join(cwd, "thread.mjs"), { workerData: path, execArgv: [] });
   }
