@@ -53,26 +53,32 @@ export function withSchema(version: Version, schema: Schema): Version {
 }
 
 /** Reads an input as one version. The caller has checked its marker. */
-export function attempt(version: Version, input: unknown, pass: LoadPass): Reading | Refused {
+export function attempt(
+  version: Version,
+  input: unknown,
+  pass: LoadPass,
+  isQuick = pass.mode === "quick",
+): Reading | Refused {
   const { marker, schema, "~compiled": compiled } = version;
   const isMarked = marker !== undefined && markerIn(input, marker) !== undefined;
   if (isMarked && pass.from === "program") {
     // An open schema would keep this key, and writing would then overwrite it.
     return refuse([{ path: [...marker.path], message: "the key is reserved for the version marker" }]);
   }
+  const reader = isQuick ? compiled.quick : compiled.read;
   const start = pass.memo.length;
   try {
     const { value, problems, nested } =
       isMarked && compiled.sparesKeys && pass.mode === "quick" && marker.path.length === 1
-        ? compiled.read(input, pass, 1)
-        : compiled.read(isMarked ? withoutMarker(input, marker, schema) : input, pass);
+        ? reader(input, pass, 1)
+        : reader(isMarked ? withoutMarker(input, marker, schema) : input, pass);
     if (!problems) return { version, input: pass.copies?.get(input as object) ?? input, value, nested } as Reading;
     release(pass.memo, start);
     return { problems };
   } catch (cause) {
     const limit = pass.from !== "program" && asLimit(cause);
     if (limit) throw limit;
-    return thrownOutcome(cause);
+    return reader === compiled.read ? thrownOutcome(cause) : attempt(version, input, pass, false);
   }
 }
 

@@ -4,7 +4,7 @@ import { unionReader, variantReader } from "./choice.js";
 import { intersectReader } from "./intersect.js";
 import { collectionReader, listReader } from "./list.js";
 import { memoized } from "./memo.js";
-import { configured } from "./opinion.js";
+import { bare, configured } from "./opinion.js";
 import type { Reader } from "./outcome.js";
 import { outcomeOf } from "./problems.js";
 import { run } from "./run.js";
@@ -15,6 +15,8 @@ import { fallbackReader, pipeReader, wrapperReader } from "./wrapper.js";
 
 export interface Compiled {
   read: Reader;
+  /** For a quick pass, as long as nothing throws. */
+  quick: Reader;
   /** valibot can run it unaided. */
   asWritten: boolean;
   /** No value that it accepts is deeper. */
@@ -62,8 +64,10 @@ function build(schema: Schema, shape: Shape, strict: boolean): Compiled {
           parts.some((part) => part.kind === "transformation") ||
           inner.some((part) => part.transforms);
   const isBounded = strict && (kind === "leaf" ? isScalar : !isOpaque && kind !== "fallback" && kind !== "collection");
+  const read = asWritten ? leafReader(schema, strict) : configured(schema, ownReader(schema, shape, strict));
   return {
-    read: asWritten ? leafReader(schema, strict) : configured(schema, ownReader(schema, shape, strict)),
+    read,
+    quick: bare(read),
     asWritten,
     depth: isBounded ? Number(isContainer) + inner.reduce((most, { depth }) => Math.max(most, depth), 0) : Infinity,
     transforms,

@@ -43,6 +43,7 @@ export function tableReader(schema: Schema, shape: TableShape, strict: boolean, 
     const values = shape.kind === "leaf" ? shape.values : undefined;
     return { key, schema, read, quick: bare(read), absent, plainType, values, inherited: key in {} };
   });
+  const deeper = entries.filter(({ plainType, values }) => !plainType && !values);
   const closed = !shape.rest && (strict || !!shape.sealed);
   const readRest = shape.rest && restReader(shape, shape.rest, strict, readerOf);
   return (given, pass, spareKeys = 0) => {
@@ -52,16 +53,13 @@ export function tableReader(schema: Schema, shape: TableShape, strict: boolean, 
       const isMistaken = isObject(given) && entries.every(({ key, absent }) => absent !== "refuse" || key in given);
       return wrongType(schema, given, pass, { grade: isMistaken ? MISTAKEN : WRONG });
     }
-    const values = isQuick ? glance(entries, closed, input, spareKeys) : entries.map((entry) => lookUp(entry, input));
-    if (!values) return REFUSED;
-    const table: Table = {};
+    const table = isQuick ? glance(entries, closed, input, spareKeys) : {};
+    if (!table) return REFUSED;
     const problems = isQuick ? undefined : problemsWithKeys(schema, shape, closed, input, pass);
     const outcome: Outcome = { value: table, problems, nested: undefined };
-    let index = 0;
-    for (const entry of entries) {
-      const value = values[index++];
+    for (const entry of isQuick ? deeper : entries) {
+      const value = lookUp(entry, input);
       if (isAbsent(entry, input, value)) fillAbsent(entry, outcome, pass);
-      else if (isPlainly(entry.plainType, value)) put(table, entry, value);
       else put(table, entry, readPart(outcome, entry.key, isQuick ? entry.quick : entry.read, value, pass));
       if (isSettled(outcome, pass)) return outcome;
     }
@@ -71,24 +69,24 @@ export function tableReader(schema: Schema, shape: TableShape, strict: boolean, 
 }
 
 /**
- * Each entry's value, unless the keys or the simple values rule the table out.
+ * The table with its simple values, and a place for each other one, unless those or the keys rule it out.
  * So a wrong version is out before anything large is read, and before any of the author's code runs.
  */
-function glance(entries: Entry[], closed: boolean, input: Table, spareKeys: number): unknown[] | undefined {
-  const values = new Array<unknown>(entries.length);
+function glance(entries: Entry[], closed: boolean, input: Table, spareKeys: number): Table | undefined {
+  const table: Table = {};
   let keys = spareKeys;
-  let index = 0;
   for (const entry of entries) {
     const value = lookUp(entry, input);
     if (isAbsent(entry, input, value)) {
       if (entry.absent === "refuse") return undefined;
+      if (entry.absent === "skip") continue;
     } else {
-      if (value !== undefined && isPlainlyWrong(entry, value)) return undefined;
+      if (isPlainlyWrong(entry, value)) return undefined;
       keys++;
     }
-    values[index++] = value;
+    put(table, entry, value);
   }
-  return closed && keys !== Object.keys(input).length ? undefined : values;
+  return closed && keys !== Object.keys(input).length ? undefined : table;
 }
 
 /** Much faster than asking for the prototype. */
@@ -118,8 +116,9 @@ function isAbsent({ key }: Entry, input: Table, value: unknown): boolean {
   return value === undefined && !Object.hasOwn(input, key);
 }
 
-function isPlainlyWrong({ plainType, values }: Entry, value: unknown): boolean {
-  return plainType !== "" ? !isPlainly(plainType, value) : !!values && !values.includes(value);
+function isPlainlyWrong({ plainType, values, absent }: Entry, value: unknown): boolean {
+  if (plainType === "") return !!values && !values.includes(value);
+  return !isPlainly(plainType, value) && (value !== undefined || absent !== "skip");
 }
 
 function fillAbsent({ key, schema, read, absent }: Entry, outcome: Outcome, pass: Pass): void {
