@@ -71,7 +71,7 @@ export function metadataOf(reading: Reading, isLayer: boolean): Table {
 }
 
 /**
- * A kill leaves no half file, and a link is replaced, not followed. The locks and flushes of `replaceFile` would
+ * A kill leaves no half file, and a link is replaced, not followed. The locks and flushes of `saveFile` would
  * be wasted: the folder belongs to one buildpack, and nothing in it outlasts a build that fails.
  */
 export function writeLayerFile(layer: Layer, document: Table): void {

@@ -4,7 +4,7 @@ import type { Stats } from "node:fs";
 import { MigrateError } from "../error.js";
 import { copyAccess } from "./access.js";
 import { io } from "./io.js";
-import { isHeld, type Lock, locked } from "./lock/lock.js";
+import { isHeld, type Lock } from "./lock/lock.js";
 import { flushFolderOf, inside, namedAfter } from "./paths.js";
 import { holds } from "./read.js";
 import { call, codeOf, persisting, type Steps, tolerating } from "./steps.js";
@@ -14,10 +14,6 @@ export interface Seen {
   bytes: Uint8Array | undefined;
   /** Keep the bytes in `<file><backupSuffix>.bak`. */
   backupSuffix?: string | undefined;
-}
-
-export function replaceFile(path: string, bytes: Uint8Array): Steps<void> {
-  return locked(path, {}, { canRestart: true, isBrief: true, run: (lock) => replaceLocked(lock, bytes) });
 }
 
 export function replaceLocked(lock: Lock, bytes: Uint8Array, seen?: Seen): Steps<void> {
