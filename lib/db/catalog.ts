@@ -3,7 +3,6 @@ import * as v from "valibot";
 import { MigrateError } from "../error.js";
 import { printable, quote } from "../text.js";
 import type { Connection } from "./connection.js";
-import { fromHex, toBuffer } from "./keys.js";
 import type { Field, Layout } from "./layout.js";
 import { sqlName } from "./names.js";
 import type { NestedChain } from "./nested.js";
@@ -54,7 +53,7 @@ export function tooNew(connection: Connection, name: string, subject: string, fo
 
 function parse<Value>(connection: Connection, name: string, schema: v.GenericSchema<Value>, hex: unknown): Value {
   try {
-    return v.parse(schema, JSON.parse(toBuffer(fromHex(hex as string)).toString()));
+    return v.parse(schema, JSON.parse(Buffer.from(hex as string, "hex").toString()));
   } catch (cause) {
     throw connection.refusal("corrupt", `The description of the collection ${quote(name)} is damaged.`, cause);
   }

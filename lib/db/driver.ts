@@ -22,32 +22,30 @@ export interface Driver {
   close(): void;
 }
 
-interface Native<Prepared> {
+type Native<Prepared> = new (
+  path: string,
+) => {
   prepare(sql: string): Prepared;
   exec(sql: string): void;
   close(): void;
-}
+};
 
-type NodeDatabase = new (
-  path: string,
-) => Native<{
+interface NodeStatement {
   run(...parameters: Parameter[]): { changes: number };
   get(...parameters: Parameter[]): object | undefined;
   setReturnArrays?(enabled: boolean): void;
-}>;
+}
 
-type LibsqlDatabase = new (
-  path: string,
-) => Native<{
+interface LibsqlStatement {
   reader: boolean;
   raw(): void;
   run(parameters: Parameter[]): { changes: number };
   get(parameters: Parameter[]): unknown[] | undefined;
-}>;
+}
 
 export function openDriver(): Driver {
-  const builtIn = process.getBuiltinModule?.("node:sqlite") as { DatabaseSync: NodeDatabase } | undefined;
-  return builtIn ? openBuiltIn(builtIn.DatabaseSync) : openLibsql(requireLibsql());
+  const builtIn = process.getBuiltinModule?.("node:sqlite") as { DatabaseSync: Native<NodeStatement> } | undefined;
+  return builtIn ? connect(builtIn.DatabaseSync, fromNode) : connect(requireLibsql(), fromLibsql);
 }
 
 /** SQLite's extended result code, if the error is SQLite's. */
@@ -56,40 +54,33 @@ export function resultCodeOf(error: unknown): number | undefined {
   return errcode ?? rawCode;
 }
 
-function openBuiltIn(Database: NodeDatabase): Driver {
+function connect<Prepared>(Database: Native<Prepared>, adapt: (statement: Prepared) => Statement): Driver {
   const database = new Database(":memory:");
   return {
     close: () => database.close(),
     exec: (sql) => database.exec(sql),
-    prepare(sql) {
-      const statement = database.prepare(sql);
-      // Rows are objects before Node 22.16.
-      statement.setReturnArrays?.(true);
-      return {
-        run: (parameters) => statement.run(...parameters).changes,
-        get(parameters) {
-          const row = statement.get(...parameters);
-          return !row || Array.isArray(row) ? row : Object.values(row);
-        },
-      };
-    },
+    prepare: (sql) => adapt(database.prepare(sql)),
   };
 }
 
-function openLibsql(Database: LibsqlDatabase): Driver {
-  const database = new Database(":memory:");
+function fromNode(statement: NodeStatement): Statement {
+  // Rows are objects before Node 22.16.
+  statement.setReturnArrays?.(true);
   return {
-    close: () => database.close(),
-    exec: (sql) => database.exec(sql),
-    prepare(sql) {
-      const statement = database.prepare(sql);
-      if (statement.reader) statement.raw();
-      return { run: (parameters) => statement.run(parameters).changes, get: (parameters) => statement.get(parameters) };
+    run: (parameters) => statement.run(...parameters).changes,
+    get(parameters) {
+      const row = statement.get(...parameters);
+      return !row || Array.isArray(row) ? row : Object.values(row);
     },
   };
 }
 
-function requireLibsql(): LibsqlDatabase {
+function fromLibsql(statement: LibsqlStatement): Statement {
+  if (statement.reader) statement.raw();
+  return { run: (parameters) => statement.run(parameters).changes, get: (parameters) => statement.get(parameters) };
+}
+
+function requireLibsql(): Native<LibsqlStatement> {
   try {
     return createRequire(import.meta.url)("libsql");
   } catch (cause) {

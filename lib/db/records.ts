@@ -10,7 +10,7 @@ import { loadAs } from "../load/load.js";
 import type { Loaded } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
 import { unknownVersion } from "../load/refusal.js";
-import { textSource } from "../load/source.js";
+import { parseDocument } from "../load/source.js";
 import { storedOf } from "../load/stored.js";
 import { quote } from "../text.js";
 import { patched } from "../values/paths.js";
@@ -59,11 +59,7 @@ export class Records {
     const { head } = this;
     const version = number === head.version ? head : versionNumbered(head, number);
     if (!version) throw unknownVersion(head, number, head.version);
-    const { document, error } = textSource(bodyFor(version, body), this.bounds)(
-      version.format,
-      version["~compiled"].depth,
-    );
-    if (error) throw error;
+    const document = parseDocument(version.format, bodyFor(version, body), this.bounds, version["~compiled"].depth);
     return loadAs(head, version, document);
   }
 

@@ -8,7 +8,7 @@ import { parseDocument, type Source, textSource } from "../load/source.js";
 import { describeThrown, dotted, quote } from "../text.js";
 import { copyAll } from "../values/copy.js";
 import { type Difference, differences, isSame } from "../values/differences.js";
-import { patched, valueAt } from "../values/paths.js";
+import { isWithin, patched, valueAt } from "../values/paths.js";
 import { getOwn, isPlain, setOwn, type Table, without } from "../values/table.js";
 import type { Version } from "../version.js";
 import { documentOf } from "../write/document.js";
@@ -68,7 +68,7 @@ export function edited(reading: Reading, existing: Existing, bounds: Bounds): st
 }
 
 function checkReadBack(reading: Reading, table: unknown, changes: Difference[], path: string[]): void {
-  const isOutside = changes.some((change) => path.some((key, index) => change.path[index] !== key));
+  const isOutside = changes.some((change) => !isWithin(change.path, path));
   const issues = misreading(reading, table, changes.length > 0);
   if (issues || isOutside) throw new Error(issues?.[0]?.message ?? "it would read back as something else");
 }

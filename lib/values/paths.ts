@@ -11,6 +11,10 @@ export function valueAt(root: unknown, path: Readonly<Path>): unknown {
   return path.reduce(getOwn, root);
 }
 
+export function isWithin(path: Readonly<Path>, outer: Readonly<Path>): boolean {
+  return outer.every((key, index) => path[index] === key);
+}
+
 /** `root` with the patches in it, unchanged itself. Each part that no patch reaches goes through `keep`. */
 export function patched(root: unknown, patches: Patch[], keep?: (part: unknown) => unknown, depth = 0): unknown {
   if (!patches.length) return keep ? keep(root) : root;

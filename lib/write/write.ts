@@ -3,13 +3,13 @@ import { type Issue, MigrateError, type Path } from "../error.js";
 import type { Format } from "../formats/format.js";
 import type { Bounds } from "../limits.js";
 import { load, startPass } from "../load/load.js";
-import { newPass, type Reading, read } from "../load/reading.js";
+import { type Reading, read } from "../load/reading.js";
 import { parseDocument, parsedSource } from "../load/source.js";
 import { storedOf } from "../load/stored.js";
 import { MOST_PROBLEMS } from "../schema/outcome.js";
 import { describeThrown, listIssues, quote } from "../text.js";
 import { type Difference, differences, isSameData } from "../values/differences.js";
-import { patched, valueAt } from "../values/paths.js";
+import { isWithin, patched, valueAt } from "../values/paths.js";
 import { isPlain } from "../values/table.js";
 import { documentOf, holdsUndefined, markedForm } from "./document.js";
 
@@ -41,7 +41,7 @@ export function write(reading: Reading, format: Format, bounds: Bounds, place?: 
   // The same data gives the same value again, unless a choice of nested chains has a say.
   if (isPlainData && !compiled.branches && isSameData(form, trip.parsed, compiled.seesOrder)) return trip.written;
   const changes = isSameData(whole, trip.parsed) ? [] : differences(whole, trip.parsed);
-  const outside = changes.filter((change) => path.some((key, index) => change.path[index] !== key));
+  const outside = changes.filter((change) => !isWithin(change.path, path));
   const misread = misreading(reading, valueAt(trip.parsed, path), changes.length > 0);
   if (!misread && !outside.length) return trip.written;
   const issues = (misread ? changes : outside).map(describeChange);
@@ -84,7 +84,7 @@ function changesIn(reading: Reading, readBack: unknown, changed: boolean): Issue
   let changes = isSameData(reading.value, readBack) ? [] : differences(reading.value, readBack, Infinity);
   // A clock, a random default, or an instance that cannot be compared differs between readings of one input too.
   for (let tries = changed ? 0 : MOST_REREADINGS; tries && changes.length; tries--) {
-    const again = read(reading.version, storedOf(reading), newPass(startPass().context, "program"));
+    const again = read(reading.version, storedOf(reading), startPass(undefined, true));
     const noise = again && differences(reading.value, again.value, Infinity);
     const noisy = new Set(noise?.map(({ path }) => JSON.stringify(path)));
     changes = changes.filter(({ path }) => !noisy.has(JSON.stringify(path)));

@@ -4,7 +4,7 @@ import { json, toml } from "try-migrate";
 import { cachedLayer, readLayerMetadata, writeStore } from "try-migrate/buildpack";
 import * as v from "valibot";
 import { beforeEach, describe, expect, test, vi } from "vitest";
-import { loaded, next, only, refused, scratchFolder, thrown } from "../support/helpers.js";
+import { Hidden, loaded, next, only, refused, scratchFolder, thrown } from "../support/helpers.js";
 import { restore } from "../support/lifecycle.js";
 import { run, runScript, scriptArgs } from "../support/processes.js";
 
@@ -80,15 +80,6 @@ test.each([
 });
 
 test("compares values, but trusts no two instances that show nothing", async () => {
-  class Hidden {
-    #text;
-    constructor(text) {
-      this.#text = text;
-    }
-    get text() {
-      return this.#text;
-    }
-  }
   const hidden = only(
     v.object({
       a: v.pipe(

@@ -4,7 +4,7 @@ import { evolve, json, migrate, serialize, toml, tryMigrate, tryMigrateValue, ve
 import { rewrite } from "try-migrate/edit";
 import * as v from "valibot";
 import { describe, expect, test, vi } from "vitest";
-import { loaded, next, only, refused, same, thrown } from "../support/helpers.js";
+import { Hidden, loaded, next, only, refused, same, thrown } from "../support/helpers.js";
 
 const via = (schema, change) => v.pipe(schema, v.transform(change));
 // Made anew each time, as a pasted schema is.
@@ -21,16 +21,6 @@ function stepped(older, newer, step, stored) {
   expect(tryMigrate(head, text)).toEqual({ ok: true, value, version: 2, migrated: false });
   const { v: _, ...written } = JSON.parse(text);
   return [value, written];
-}
-
-class Hidden {
-  #text;
-  constructor(text) {
-    this.#text = text;
-  }
-  get text() {
-    return this.#text;
-  }
 }
 
 describe("a field that is carried over", () => {

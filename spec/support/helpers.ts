@@ -16,6 +16,17 @@ import { root } from "./processes.js";
 
 export const same = <T>(old: T): T => old;
 
+/** An instance whose state no copy can take along. */
+export class Hidden {
+  readonly #text: string;
+  constructor(text: string) {
+    this.#text = text;
+  }
+  get text(): string {
+    return this.#text;
+  }
+}
+
 interface Options {
   version?: number;
   format?: Format;
