@@ -6,6 +6,7 @@ export { json } from "./formats/json.js";
 export { jsonc } from "./formats/jsonc.js";
 export { toml } from "./formats/toml.js";
 export type { Limits } from "./limits.js";
+export { tryMigrateAsync, tryMigrateValueAsync } from "./load/async.js";
 export {
   type Detected,
   detect,
@@ -14,9 +15,7 @@ export {
   type Result,
   type Success,
   tryMigrate,
-  tryMigrateAsync,
   tryMigrateValue,
-  tryMigrateValueAsync,
 } from "./load/load.js";
 export type { MarkerOption } from "./marker.js";
 export { versioned } from "./nested/versioned.js";

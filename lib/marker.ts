@@ -1,7 +1,7 @@
 import { demand } from "./error.js";
-import { fieldsAt, layersOf } from "./schema/layers.js";
-import type { Schema } from "./schema/shape.js";
-import { leafTypeOf, whenAbsent } from "./schema/traits.js";
+import { fieldsAt } from "./schema/layers.js";
+import { type Schema, shapeOf } from "./schema/shape.js";
+import { isRequired, leafTypeOf } from "./schema/traits.js";
 import { dotted, quote } from "./text.js";
 import { isSame } from "./values/differences.js";
 import { patched, valueAt } from "./values/paths.js";
@@ -62,7 +62,7 @@ export function defineMarker(
 }
 
 function holdsKeys(schema: Schema): boolean {
-  return /^(|any|unknown|custom)$/.test(leafTypeOf(schema)) && layersOf(schema, undefined)[0]?.kind !== "list";
+  return /^(|any|unknown|custom)$/.test(leafTypeOf(schema)) && shapeOf(schema).kind !== "list";
 }
 
 /** The marker's place, for a message. */
@@ -104,9 +104,10 @@ export function withoutMarker(document: unknown, marker: Marker | undefined, sch
   let { path } = marker;
   while (path.length > 1) {
     const holder = path.slice(0, -1);
-    const isRequired = (): boolean =>
-      fieldsAt(schema, document, holder, true).some((field) => whenAbsent(field) === "refuse");
-    if (Object.keys(valueAt(document, holder) as Table).length > 1 || isRequired()) {
+    if (
+      Object.keys(valueAt(document, holder) as Table).length > 1 ||
+      fieldsAt(schema, document, holder, true).some(isRequired)
+    ) {
       return patched(document, [{ path, value: undefined }]);
     }
     path = holder;

@@ -3,7 +3,6 @@ import { demand } from "./error.js";
 import type { Format } from "./formats/format.js";
 import { toml } from "./formats/toml.js";
 import { defineMarker, type Marker, type MarkerOption } from "./marker.js";
-import { layersOf } from "./schema/layers.js";
 import { nearMiss } from "./schema/near-miss.js";
 import { type Compiled, compile } from "./schema/reader.js";
 import type { Shape } from "./schema/shape.js";
@@ -35,8 +34,6 @@ export interface Version<
   readonly marker: Marker | undefined;
   /** Internal. */
   readonly "~compiled": Compiled;
-  /** Internal: `migrate` names one parameter. Asking a function for its length is slow. */
-  readonly "~unary"?: boolean;
   /** Internal: the step of `evolve`, which the loader runs in place of `migrate`. */
   readonly "~derived"?: unknown;
   /** Internal: what `evolve` did to the top-level keys. */
@@ -208,7 +205,6 @@ export function createVersion(definition: Definition, derived?: unknown, change?
     strict,
     marker: defineMarker(definition.marker, version, schema, from),
     "~compiled": compile(schema, strict),
-    "~unary": migrate?.length === 1,
     "~derived": derived,
     "~change": change,
   });
@@ -229,13 +225,6 @@ export function isVersion(value: unknown): value is Version {
 /** The chain that a schema from `versioned` stands for. The schema layer knows no versions, and leaves it untyped. */
 export function headOf(shape: Shape & { kind: "chain" }): Version {
   return shape.head as Version;
-}
-
-/** The nested chains that may read an input. */
-export function headsIn(schemas: GenericSchema[], input: unknown): Version[] {
-  return schemas
-    .flatMap((schema) => layersOf(schema, input))
-    .flatMap((shape) => (shape.kind === "chain" ? headOf(shape) : []));
 }
 
 /** A misspelt `marker` or `strict` would otherwise be ignored, and weaken the chain unseen. */

@@ -1,7 +1,8 @@
 // Whether a restored layer may be kept, and why. Nothing here changes a file.
 import { failure, type MigrateError } from "../error.js";
 import { runSync } from "../file/steps.js";
-import { type LoadOptions, loadAsync } from "../load/load.js";
+import { loadAsync } from "../load/async.js";
+import type { LoadOptions } from "../load/load.js";
 import type { Loaded } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
 import { parsedSource } from "../load/source.js";

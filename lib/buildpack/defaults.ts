@@ -47,27 +47,28 @@ function fill(schema: Schema, value: unknown, path: Path, walk: Walk): unknown {
     case "list":
       if (!Array.isArray(value)) return value;
       return value.map((item, index) => {
-        const inner = shape.items[index] ?? shape.rest;
+        const inner = shape.entries[index] ?? shape.rest;
         return inner ? fill(inner, item, [...path, index], walk) : item;
       });
     case "wrapper":
-      if (!shape.passes.includes(value)) return fillAs(shape.wrapped);
+      if (!shape.passes.includes(value)) return fillAs(shape.parts[0]);
       return (hasDefault(schema) ? storable(getDefault(schema), path, walk) : undefined) ?? value;
+    case "variant":
     case "union": {
       // In an intersect, the value has the keys of the other parts too.
       const choose = (strict: boolean): Schema | undefined =>
-        shape.options.find((option) => readAs(option, value, strict));
+        shape.parts.find((option) => readAs(option, value, strict));
       const chosen = choose(walk.strict) ?? choose(false);
       return chosen ? fillAs(chosen) : value;
     }
     case "fallback":
-      if (readAs(shape.wrapped, value, walk.strict)) return fillAs(shape.wrapped);
+      if (readAs(shape.parts[0], value, walk.strict)) return fillAs(shape.parts[0]);
       walk.onUnstored(path, readAs(schema, value, walk.strict)?.value);
       return value;
     case "intersect":
-      return shape.options.reduce((filled, option) => fillAs(option, filled), value);
+      return shape.parts.reduce((filled, option) => fillAs(option, filled), value);
     case "pipe":
-      return fillAs(shape.first);
+      return fillAs(shape.parts[0]);
     case "lazy":
       return fillAs(shape.resolve(value));
     case "chain":

@@ -3,7 +3,7 @@
 import { TomlDate } from "smol-toml";
 import * as v from "valibot";
 import { chainOf } from "../load/chain.js";
-import { type Action, ANYTHING, type Schema, shapeOf, type TableShape } from "../schema/shape.js";
+import { type Action, ANYTHING, type ContainerShape, type Schema, shapeOf } from "../schema/shape.js";
 import { hasDefault, whenAbsent } from "../schema/traits.js";
 import { headOf } from "../version.js";
 import { documentsOf } from "./documents.js";
@@ -51,7 +51,14 @@ function expand({ schema, strict }: Term): Atom[] {
       const dropsRest = !shape.rest && !shape.sealed && !strict;
       const rest = dropsRest ? ANYTHING : shape.rest;
       return [
-        { kind: "list", items: shape.items.map(term), rest: rest && term(rest), dropsRest, checks: [], doubts: [] },
+        {
+          kind: "list",
+          items: Object.values(shape.entries).map(term),
+          rest: rest && term(rest),
+          dropsRest,
+          checks: [],
+          doubts: [],
+        },
       ];
     }
     case "collection":
@@ -59,24 +66,27 @@ function expand({ schema, strict }: Term): Atom[] {
     case "wrapper": {
       const passed = among(shape.passes).map((atom) => (hasDefault(schema) ? changed(atom) : atom));
       const taken = [...shape.passes, ...shape.refuses].map(kindOf);
-      return [...atoms(shape.wrapped).filter(({ kind }) => !taken.includes(kind)), ...passed];
+      return [...atoms(shape.parts[0]).filter(({ kind }) => !taken.includes(kind)), ...passed];
     }
+    case "variant":
     case "union":
-      return shape.options.flatMap(atoms);
+      return shape.parts.flatMap(atoms);
     case "intersect":
-      return shape.options.length ? shape.options.map(atoms).reduce(intersectAll) : [];
+      return shape.parts.length ? shape.parts.map(atoms).reduce(intersectAll) : [];
     case "lazy": {
       const target = fixedTarget(shape.resolve);
       return target ? atoms(target) : everything(KINDS, [UNSEEN]).map(changed);
     }
     case "pipe":
-      return shape.steps.reduce<Atom[]>(
-        (all, step) =>
-          step.kind === "schema" ? thenSchema(all, step, atoms(step)) : all.map((atom) => thenAction(atom, step)),
-        atoms(shape.first),
-      );
+      return shape.parts
+        .slice(1)
+        .reduce<Atom[]>(
+          (all, step) =>
+            step.kind === "schema" ? thenSchema(all, step, atoms(step)) : all.map((atom) => thenAction(atom, step)),
+          atoms(shape.parts[0]),
+        );
     case "fallback":
-      return [...atoms(shape.wrapped), ...everything(KINDS, ["v.fallback"])].map(changed);
+      return [...atoms(shape.parts[0]), ...everything(KINDS, ["v.fallback"])].map(changed);
     case "chain":
       return chainOf(headOf(shape)).flatMap((link) =>
         documentsOf(link, atomsOf, false).map((atom) => changed(doubted(atom, "a nested chain"))),
@@ -92,7 +102,7 @@ function leafAtoms(type: string): Atom[] {
   return isKnown ? [{ kind, checks: [], doubts: [] }] : everything(KINDS, [`v.${type}`]).map(changed);
 }
 
-function tableAtoms({ entries, rest, key, sealed }: TableShape, strict: boolean): Atom[] {
+function tableAtoms({ entries, rest, key, sealed }: ContainerShape, strict: boolean): Atom[] {
   const fields = new Map<string, Field>();
   for (const [name, schema] of Object.entries(entries)) {
     // As written, valibot takes an inherited name for a key that is there.

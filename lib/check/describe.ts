@@ -93,19 +93,20 @@ function spell(schema: Schema, around: object[], catalogue?: Catalogue): string 
     }
     case "list":
       if (schema.type === "array" && shape.rest) return call(inner(shape.rest));
-      return call(...shape.items.map(inner), ...(shape.rest ? [`rest: ${inner(shape.rest)}`] : []));
+      return call(...Object.values(shape.entries).map(inner), ...(shape.rest ? [`rest: ${inner(shape.rest)}`] : []));
     case "collection":
-      return call(inner(shape.list));
+      return call(inner(shape.parts[0]));
     case "wrapper":
-      return call(inner(shape.wrapped), ...settings(schema, ["default"]));
+      return call(inner(shape.parts[0]), ...settings(schema, ["default"]));
     case "fallback":
-      return `fallback(${inner(shape.wrapped)}, ${settings(schema, ["fallback"]).join("") || "undefined"})`;
+      return `fallback(${inner(shape.parts[0])}, ${settings(schema, ["fallback"]).join("") || "undefined"})`;
+    case "variant":
     case "union":
     case "intersect":
-      return call(...settings(schema, ["key"]), block("[", shape.options.map(inner), "]"));
+      return call(...settings(schema, ["key"]), block("[", shape.parts.map(inner), "]"));
     case "pipe": {
-      const steps = shape.steps.map((step) => (step.kind === "schema" ? inner(step) : describeAction(step)));
-      return steps.length ? [inner(shape.first), ...steps].join(" > ") : describe(shape.first, around, catalogue);
+      const steps = shape.parts.slice(1).map((step) => (step.kind === "schema" ? inner(step) : describeAction(step)));
+      return steps.length ? [inner(shape.parts[0]), ...steps].join(" > ") : describe(shape.parts[0], around, catalogue);
     }
     case "lazy":
       return describeLazy(shape.resolve, around, catalogue);

@@ -135,10 +135,10 @@ function compareReadings(head: Version, older: Link, newer: Link, witness: Docum
   if (!asNewer) return undefined;
 
   try {
-    const midway = upgrade(newer.version, asOlder, pass.context) as Reading;
+    const midway = upgrade(newer.version, asOlder, pass);
     // From here on both take the same steps.
     if (isSame(midway.value, asNewer.value)) return { verdict: "overlap", reason: AGREED, witness };
-    const atHead = (reading: Reading): unknown => (upgrade(head, reading, pass.context) as Reading).value;
+    const atHead = (reading: Reading): unknown => upgrade(head, reading, pass).value;
     const readings = { older: atHead(midway), newer: atHead(asNewer) };
     const changes = firstOf(disagreements(readings.older, readings.newer, from, to), 3, describeIssue);
     if (!changes.length) return { verdict: "overlap", reason: AGREED, witness };

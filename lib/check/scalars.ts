@@ -69,7 +69,7 @@ export function isOnLength({ type, requirement = 0 }: Action): boolean {
 }
 
 export function passes(checks: Action[], value: unknown): boolean {
-  return checks.every((check) => !run(check, { typed: true, value }, {}).issues);
+  return checks.every((check) => !run(check, value, {}).issues);
 }
 
 /** If any length from `least` up passes, the shortest that does is among these. */

@@ -1,6 +1,7 @@
 import { MigrateError } from "../error.js";
+import { loadAsync } from "../load/async.js";
 import { chainOf } from "../load/chain.js";
-import { loadAsync, startPass } from "../load/load.js";
+import { startPass } from "../load/load.js";
 import { readAs } from "../load/match.js";
 import { problemsWith } from "../load/refusal.js";
 import type { Source } from "../load/source.js";

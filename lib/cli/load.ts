@@ -1,6 +1,7 @@
 import type { Path } from "../error.js";
 import { boundsOf } from "../limits.js";
-import { loadAsync, startPass } from "../load/load.js";
+import { loadAsync } from "../load/async.js";
+import { startPass } from "../load/load.js";
 import { quote } from "../text.js";
 import { isObject, isPlain } from "../values/table.js";
 import type { Version } from "../version.js";
@@ -15,7 +16,7 @@ import { print, UsageError } from "./terminal.js";
 export function load(head: Version, { paths, table, to = head.version, json }: Call): Promise<number> {
   return withInput(paths[0], async (bytes, name) => {
     const { newest } = await loadAsync(head, inputSource(head, bytes, name, table));
-    const reading = downgrade(newest, to, startPass().context);
+    const reading = downgrade(newest, to, startPass());
     const { format } = reading.version;
     if (json) print(toJson(documentOf(reading), []));
     else if (format.binary && process.stdout.isTTY)

@@ -39,18 +39,18 @@ export function madeDefaults(reading: Reading, fields: Set<Field>): Patch[] {
     switch (shape.kind) {
       case "wrapper": {
         const isEmpty = shape.passes.includes(stored) || (stored === undefined && isOptional(schema));
-        if (!isEmpty) return here(shape.wrapped);
+        if (!isEmpty) return here(shape.parts[0]);
         const { default: given } = schema as Node;
         const value: unknown = getDefault(schema);
         if (value === undefined || value === null) return [];
         // A default that is no function may still have one inside it.
-        return typeof given === "function" || madeIn(shape.wrapped, value, path, strict).length
+        return typeof given === "function" || madeIn(shape.parts[0], value, path, strict).length
           ? [{ path, value }]
           : [];
       }
       case "fallback": {
         const bare = { ...schema, fallback: FELL_BACK };
-        if (readAs(bare, stored, false)?.value !== FELL_BACK) return here(shape.wrapped);
+        if (readAs(bare, stored, false)?.value !== FELL_BACK) return here(shape.parts[0]);
         if (typeof (schema as Node).fallback !== "function") return [];
         // It may fill a gap, but not replace what is stored. And it is a value, which need not be its own stored form.
         const value: unknown = getFallback(schema);
@@ -66,20 +66,21 @@ export function madeDefaults(reading: Reading, fields: Set<Field>): Patch[] {
         );
       case "list":
         if (!Array.isArray(stored)) return [];
-        return stored.flatMap((_, index) => at(index, shape.items[index] ?? shape.rest));
+        return stored.flatMap((_, index) => at(index, shape.entries[index] ?? shape.rest));
+      case "variant":
       case "union": {
         // Inside an intersect, an option also meets the keys of its neighbours.
-        const taken = (isStrict: boolean) => shape.options.find((option) => readAs(option, stored, isStrict));
+        const taken = (isStrict: boolean) => shape.parts.find((option) => readAs(option, stored, isStrict));
         return here(taken(strict) ?? taken(false));
       }
       case "intersect":
-        return shape.options.flatMap(here);
+        return shape.parts.flatMap(here);
       case "pipe":
-        return here(shape.first);
+        return here(shape.parts[0]);
       case "lazy":
         return here(shape.resolve(stored));
       case "chain":
-        return madeIn(shape.newest, stored, path, headOf(shape).strict);
+        return madeIn(headOf(shape).schema, stored, path, headOf(shape).strict);
       default:
         return [];
     }

@@ -1,6 +1,6 @@
 // Decides whether entries that were made for one layout still hold under another. When in doubt, they do not.
 import { chainOf, versionNumbered } from "../load/chain.js";
-import { partsOf, type Schema, shapeOf } from "../schema/shape.js";
+import { type Schema, shapeOf } from "../schema/shape.js";
 import { isSame } from "../values/differences.js";
 import type { KeyChange, Version } from "../version.js";
 import type { KeyDefinition } from "./definition.js";
@@ -94,7 +94,7 @@ function followStep(field: string | undefined, step: Version): string | undefine
 function dependsOnStrictness(schema: Schema): boolean {
   const shape = shapeOf(schema);
   if (shape.kind === "table" || shape.kind === "lazy" || (shape.kind === "list" && !shape.rest)) return true;
-  return partsOf(shape).some((part) => part.kind === "schema" && dependsOnStrictness(part));
+  return shape.parts.some((part) => part.kind === "schema" && dependsOnStrictness(part));
 }
 
 /** The fields in which a nested chain grew, provided that `evolve` made every new step. */

@@ -1,5 +1,5 @@
 // Finds the chains nested in a schema. They can grow while the chain around them keeps its number.
-import { partsOf, type Schema, shapeOf } from "../schema/shape.js";
+import { type Schema, shapeOf } from "../schema/shape.js";
 import { headOf, type Version } from "../version.js";
 
 /** As the file notes it. */
@@ -30,7 +30,7 @@ export function chainsIn(
     return isAgain || resolve.length ? [] : chainsIn(resolve(undefined), [...path, "0"], [...around, resolve]);
   }
   const names = shape.kind === "table" ? Object.keys(shape.entries) : [];
-  return partsOf(shape).flatMap((part, place) =>
+  return shape.parts.flatMap((part, place) =>
     part.kind === "schema" ? chainsIn(part, [...path, names[place] ?? String(place - names.length)], around) : [],
   );
 }

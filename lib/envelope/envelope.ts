@@ -1,19 +1,13 @@
 import { demand, MigrateError } from "../error.js";
 import { boundsOf, type Limits } from "../limits.js";
+import { eventualResultOf } from "../load/async.js";
 import { versionNumbered } from "../load/chain.js";
-import {
-  convertFrom,
-  eventualResultOf,
-  type LoadOptions,
-  loadAs,
-  type Result,
-  resultOf,
-  startAwaiting,
-} from "../load/load.js";
+import { type LoadOptions, type Result, resultOf } from "../load/load.js";
 import type { Loaded } from "../load/match.js";
 import type { Reading } from "../load/reading.js";
 import { unknownVersion } from "../load/refusal.js";
 import { parseDocument } from "../load/source.js";
+import { loadAs, loadAsAsync } from "../load/stated.js";
 import { type Infer, type InferStored, isUint32, type Version } from "../version.js";
 import { accept, type WriteOptions } from "../write/serialize.js";
 import { toBytes, write } from "../write/write.js";
@@ -82,7 +76,7 @@ export async function openAsync(
   bytes: Uint8Array,
   options: EnvelopeOptions & LoadOptions,
 ): Promise<Loaded> {
-  return convertFrom(head, ...unseal(head, bytes, options), startAwaiting(options));
+  return loadAsAsync(head, ...unseal(head, bytes, options), options);
 }
 
 function idOf(options: EnvelopeOptions | undefined): number {

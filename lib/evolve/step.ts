@@ -3,7 +3,7 @@
 import type { Link } from "../load/chain.js";
 import { copyWithOrigins } from "../load/origins.js";
 import { type Context, newPass, type Reading, read, withSchema } from "../load/reading.js";
-import { arrive, step, stepThrew } from "../load/step.js";
+import { arrive, step, stepFailed } from "../load/step.js";
 import { storedOf } from "../load/stored.js";
 import type { DerivedStep } from "../load/upgrade.js";
 import { markerIn, withoutMarker } from "../marker.js";
@@ -13,7 +13,7 @@ import { compile } from "../schema/reader.js";
 import type { Schema } from "../schema/shape.js";
 import { supply } from "../schema/wrapper.js";
 import { quote } from "../text.js";
-import { copyAll } from "../values/copy.js";
+import { copySafely } from "../values/copy.js";
 import { isSame } from "../values/differences.js";
 import { valueAt } from "../values/paths.js";
 import { defusePromise, getOwn, isObject, isPlain, setOwn, type Table } from "../values/table.js";
@@ -63,12 +63,12 @@ export function derivedStep(moves: Moves, add: Additions, addedFields: Schema, i
       input = old.version.strict ? tableOf(old) : laxlyKept(old, context);
       if (isOpen) rearrange(input, moves, add);
     } catch (cause) {
-      throw stepThrew(old, version, cause);
+      throw stepFailed(old, version, cause);
     }
     part ??= withSchema(version, addedFields);
     // What a function makes of the old value is a step like any other, and may carry a part of it over.
     const added = computes
-      ? (step({ ...old, value: ownValue(old, context) }, part, (value) => addedValues(add, value), context) as Reading)
+      ? step({ ...old, value: ownValue(old, context) }, part, (value) => addedValues(add, value), context, true)
       : arrive(old, part, addedValues(add, undefined), context);
     const reading = moved({ ...old, input }, { version, moves }, added);
     // What was read laxly has yet to pass the strict schema, and an open table may hold the key of the new marker.
@@ -155,7 +155,7 @@ function ownValue(old: Reading, context: Context): Table {
 
 /** The stored form, less the keys that a lax version dropped. */
 function laxlyKept({ version: { marker, schema }, input }: Reading, context: Context): Table {
-  const kept = copyAll({ ...(withoutMarker(input, marker, schema) as Table) }, new Map()) as Table;
+  const kept = copySafely({ ...(withoutMarker(input, marker, schema) as Table) }) as Table;
   const { problems = [] } = compile(schema, true).read(kept, inMode(newPass(context, "parser"), "grade"));
   for (const { path } of problems.filter(({ grade }) => grade === EXTRA)) {
     const parent = valueAt(kept, path.slice(0, -1));

@@ -1,8 +1,10 @@
 // A chain's versions, and which of them a document's markers allow.
 import { demand } from "../error.js";
 import { declares, isNamedBy, type Marker, markerIn, names, withoutMarker } from "../marker.js";
-import { requiredKeys } from "../schema/traits.js";
+import { type Schema, shapeOf } from "../schema/shape.js";
+import { isRequired } from "../schema/traits.js";
 import { isSame } from "../values/differences.js";
+import { cached } from "../values/maps.js";
 import { isObject, isTable } from "../values/table.js";
 import { isVersion, type Version } from "../version.js";
 
@@ -14,31 +16,36 @@ export interface Link {
   laterMarkers: Marker[];
   /** A key that this version requires and the one before it lacks. An older document is ruled out by this alone. */
   telltale: string | undefined;
+  /** `migrate` names one parameter. Asking a function for its length is slow. */
+  isUnary: boolean;
 }
-
-const chains = /* @__PURE__ */ new WeakMap<Version, Link[]>();
 
 export function assertHead(head: Version): void {
   demand(isVersion(head), "The first argument must be the newest version, from defineVersion or evolve.");
 }
 
 /** The versions from `head` back, newest first. */
-export function chainOf(head: Version): Link[] {
-  let links = chains.get(head);
-  if (links) return links;
+export const chainOf: (head: Version) => Link[] = /* @__PURE__ */ cached((head) => {
   assertHead(head);
-  links = [];
+  const links: Link[] = [];
   let later: Marker[] = [];
   for (let version: Version | undefined = head; version; version = version.from) {
-    const { marker, schema, from }: Version = version;
+    const { marker, schema, from, migrate }: Version = version;
     const laterMarkers = later.filter(({ path }) => !isSame(path, marker?.path));
     const earlier = from ? requiredKeys(from.schema) : [];
     const telltale = requiredKeys(schema).find((key) => !earlier.includes(key));
-    links.push({ version, newer: links.at(-1), laterMarkers, telltale });
+    links.push({ version, newer: links.at(-1), laterMarkers, telltale, isUnary: migrate?.length === 1 });
     if (marker) later = [...laterMarkers, marker];
   }
-  chains.set(head, links);
   return links;
+});
+
+/** Keys without which a schema refuses every table, as far as its first level shows. */
+function requiredKeys(schema: Schema): string[] {
+  const shape = shapeOf(schema);
+  return Object.entries(shape.kind === "table" ? shape.entries : {}).flatMap(([key, entry]) =>
+    isRequired(entry) ? key : [],
+  );
 }
 
 export function linkNumbered(head: Version, number: number): Link | undefined {

@@ -13,13 +13,13 @@ export function match(head: Version, source: Source, pass: LoadPass): Reading | 
     if (!found.problems) return found;
     if (found.problems.some(({ final }) => final)) refuseIfFinal(head, link, source, pass);
   }
-  return undefined;
 }
 
-function tryLink(link: Link, source: Source, pass: LoadPass): Reading | Refused {
-  const { document, error } = source(link.version.format, link.version["~compiled"].depth);
+export function tryLink(link: Link, source: Source, pass: LoadPass): Reading | Refused {
+  const { version } = link;
+  const { document, error } = source(version.format, version["~compiled"].depth);
   if (error || lacksTelltale(link, document) || barringMarker(link, document)) return REFUSED;
-  return attempt(link.version, withoutSelector(link, document), pass);
+  return attempt(version, withoutSelector(link, document), pass);
 }
 
 export function readAs(link: Link, source: Source, pass: LoadPass): Reading | undefined {
@@ -34,7 +34,6 @@ export interface Loaded {
   migrated: boolean;
 }
 
-export function loadedFrom(found: Reading, newest: Reading): Loaded {
-  const migrated = found.version !== newest.version || !!found.nested?.some((nested) => nested.migrated);
-  return { stored: found.version, newest, migrated };
+export function loadedFrom({ version, nested }: Reading, newest: Reading): Loaded {
+  return { stored: version, newest, migrated: version !== newest.version || !!nested?.some((one) => one.migrated) };
 }

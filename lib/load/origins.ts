@@ -15,7 +15,7 @@ export function noteOrigin(form: unknown, origin: Version | undefined): unknown 
   return form;
 }
 
-export function copyWithOrigins(form: unknown, copies = new Map<object, object>()): unknown {
+export function copyWithOrigins(form: unknown, copies = new Map<unknown, unknown>()): unknown {
   const copy = copyAll(form, copies);
   for (const [original, part] of copies) noteOrigin(part, originOf(original));
   return copy;

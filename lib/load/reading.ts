@@ -29,22 +29,19 @@ export interface Refused {
   problems: Problem[];
 }
 
-/** What all readings of one load or write share. */
+/** What all passes of one load or write have in common. */
 export interface Context {
   config: Config;
-  refuseAmbiguous?: boolean;
-  /** The caller can wait for a step. */
-  awaits?: boolean | undefined;
+  refusesAmbiguous?: boolean | undefined;
 }
 
-export interface LoadPass extends Pass {
-  context: Context;
+export interface LoadPass extends Pass, Context {
   /** A copy of each object of a program's input, from before any transform could change it. */
-  copies?: Map<object, object> | undefined;
+  copies?: Map<unknown, unknown> | undefined;
 }
 
-export function newPass(context: Context, from: Pass["from"], handed?: Nested[]): LoadPass {
-  return { mode: "quick", from, config: context.config, memo: [], handed, context, copies: undefined };
+export function newPass({ config, refusesAmbiguous }: Context, from: Pass["from"], handed?: Nested[]): LoadPass {
+  return { mode: "quick", from, config, memo: [], handed, refusesAmbiguous, copies: undefined };
 }
 
 /** A stand-in for a version, to read only a part of it. */
@@ -53,32 +50,26 @@ export function withSchema(version: Version, schema: Schema): Version {
 }
 
 /** Reads an input as one version. The caller has checked its marker. */
-export function attempt(
-  version: Version,
-  input: unknown,
-  pass: LoadPass,
-  isQuick = pass.mode === "quick",
-): Reading | Refused {
+export function attempt(version: Version, input: unknown, pass: LoadPass): Reading | Refused {
   const { marker, schema, "~compiled": compiled } = version;
-  const isMarked = marker !== undefined && markerIn(input, marker) !== undefined;
+  const isMarked = marker && markerIn(input, marker) !== undefined;
   if (isMarked && pass.from === "program") {
     // An open schema would keep this key, and writing would then overwrite it.
     return refuse([{ path: [...marker.path], message: "the key is reserved for the version marker" }]);
   }
-  const reader = isQuick ? compiled.quick : compiled.read;
   const start = pass.memo.length;
   try {
     const { value, problems, nested } =
       isMarked && compiled.sparesKeys && pass.mode === "quick" && marker.path.length === 1
-        ? reader(input, pass, 1)
-        : reader(isMarked ? withoutMarker(input, marker, schema) : input, pass);
-    if (!problems) return { version, input: pass.copies?.get(input as object) ?? input, value, nested } as Reading;
+        ? compiled.read(input, pass, 1)
+        : compiled.read(withoutMarker(input, marker, schema), pass);
+    if (!problems) return { version, input: pass.copies?.get(input) ?? input, value, nested } as Reading;
     release(pass.memo, start);
     return { problems };
   } catch (cause) {
     const limit = pass.from !== "program" && asLimit(cause);
     if (limit) throw limit;
-    return reader === compiled.read ? thrownOutcome(cause) : attempt(version, input, pass, false);
+    return thrownOutcome(cause);
   }
 }
 

@@ -1,58 +1,39 @@
 // One step up or down a chain.
-import { MigrateError } from "../error.js";
+import { demand, MigrateError } from "../error.js";
 import type { Problem } from "../schema/outcome.js";
 import { describeThrown, listIssues } from "../text.js";
 import { copyAll } from "../values/copy.js";
 import { defusePromise } from "../values/table.js";
 import type { Step, Version } from "../version.js";
 import { carry } from "./carry/carry.js";
-import { History } from "./carry/history.js";
+import { historyOf } from "./carry/history.js";
 import { attempt, type Context, causeOf, explain, issuesOf, type LoadPass, newPass, type Reading } from "./reading.js";
 import { storedOf } from "./stored.js";
-
-/** A promise only if the context awaits, and a step did. */
-export type Eventually<T> = T | Promise<T>;
 
 export const MUST_AWAIT =
   "it awaits, so use tryMigrateAsync, tryMigrateValueAsync, decodeAsync or a file function without Sync";
 
-/** Calls the author's `convert` with both forms of a reading, and reads what it returns as the version `to`. */
+/**
+ * Calls the author's `convert` with both forms of a reading, and reads what it returns as the version `to`.
+ * Without `convert`, the step is one that awaits.
+ */
 export function step(
   old: Reading,
   to: Version,
-  convert: Step,
+  convert: Step | undefined,
   context: Context,
-  isDerived = false,
-): Eventually<Reading> {
-  const awaits = convert === to.migrateAsync;
+  isUnary?: boolean,
+): Reading {
   let returned: unknown;
   try {
-    if (awaits && !context.awaits) throw MUST_AWAIT;
-    const history = isDerived ? undefined : History.of(old, context);
+    if (!convert) throw MUST_AWAIT;
+    const history = historyOf(old, context);
     // Without a history the two forms are equal, and a step that names one parameter is not worth a copy.
-    const stored = to["~unary"] && convert === to.migrate && !history && !isDerived ? old.value : storedOf(old);
-    returned = convert(old.value as never, stored as never);
-    if (awaits) return arriveLater(old, to, returned, history, context);
-    if (defusePromise(returned)) throw new TypeError("it returned a promise, but it must be synchronous");
+    returned = convert(old.value as never, (isUnary && !history ? old.value : storedOf(old)) as never);
+    demand(!defusePromise(returned), "it returned a promise, but it must be synchronous");
     if (history) returned = carry(returned, to, history);
   } catch (cause) {
-    throw stepThrew(old, to, cause);
-  }
-  return arrive(old, to, returned, context);
-}
-
-async function arriveLater(
-  old: Reading,
-  to: Version,
-  promise: unknown,
-  history: History | undefined,
-  context: Context,
-): Promise<Reading> {
-  let returned: unknown;
-  try {
-    returned = history ? carry(await promise, to, history) : await promise;
-  } catch (cause) {
-    throw stepThrew(old, to, cause);
+    throw stepFailed(old, to, cause);
   }
   return arrive(old, to, returned, context);
 }
@@ -63,7 +44,7 @@ export function arrive(old: Reading, to: Version, stored: unknown, context: Cont
   const reading = attempt(to, stored, pass);
   if (!reading.problems) return reading;
   const problems = explain(to, stored, pass);
-  throw stepFailed(old, to, `its result does not fit version ${to.version}:`, problems, causeOf(problems));
+  throw stepFailed(old, to, causeOf(problems), `its result does not fit version ${to.version}:`, problems);
 }
 
 /** The schema reads a program's own objects, so that they keep their identity. What is stored is a copy. */
@@ -76,13 +57,14 @@ export function passFor(version: Version, stored: unknown, context: Context, old
   return pass;
 }
 
-export function stepThrew(old: Reading, to: Version, cause: unknown): MigrateError {
-  return stepFailed(old, to, describeThrown(cause), [], cause);
-}
-
-function stepFailed(old: Reading, target: Version, reason: string, problems: Problem[], cause: unknown): MigrateError {
-  const [from, to, issues] = [old.version.version, target.version, issuesOf(problems)];
+export function stepFailed(
+  { version: { version: from } }: Reading,
+  { version: to }: Version,
+  cause: unknown,
+  reason = describeThrown(cause),
+  problems: Problem[] = [],
+): MigrateError {
   const name = from < to ? "migration" : "downgrade";
-  const message = `The ${name} from version ${from} to ${to} failed: ${reason}${listIssues(issues)}`;
-  return new MigrateError(message, { code: `${name}-failed`, from, to, issues, cause });
+  const message = `The ${name} from version ${from} to ${to} failed: ${reason}${listIssues(problems)}`;
+  return new MigrateError(message, { code: `${name}-failed`, from, to, issues: issuesOf(problems), cause });
 }

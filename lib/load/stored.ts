@@ -1,6 +1,6 @@
 // The stored form of a reading: what its schema was given, not what transforms made of it.
 import { withoutMarker } from "../marker.js";
-import { copyAll } from "../values/copy.js";
+import { copySafely } from "../values/copy.js";
 import { patched } from "../values/paths.js";
 import { noteOrigin } from "./origins.js";
 import type { Reading } from "./reading.js";
@@ -17,9 +17,5 @@ export function formOf(
 
 /** A copy of the stored form for the author's code: it has no markers, and every nested chain is at its newest. */
 export function storedOf(reading: Reading): unknown {
-  return formOf(
-    reading,
-    (inner) => noteOrigin(storedOf(inner), inner.version),
-    (part) => copyAll(part, new Map()),
-  );
+  return formOf(reading, (inner) => noteOrigin(storedOf(inner), inner.version), copySafely);
 }

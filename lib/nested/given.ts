@@ -8,12 +8,11 @@ import { type Context, type LoadPass, newPass, type Reading, read } from "../loa
 import { upgrade } from "../load/upgrade.js";
 import { useUp } from "../schema/memo.js";
 import type { Nested } from "../schema/outcome.js";
-import { copyAll } from "../values/copy.js";
+import { copySafely } from "../values/copy.js";
 import type { Version } from "../version.js";
 import { downgrade } from "../write/downgrade.js";
 
 export function readGiven(head: Version, input: unknown, pass: LoadPass): Loaded | undefined {
-  const { context } = pass;
   const readAs = (version: Version, form = input, within = pass): Reading | undefined => {
     const start = within.memo.length;
     const reading = read(version, form, within);
@@ -22,15 +21,15 @@ export function readGiven(head: Version, input: unknown, pass: LoadPass): Loaded
   };
   const origin = originOf(input);
   const known = origin && areKin(head, origin) && readAs(origin);
-  if (known) return bring(head, known, context);
+  if (known) return bring(head, known, pass);
 
   // A step that was given another version of this chain may have returned a copy of that, which shows no origin.
   const others = [...versionsIn(pass.handed)].filter((other) => other !== head && areKin(head, other));
-  const apart = (): LoadPass => newPass(context, "program", pass.handed);
-  const copies = others.flatMap((other) => readAs(other, copyAll(input, new Map()), apart()) ?? []);
+  const apart = (): LoadPass => newPass(pass, "program", pass.handed);
+  const copies = others.flatMap((other) => readAs(other, copySafely(input), apart()) ?? []);
   const found = readAs(head);
-  if (!found) return copies[0] && bring(head, copies[0], context);
-  for (const copied of copies) refuseRival(copied, found, context);
+  if (!found) return copies[0] && bring(head, copies[0], pass);
+  for (const copied of copies) refuseRival(copied, found, pass);
   return loadedFrom(found, found);
 }
 
@@ -52,10 +51,7 @@ function refuseRival(copied: Reading, found: Reading, context: Context): void {
 
 function bring(head: Version, found: Reading, context: Context): Loaded {
   const isOlder = found.version.version <= head.version;
-  return loadedFrom(
-    found,
-    isOlder ? (upgrade(head, found, context) as Reading) : downgrade(found, head.version, context),
-  );
+  return loadedFrom(found, isOlder ? upgrade(head, found, context) : downgrade(found, head.version, context));
 }
 
 const nestedVersions = /* @__PURE__ */ new WeakMap<Nested[], Set<Version>>();

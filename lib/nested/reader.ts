@@ -39,7 +39,7 @@ export function chainReader(head: Version): Reader {
         const start = pass.memo.length;
         const found = match(head, source, stored);
         if (found) useUp(pass.memo, start);
-        loaded = found && (convert(head, found, source, stored) as Loaded);
+        loaded = found && convert(head, found, source, stored);
       }
       if (loaded) {
         const { newest: reading, migrated } = loaded;

@@ -2,14 +2,17 @@
 import { type BaseIssue, type GenericSchema, getGlobalConfig } from "valibot";
 import { demand } from "../error.js";
 import { boundsOf } from "../limits.js";
+import { useNesting } from "../load/carry/nesting.js";
 import { chainOf } from "../load/chain.js";
 import { newPass } from "../load/reading.js";
 import { valueSource } from "../load/source.js";
 import { type Config, inMode, type Outcome, type Problem, type Reader, refuse } from "../schema/outcome.js";
 import type { Dataset } from "../schema/run.js";
+import type { ChainShape } from "../schema/shape.js";
 import { quote } from "../text.js";
 import { getOwn } from "../values/table.js";
 import type { Infer, InferStored, Version } from "../version.js";
+import { carryNested } from "./carry.js";
 import { chainReader, problemsOf } from "./reader.js";
 
 const schemas = /* @__PURE__ */ new WeakMap<Version, GenericSchema>();
@@ -20,6 +23,7 @@ export function versioned<V extends Version>(head: V): GenericSchema<InferStored
   if (known) return known;
   const awaiting = chainOf(head).find(({ version }) => version.migrateAsync)?.version.version;
   demand(awaiting === undefined, `A nested chain cannot await, but version ${awaiting} has migrateAsync.`);
+  useNesting(carryNested);
   const read = chainReader(head);
   const run = (input: unknown, config: Config = getGlobalConfig()): Dataset => {
     const { value, problems } = readAlone(head, read, input, config);
@@ -32,9 +36,7 @@ export function versioned<V extends Version>(head: V): GenericSchema<InferStored
     reference: versioned,
     expects: head.schema.expects,
     async: false,
-    head,
-    newest: head.schema,
-    "~read": read,
+    "~shape": { kind: "chain", parts: [], head, read, transforms: head["~compiled"].transforms } satisfies ChainShape,
     "~standard": { version: 1, vendor: "valibot", validate: (input: unknown) => run(input) },
     "~run": (dataset: Dataset, config: Config) => run(dataset.value, config),
   } as unknown as GenericSchema;

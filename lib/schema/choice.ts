@@ -1,15 +1,12 @@
-// Reads unions and variants.
+// Reads unions.
 import { isSame } from "../values/differences.js";
-import { isObject, isTable } from "../values/table.js";
 import {
   distanceOf,
   gradeOf,
   hasValue,
   inMode,
-  MISTAKEN,
   type Outcome,
   type Pass,
-  REFUSED,
   type Reader,
   type ReaderOf,
   SOUND,
@@ -17,13 +14,12 @@ import {
 } from "./outcome.js";
 import { wrongType } from "./problems.js";
 import type { Node, Schema } from "./shape.js";
-import { hasMessage, isOptional } from "./traits.js";
+import { hasMessage } from "./traits.js";
 
-export function unionReader(schema: Schema, readerOf: ReaderOf): Reader {
-  const options: Reader[] = [];
-  for (const option of (schema as Node).options) {
-    options.push("fallback" in option ? lastResort(option, readerOf(option), [...options]) : readerOf(option));
-  }
+export function unionReader(schema: Schema, parts: Schema[], readerOf: ReaderOf): Reader {
+  const options = parts.map((part, index) =>
+    "fallback" in part ? lastResort(part, readerOf(part), parts.slice(0, index).map(readerOf)) : readerOf(part),
+  );
   return (input, pass) => {
     const outcomes = readOptions(options, input, pass);
     const [best] = outcomes;
@@ -50,7 +46,7 @@ function lastResort(schema: Schema, read: Reader, earlier: Reader[]): Reader {
 }
 
 /** The option that fits or, if none does, those that have something to say, closest first. */
-function readOptions(options: Reader[], input: unknown, pass: Pass): Outcome[] {
+export function readOptions(options: Reader[], input: unknown, pass: Pass): Outcome[] {
   const quick = inMode(pass, "quick");
   let outcomes: Outcome[] = [];
   let foreign: Outcome | undefined;
@@ -80,39 +76,4 @@ function readOptions(options: Reader[], input: unknown, pass: Pass): Outcome[] {
     return Math.min(gradeOf(problems), distanceOf(problems, true) < 0.3 ? WRONG - 0.6 : WRONG);
   };
   return outcomes.sort((a, b) => rank(a) - rank(b) || distanceOf(a.problems, true) - distanceOf(b.problems, true));
-}
-
-/** As in valibot, an option that a discriminator rules out is never run. */
-export function variantReader(schema: Schema, readerOf: ReaderOf): Reader {
-  const options = optionsOf(schema, []).map(([option, keys]) => ({
-    read: readerOf(option),
-    tags: keys.map((key) => ({
-      key,
-      tag: option.entries[key] as Schema,
-      read: readerOf(option.entries[key] as Schema),
-    })),
-  }));
-  return (input, pass) => {
-    if (!isTable(input)) return wrongType(schema, input, pass, { grade: isObject(input) ? MISTAKEN : WRONG });
-    const quick = inMode(pass, "quick");
-    const wrongTags = options.map(({ tags }) =>
-      tags.findIndex(({ key, tag, read }) =>
-        (key in {} ? Object.hasOwn(input, key) : key in input) ? read(input[key], quick).problems : !isOptional(tag),
-      ),
-    );
-    const picked = options.filter((_, index) => wrongTags[index] === -1).map(({ read }) => read);
-    if (picked.length || pass === quick) return readOptions(picked, input, pass)[0] ?? REFUSED;
-
-    const furthest = Math.max(...wrongTags);
-    const wrong = options.flatMap(({ tags }, index) => (wrongTags[index] === furthest && tags[furthest]) || []);
-    const key = wrong[0]?.key ?? "";
-    const expected = new Set(wrong.filter((entry) => entry.key === key).map(({ tag }) => tag.expects));
-    return wrongType(schema, input[key], pass, { path: [key], expected: `(${[...expected].join(" | ")})` });
-  };
-}
-
-/** A variant's objects, each with the keys that pick it. */
-function optionsOf(schema: Schema, keys: string[]): [Node, string[]][] {
-  const { type, key, options } = schema as Node;
-  return type === "variant" ? options.flatMap((option) => optionsOf(option, [...keys, key])) : [[schema as Node, keys]];
 }

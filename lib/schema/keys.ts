@@ -3,13 +3,13 @@ import type { Table } from "../values/table.js";
 import { nearMiss } from "./near-miss.js";
 import { EXTRA, MOST_PROBLEMS, type Pass, type Problem, WRONG } from "./outcome.js";
 import { messageOr } from "./problems.js";
-import type { Schema, TableShape } from "./shape.js";
+import type { ContainerShape, Schema } from "./shape.js";
 import { whenAbsent } from "./traits.js";
 
 /** The unknown and the missing keys. A misspelt key is both, yet closer than either alone. */
 export function problemsWithKeys(
   schema: Schema,
-  shape: TableShape,
+  shape: ContainerShape,
   closed: boolean,
   input: Table,
   pass: Pass,

@@ -133,9 +133,9 @@ export function thrownOutcome(cause: unknown): typeof REFUSED {
   return refuse([{ path: [], message: `the schema threw: ${describeThrown(cause)}`, cause }]);
 }
 
-export function addProblem(outcome: Outcome, problem: Problem): void {
+export function addProblem(outcome: Outcome, path: Path, message: string, grade: number): void {
   outcome.problems ??= [];
-  outcome.problems.push(problem);
+  outcome.problems.push({ path, message, grade });
 }
 
 /** Reads what `whole` holds under `key`, and adds what was found there to it. */

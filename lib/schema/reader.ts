@@ -1,22 +1,23 @@
 // Turns a schema into a function that reads strictly. valibot still runs every leaf, check and transform.
-import { copyTables } from "../values/copy.js";
-import { unionReader, variantReader } from "./choice.js";
+import { demand } from "../error.js";
+import { copyAll } from "../values/copy.js";
+import { entryOf } from "../values/maps.js";
+import { unionReader } from "./choice.js";
 import { intersectReader } from "./intersect.js";
 import { collectionReader, listReader } from "./list.js";
 import { memoized } from "./memo.js";
-import { bare, configured } from "./opinion.js";
+import { configured } from "./opinion.js";
 import type { Reader } from "./outcome.js";
 import { outcomeOf } from "./problems.js";
 import { run } from "./run.js";
-import { partsOf, type Schema, type Shape, shapeOf } from "./shape.js";
+import { type ChainShape, type Part, type Schema, shapeOf } from "./shape.js";
 import { tableReader } from "./table.js";
-import { acceptsAnything, assertSynchronous, hasDefault } from "./traits.js";
+import { acceptsAnything, hasDefault } from "./traits.js";
+import { variantReader } from "./variant.js";
 import { fallbackReader, pipeReader, wrapperReader } from "./wrapper.js";
 
 export interface Compiled {
   read: Reader;
-  /** For a quick pass, as long as nothing throws. */
-  quick: Reader;
   /** valibot can run it unaided. */
   asWritten: boolean;
   /** No value that it accepts is deeper. */
@@ -25,106 +26,93 @@ export interface Compiled {
   transforms: boolean;
   /** It may read one part several times. */
   branches: boolean;
-  /** The author's code may get a whole table, and so tell the order of its keys. */
-  seesOrder: boolean;
   /** A quick pass can leave a marker in place, which saves copying the document. */
   sparesKeys: boolean;
 }
 
-const strictReaders = /* @__PURE__ */ new WeakMap<object, Compiled>();
-const laxReaders = /* @__PURE__ */ new WeakMap<object, Compiled>();
+/** By schema, or by a lazy schema's getter. */
+const strictReaders = /* @__PURE__ */ new WeakMap<object, unknown>();
+const laxReaders = /* @__PURE__ */ new WeakMap<object, unknown>();
 
-export function compile(schema: Schema, strict: boolean): Compiled {
-  assertSynchronous(schema);
-  const cache = strict ? strictReaders : laxReaders;
-  const compiled = cache.get(schema) ?? build(schema, shapeOf(schema), strict);
-  cache.set(schema, compiled);
-  return compiled;
+function once<Made>(key: object, strict: boolean, make: () => Made): Made {
+  return entryOf(strict ? strictReaders : laxReaders, key, make) as Made;
 }
 
-function build(schema: Schema, shape: Shape, strict: boolean): Compiled {
+export function compile(part: Part, strict: boolean): Compiled {
+  demand((part as Schema)?.["~run"], "A schema holds something that is not valibot's.");
+  demand(!part.async, `The schema holds an async "${part.type}". Use valibot's functions without "Async".`);
+  return once(part, strict, () => build(part, strict));
+}
+
+function build(part: Part, strict: boolean): Compiled {
+  const shape = shapeOf(part);
   const { kind } = shape;
-  const parts = partsOf(shape);
-  parts.forEach(assertSynchronous);
-  const inner = parts.flatMap((part) => (part.kind === "schema" ? compile(part, strict) : []));
-  const isContainer = kind === "table" || kind === "list";
-  const isScalar =
-    kind === "leaf" && (!!shape.values || /^(string|number|boolean|bigint|date|null)$/.test(schema.type));
+  const inner = shape.parts.map((one) => compile(one, strict));
+  const isContainer = /table|list/.test(kind);
   // Even a lax version must see its nested chains, and a lazy schema may hide one.
-  const isOpaque = kind === "chain" || kind === "lazy";
-  const asWritten = !(isOpaque || (strict && isContainer)) && inner.every((part) => part.asWritten);
-  const transforms =
-    kind === "chain"
-      ? compile(shape.newest, strict).transforms
-      : kind === "leaf"
-        ? !isScalar && !acceptsAnything(schema)
-        : kind === "lazy" ||
-          kind === "fallback" ||
-          hasDefault(schema) ||
-          parts.some((part) => part.kind === "transformation") ||
-          inner.some((part) => part.transforms);
-  const isBounded = strict && (kind === "leaf" ? isScalar : !isOpaque && kind !== "fallback" && kind !== "collection");
-  const read = asWritten ? leafReader(schema, strict) : configured(schema, ownReader(schema, shape, strict));
+  const asWritten = !/chain|lazy/.test(kind) && !(strict && isContainer) && inner.every((one) => one.asWritten);
+  const isOpaque =
+    kind === "leaf"
+      ? part.kind === "schema" && !shape.values && !/^(string|number|boolean|bigint|date|null)$/.test(part.type)
+      : /chain|lazy|fallback/.test(kind);
   return {
-    read,
-    quick: bare(read),
+    read: asWritten ? leafReader(part, strict) : configured(part as Schema, ownReader(part as Schema, strict)),
     asWritten,
-    depth: isBounded ? Number(isContainer) + inner.reduce((most, { depth }) => Math.max(most, depth), 0) : Infinity,
-    transforms,
-    branches: !asWritten && (isOpaque || /union|intersect|fallback/.test(kind) || inner.some((part) => part.branches)),
-    seesOrder:
-      (kind === "leaf"
-        ? transforms
-        : kind === "fallback" || (kind === "pipe" && inner.some(({ depth }) => depth > 0))) ||
-      inner.some((part) => part.seesOrder),
+    depth:
+      isOpaque || !strict || kind === "collection"
+        ? Infinity
+        : Number(isContainer) + inner.reduce((most, { depth }) => Math.max(most, depth), 0),
+    transforms:
+      kind === "chain"
+        ? shape.transforms
+        : (isOpaque && !acceptsAnything(part)) ||
+          hasDefault(part) ||
+          part.kind === "transformation" ||
+          inner.some((one) => one.transforms),
+    branches:
+      !asWritten && (/chain|lazy|fallback|union|variant|intersect/.test(kind) || inner.some((one) => one.branches)),
     sparesKeys: strict && kind === "table" && !shape.rest,
   };
 }
 
-function leafReader(schema: Schema, strict: boolean): Reader {
+function leafReader(part: Part, strict: boolean): Reader {
   // The copy makes parsed tables ordinary, and keeps the author's code away from what other versions will read.
+  const kept = strict ? "bytes" : "prototypes";
   return (input, pass) => {
-    const value = pass.from === "parser" ? copyTables(input, !strict) : input;
-    return outcomeOf(run(schema, { value }, pass.config), pass);
+    const value = pass.from === "parser" && part.kind === "schema" ? copyAll(input, undefined, kept) : input;
+    return outcomeOf(run(part, value, pass.config), pass);
   };
 }
 
-const lazyReaders = /* @__PURE__ */ new WeakMap<object, Reader[]>();
-
-/** One reader for each getter, so that a schema which a function builds anew is still read once. */
-function lazyReader(resolve: (input: unknown) => Schema, strict: boolean): Reader {
-  const readers =
-    lazyReaders.get(resolve) ??
-    [false, true].map((mode) => memoized((input, pass) => compile(resolve(input), mode).read(input, pass)));
-  lazyReaders.set(resolve, readers);
-  return readers[Number(strict)] as Reader;
-}
-
-function ownReader(schema: Schema, shape: Shape, strict: boolean): Reader {
-  const inner = (part: Schema): Reader => compile(part, strict).read;
+function ownReader(schema: Schema, strict: boolean): Reader {
+  const inner = (part: Part): Reader => compile(part, strict).read;
   const option = (part: Schema): Reader => (compile(part, strict).branches ? memoized(inner(part)) : inner(part));
+  const shape = shapeOf(schema);
   switch (shape.kind) {
     case "table":
-      return tableReader(schema, shape, strict, inner);
+      return tableReader(schema, shape, inner, strict);
     case "list":
-      return listReader(schema, shape, strict, inner);
+      return listReader(schema, shape, inner, strict);
     case "collection":
-      return collectionReader(schema, shape.class, strict, inner(shape.list));
+      return collectionReader(schema, inner(shape.parts[0]), strict);
     case "wrapper":
-      return wrapperReader(schema, shape, inner(shape.wrapped));
+      return wrapperReader(schema, shape, inner(shape.parts[0]));
     case "union":
-      return memoized((shape.isVariant ? variantReader : unionReader)(schema, option));
+      return unionReader(schema, shape.parts, option);
+    case "variant":
+      return variantReader(schema, option);
     case "intersect":
-      return memoized(intersectReader(schema, shape.options.map(inner)));
+      return intersectReader(schema, shape.parts.map(inner));
     case "lazy":
-      return lazyReader(shape.resolve, strict);
+      // One reader for each getter, so that a schema which a function builds anew is still read once.
+      return once(shape.resolve, strict, () => memoized((input, pass) => inner(shape.resolve(input))(input, pass)));
     case "pipe": {
-      const read = pipeReader(shape.first, shape.steps, inner);
+      const read = pipeReader(shape.parts, inner);
       return "fallback" in schema ? fallbackReader(schema, memoized(read), false) : read;
     }
     case "fallback":
-      return fallbackReader(schema, option(shape.wrapped), true);
+      return fallbackReader(schema, option(shape.parts[0]), true);
     default:
-      return (shape as Shape & { kind: "chain" }).read;
+      return (shape as ChainShape).read;
   }
 }

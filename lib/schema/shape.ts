@@ -1,5 +1,6 @@
 // The one module that knows how valibot lays out its schemas.
 import * as v from "valibot";
+import { cached } from "../values/maps.js";
 import type { Reader } from "./outcome.js";
 
 export type Schema = v.GenericSchema;
@@ -12,52 +13,60 @@ export interface Action {
   requirement?: unknown;
 }
 
-export interface TableShape {
-  kind: "table";
-  entries: Record<string, Schema>;
-  /** The schema of every other key's value. Without it the table is closed. */
-  rest?: Schema | undefined;
-  /** The schema of a record's keys. */
-  key?: Schema | undefined;
-  /** The author closed it, so it stays closed under `strict: false`. */
-  sealed?: boolean;
-}
+export type Part = Schema | Action;
 
-export interface ListShape {
-  kind: "list";
-  items: Schema[];
-  rest?: Schema | undefined;
-  sealed?: boolean;
+export interface ContainerShape {
+  kind: "table" | "list";
+  parts: Schema[];
+  /** By key, or by index. */
+  entries: Record<string, Schema>;
+  /** The schema of a record's keys. */
+  key: Schema | undefined;
+  /** The schema of everything else that it holds. Without it, it is closed. */
+  rest: Schema | undefined;
+  /** The author closed it, so it stays closed under `strict: false`. */
+  sealed: boolean;
 }
 
 export interface WrapperShape {
   kind: "wrapper";
-  wrapped: Schema;
+  parts: [wrapped: Schema];
   /** Values that skip the wrapped schema, or take the default. */
   passes: unknown[];
   refuses: unknown[];
 }
 
-/** One level of a schema, with the many valibot types folded into few. */
-export type Shape =
-  | TableShape
-  | ListShape
+/** A nested chain, which brings its own reader. */
+export interface ChainShape {
+  kind: "chain";
+  parts: [];
+  head: unknown;
+  read: Reader;
+  transforms: boolean;
+}
+
+/** One level of a schema, with the many valibot types folded into few. `parts` is what lies directly inside. */
+export type Shape = (
+  | ContainerShape
   | WrapperShape
-  | { kind: "leaf"; values?: unknown[] | undefined }
-  | { kind: "collection"; class: new (items: never) => { size: number }; list: Schema }
-  | { kind: "union"; options: Schema[]; isVariant: boolean }
-  | { kind: "intersect"; options: Schema[] }
-  | { kind: "lazy"; resolve: (input: unknown) => Schema }
-  | { kind: "pipe"; first: Schema; steps: (Schema | Action)[] }
-  | { kind: "fallback"; wrapped: Schema }
-  | { kind: "chain"; newest: Schema; head: unknown; read: Reader };
+  | ChainShape
+  | { kind: "leaf"; parts: [] }
+  | { kind: "lazy"; parts: []; resolve: (input: unknown) => Schema }
+  | { kind: "collection"; parts: [list: Schema] }
+  | { kind: "fallback"; parts: [wrapped: Schema] }
+  | { kind: "union" | "variant" | "intersect"; parts: Schema[] }
+  | { kind: "pipe"; parts: [first: Schema, ...steps: Part[]] }
+) & {
+  /** All that a literal, a picklist or an enum accepts. */
+  values?: unknown[];
+};
 
 export interface Node extends Schema {
   entries: Record<string, Schema>;
-  items: Schema[];
+  items?: Schema[];
   options: Schema[];
-  item: Schema;
-  rest: Schema;
+  item?: Schema;
+  rest?: Schema;
   key: Schema & string;
   value: Schema;
   wrapped: Schema;
@@ -66,90 +75,61 @@ export interface Node extends Schema {
   fallback?: unknown;
   message?: unknown;
   getter: (input: unknown) => Schema;
-  pipe?: [Node, ...(Schema | Action)[]];
-  newest: Schema;
-  head: unknown;
-  "~read": Reader;
+  pipe?: [Node, ...Part[]];
+  "~shape"?: Shape;
 }
 
 export const ANYTHING: Schema = /* @__PURE__ */ v.unknown();
 
-export function shapeOf(schema: Schema): Shape {
-  const node = schema as Node;
-  const { type, entries, items, options, wrapped, pipe } = node;
+export const shapeOf: (part: Part) => Shape = /* @__PURE__ */ cached((part): Shape => {
+  const node = part as Node;
+  const { kind, type, pipe, key, value, options, entries = { ...node.items } as Node["entries"] } = node;
   // A pipe copies the properties of its first schema, that one's fallback included.
   if ("fallback" in node && !(pipe && "fallback" in pipe[0] && pipe[0].fallback === node.fallback)) {
-    const { fallback, ...rest } = node;
-    return { kind: "fallback", wrapped: rest };
+    const { fallback, ...wrapped } = node;
+    return { kind: "fallback", parts: [wrapped] };
   }
-  if (pipe) {
-    const [first, ...steps] = pipe;
-    return { kind: "pipe", first, steps: steps.filter((step) => step.kind !== "metadata") };
-  }
-  const rest = type.startsWith("loose") ? ANYTHING : node.rest;
-  const sealed = type.startsWith("strict");
-  switch (type) {
+  if (pipe) return { kind: "pipe", parts: pipe.filter(({ kind }) => kind !== "metadata") as typeof pipe };
+  const [, variety, base] = /^(strict_|loose_|non_|exact_|)(.*?)(_with_rest)?$/s.exec(type) as string[];
+  switch (kind === "schema" && base) {
     case "object":
-    case "strict_object":
-    case "loose_object":
-    case "object_with_rest":
-      return { kind: "table", entries, rest, sealed };
     case "record":
-      return { kind: "table", entries: {}, rest: node.value, key: node.key };
     case "tuple":
-    case "strict_tuple":
-    case "loose_tuple":
-    case "tuple_with_rest":
-      return { kind: "list", items, rest, sealed };
-    case "array":
-      return { kind: "list", items: [], rest: node.item };
-    case "map":
-      return { kind: "collection", class: Map, list: v.array(v.tuple([node.key, node.value])) };
-    case "set":
-      return { kind: "collection", class: Set, list: v.array(node.value) };
-    case "exact_optional":
-      return { kind: "wrapper", wrapped, passes: [], refuses: [] };
+    case "array": {
+      const rest = variety === "loose_" ? ANYTHING : (node.rest ?? node.item ?? value);
+      const parts = Object.values(entries).concat(key ?? [], rest ?? []);
+      return {
+        kind: node.items || node.item ? "list" : "table",
+        parts,
+        entries,
+        key,
+        rest,
+        sealed: variety === "strict_",
+      };
+    }
     case "optional":
     case "undefinedable":
     case "nullable":
-    case "nullish":
-      return { kind: "wrapper", wrapped, passes: emptyValues(type), refuses: [] };
-    case "non_optional":
-    case "non_nullable":
-    case "non_nullish":
-      return { kind: "wrapper", wrapped, passes: [], refuses: emptyValues(type) };
+    case "nullish": {
+      const empty = base === "nullish" ? [null, undefined] : [base === "nullable" ? null : undefined];
+      const refuses = variety === "non_" ? empty : [];
+      return { kind: "wrapper", parts: [node.wrapped], passes: variety ? [] : empty, refuses };
+    }
     case "union":
     case "variant":
-      return { kind: "union", options, isVariant: type === "variant" };
     case "intersect":
-      return { kind: "intersect", options };
+      return { kind: base as "union", parts: options };
+    case "map":
+    case "set":
+      return { kind: "collection", parts: [v.array(key ? v.tuple([key, value]) : value)] };
     case "lazy":
-      return { kind: "lazy", resolve: node.getter };
-    case "versioned":
-      return { kind: "chain", newest: node.newest, head: node.head, read: node["~read"] };
+      // What is behind it may not be defined yet.
+      return { kind: "lazy", parts: [], resolve: node.getter };
     case "literal":
-      return { kind: "leaf", values: [node.literal] };
+    case "picklist":
+    case "enum":
+      return { kind: "leaf", parts: [], values: options ?? [node.literal] };
     default:
-      return { kind: "leaf", values: type === "picklist" || type === "enum" ? options : undefined };
+      return node["~shape"] ?? { kind: "leaf", parts: [] };
   }
-}
-
-function emptyValues(type: string): unknown[] {
-  return type.endsWith("nullish") ? [null, undefined] : [type.endsWith("nullable") ? null : undefined];
-}
-
-/** The schemas and actions directly inside a shape. What is lazy stays unresolved: it may not be defined yet. */
-export function partsOf(shape: Shape): (Schema | Action)[] {
-  switch (shape.kind) {
-    case "table":
-      return [...Object.values(shape.entries), shape.key ?? [], shape.rest ?? []].flat();
-    case "list":
-      return [...shape.items, shape.rest ?? []].flat();
-    case "pipe":
-      return [shape.first, ...shape.steps];
-    case "collection":
-      return [shape.list];
-    default:
-      return "wrapped" in shape ? [shape.wrapped] : "options" in shape ? shape.options : [];
-  }
-}
+});

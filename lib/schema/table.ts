@@ -2,7 +2,6 @@
 import { quote } from "../text.js";
 import { getOwn, isObject, isPlain, isTable, setOwn, type Table } from "../values/table.js";
 import { problemsWithKeys } from "./keys.js";
-import { bare } from "./opinion.js";
 import {
   addProblem,
   isPlainly,
@@ -18,7 +17,7 @@ import {
   WRONG,
 } from "./outcome.js";
 import { wrongType } from "./problems.js";
-import { type Node, type Schema, shapeOf, type TableShape } from "./shape.js";
+import { type ContainerShape, type Node, type Schema, shapeOf } from "./shape.js";
 import { plainTypeOf, whenAbsent } from "./traits.js";
 import { readDefault, supply } from "./wrapper.js";
 
@@ -26,7 +25,6 @@ interface Entry {
   key: string;
   schema: Schema;
   read: Reader;
-  quick: Reader;
   absent: ReturnType<typeof whenAbsent>;
   plainType: string;
   values: unknown[] | undefined;
@@ -34,14 +32,13 @@ interface Entry {
   inherited: boolean;
 }
 
-export function tableReader(schema: Schema, shape: TableShape, strict: boolean, readerOf: ReaderOf): Reader {
+export function tableReader(schema: Schema, shape: ContainerShape, readerOf: ReaderOf, strict: boolean): Reader {
   const entries = Object.entries(shape.entries).map(([key, schema]): Entry => {
-    const shape = shapeOf(schema);
-    const [read, absent] = [readerOf(schema), whenAbsent(schema)];
-    const isBareOptional = shape.kind === "wrapper" && schema.type === "optional" && absent === "skip";
-    const plainType = plainTypeOf(isBareOptional ? shape.wrapped : schema);
-    const values = shape.kind === "leaf" ? shape.values : undefined;
-    return { key, schema, read, quick: bare(read), absent, plainType, values, inherited: key in {} };
+    const { kind, parts, values } = shapeOf(schema);
+    const absent = whenAbsent(schema);
+    const isBareOptional = kind === "wrapper" && schema.type === "optional" && absent === "skip";
+    const plainType = plainTypeOf(isBareOptional ? parts[0] : schema);
+    return { key, schema, read: readerOf(schema), absent, plainType, values, inherited: key in {} };
   });
   const deeper = entries.filter(({ plainType, values }) => !plainType && !values);
   const closed = !shape.rest && (strict || !!shape.sealed);
@@ -60,7 +57,7 @@ export function tableReader(schema: Schema, shape: TableShape, strict: boolean, 
     for (const entry of isQuick ? deeper : entries) {
       const value = lookUp(entry, input);
       if (isAbsent(entry, input, value)) fillAbsent(entry, outcome, pass);
-      else put(table, entry, readPart(outcome, entry.key, isQuick ? entry.quick : entry.read, value, pass));
+      else put(table, entry, readPart(outcome, entry.key, entry.read, value, pass));
       if (isSettled(outcome, pass)) return outcome;
     }
     readRest?.(input, outcome, pass);
@@ -131,7 +128,7 @@ function fillAbsent({ key, schema, read, absent }: Entry, outcome: Outcome, pass
 
 type RestReader = (input: Table, outcome: Outcome, pass: Pass) => void;
 
-function restReader(shape: TableShape, rest: Schema, strict: boolean, readerOf: ReaderOf): RestReader {
+function restReader(shape: ContainerShape, rest: Schema, strict: boolean, readerOf: ReaderOf): RestReader {
   const readValue = readerOf(rest);
   const plainType = plainTypeOf(rest);
   const readKey = shape.key && plainTypeOf(shape.key) !== "string" && readerOf(shape.key);
@@ -144,7 +141,7 @@ function restReader(shape: TableShape, rest: Schema, strict: boolean, readerOf: 
       if (!shape.key && Object.hasOwn(shape.entries, stored)) continue;
       const key = readKey ? (readPart(outcome, stored, readKey, stored, pass) as string) : stored;
       if (readKey && strict && Object.hasOwn(table, key)) {
-        addProblem(outcome, { path: [stored], message: `another key is also read as ${quote(key)}`, grade: SOUND });
+        addProblem(outcome, [stored], `another key is also read as ${quote(key)}`, SOUND);
       }
       const value = input[stored];
       setOwn(table, key, isPlainly(plainType, value) ? value : readPart(outcome, stored, readValue, value, pass));

@@ -1,15 +1,8 @@
 // What a schema says of itself, without being run.
-import { demand } from "../error.js";
-import { type Action, type Node, type Schema, shapeOf } from "./shape.js";
-
-export function assertSynchronous(part: Schema | Action): void {
-  const isValibots = part && (part.kind === "metadata" || "~run" in Object(part));
-  demand(isValibots, "A schema holds something that is not valibot's.");
-  demand(!part.async, `The schema holds an async "${part.type}". Use valibot's functions without "Async".`);
-}
+import { type Node, type Part, type Schema, shapeOf } from "./shape.js";
 
 export function isOptional({ type }: Schema): boolean {
-  return ["optional", "exact_optional", "nullish"].includes(type);
+  return /^(optional|exact_optional|nullish)$/.test(type);
 }
 
 /** What a table does when the key of this entry is absent. */
@@ -19,15 +12,12 @@ export function whenAbsent(schema: Schema): "default" | "fallback" | "skip" | "r
   return isOptional(schema) ? "skip" : "refuse";
 }
 
-/** Keys without which a schema refuses every table, as far as its first level shows. */
-export function requiredKeys(schema: Schema): string[] {
-  const shape = shapeOf(schema);
-  const entries = shape.kind === "table" ? Object.entries(shape.entries) : [];
-  return entries.filter(([, entry]) => whenAbsent(entry) === "refuse").map(([key]) => key);
+export function isRequired(schema: Schema): boolean {
+  return whenAbsent(schema) === "refuse";
 }
 
-export function hasDefault(schema: Schema): boolean {
-  return (schema as Node).default !== undefined;
+export function hasDefault(part: Part): boolean {
+  return (part as Node).default !== undefined;
 }
 
 export function hasMessage(schema: Schema): boolean {
@@ -35,8 +25,8 @@ export function hasMessage(schema: Schema): boolean {
 }
 
 /** The type of a schema that has no parts and nothing around it. Otherwise empty. */
-export function leafTypeOf(schema: Schema): string {
-  return shapeOf(schema).kind === "leaf" ? schema.type : "";
+export function leafTypeOf(part: Part): string {
+  return shapeOf(part).kind === "leaf" ? part.type : "";
 }
 
 /** The `typeof` that settles the matter, for a schema that asks nothing more. Otherwise empty. */
@@ -44,6 +34,6 @@ export function plainTypeOf(schema: Schema): string {
   return /^(string|number|boolean)$/.test(leafTypeOf(schema)) ? schema.type : "";
 }
 
-export function acceptsAnything(schema: Schema): boolean {
-  return /^(any|unknown)$/.test(leafTypeOf(schema));
+export function acceptsAnything(part: Part): boolean {
+  return /^(any|unknown)$/.test(leafTypeOf(part));
 }

@@ -1,27 +1,17 @@
 // Reads what wraps another schema: optionals and their kin, pipes and fallbacks.
-import { copyAll } from "../values/copy.js";
+import { copySafely } from "../values/copy.js";
 import { isSame } from "../values/differences.js";
 import { useUp } from "./memo.js";
 import { askValibot } from "./opinion.js";
-import {
-  displace,
-  gradeOf,
-  hasValue,
-  inMode,
-  MISTAKEN,
-  type Outcome,
-  type Pass,
-  type Reader,
-  type ReaderOf,
-} from "./outcome.js";
-import { outcomeOf, wrongType } from "./problems.js";
-import { raise, run } from "./run.js";
-import type { Action, Node, Schema, WrapperShape } from "./shape.js";
+import { displace, gradeOf, hasValue, inMode, MISTAKEN, type Outcome, type Pass, type Reader } from "./outcome.js";
+import { wrongType } from "./problems.js";
+import { raise } from "./run.js";
+import type { Node, Part, Schema, WrapperShape } from "./shape.js";
 import { acceptsAnything, hasDefault } from "./traits.js";
 
 /** A default or a fallback. A constant serves every document, so each gets a copy. */
 export function supply(setting: unknown, ...args: unknown[]): unknown {
-  return typeof setting === "function" ? setting(...args) : copyAll(setting, new Map());
+  return typeof setting === "function" ? setting(...args) : copySafely(setting);
 }
 
 /** A default is no part of the document, so a chain nested in it has nothing to rewrite. */
@@ -42,16 +32,11 @@ export function wrapperReader(schema: Schema, { passes, refuses }: WrapperShape,
   };
 }
 
-export function pipeReader(first: Schema, steps: (Schema | Action)[], readerOf: ReaderOf): Reader {
+export function pipeReader(parts: Part[], readerOf: (part: Part) => Reader): Reader {
   // A bare v.unknown() before a schema would only copy the value, and so hide it from the memo.
-  const [head, ...rest] = steps[0]?.kind === "schema" && acceptsAnything(first) ? steps : [first, ...steps];
-  const readFirst = readerOf(head as Schema);
-  const stages = rest.map((step): [Reader, boolean] => [
-    step.kind === "schema"
-      ? readerOf(step)
-      : (value, pass) => outcomeOf(run(step, { typed: true, value }, pass.config), pass),
-    step.kind !== "validation",
-  ]);
+  const [first, ...steps] = parts.slice(+(parts[1]?.kind === "schema" && acceptsAnything(parts[0] as Part)));
+  const readFirst = readerOf(first as Part);
+  const stages = steps.map((step): [Reader, boolean] => [readerOf(step), step.kind !== "validation"]);
   return (input, pass) => {
     const start = pass.memo.length;
     let outcome = readFirst(input, pass);
@@ -88,7 +73,7 @@ export function fallbackReader(schema: Schema, read: Reader, isCertain: boolean)
     if (grade >= MISTAKEN) {
       const theirs = grade > MISTAKEN ? askValibot(schema, input, pass.config) : undefined;
       if (theirs && !theirs.issues)
-        return { value: typeof fallback === "function" ? theirs.value : copyAll(theirs.value, new Map()) };
+        return { value: typeof fallback === "function" ? theirs.value : copySafely(theirs.value) };
       if (!theirs && isCertain) return { value: supply(fallback, raise(schema, input, pass.config), pass.config) };
     }
     return pass.mode === "quick" ? quick : read(input, pass);

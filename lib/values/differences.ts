@@ -8,7 +8,7 @@ export interface Difference {
 }
 
 /** Where two values differ. The order of keys does not count, and a key set to `undefined` is an absent key. */
-export function differences(before: unknown, after: unknown, most = 100, exact = false): Difference[] {
+export function differences(before: unknown, after: unknown, most = 100, exact?: boolean): Difference[] {
   const found: Difference[] = [];
   const path: Path = [];
   // What a transform returns may be circular.
@@ -16,28 +16,28 @@ export function differences(before: unknown, after: unknown, most = 100, exact =
   const visit = (before: unknown, after: unknown): void => {
     if (Object.is(before, after)) return;
     const parts = isObject(before) && isObject(after) && comparableParts(before, after, exact);
-    if (!parts) return void found.push({ path: [...path], before, after });
-    if (compared.get(before) === after) return;
-    compared.set(before, after);
-    const [left, right] = parts as [[], []];
     const known = found.length;
-    const longer = left.length < right.length ? right : left;
-    for (const key of Array.isArray(left) ? longer.keys() : new Set([left, right].flatMap(Object.keys))) {
-      if (found.length >= most) return;
-      path.push(key);
-      visit(getOwn(left, key), getOwn(right, key));
-      path.pop();
+    if (parts) {
+      if (compared.get(before) === after) return;
+      compared.set(before, after);
+      const [left, right] = parts as [[], []];
+      const longer = left.length < right.length ? right : left;
+      for (const key of Array.isArray(left) ? longer.keys() : Object.keys({ ...parts[0], ...parts[1] })) {
+        if (found.length >= most) return;
+        path.push(key);
+        visit(getOwn(left, key), getOwn(right, key));
+        path.pop();
+      }
+      if (!Array.isArray(left) || left.length === right.length) return;
     }
-    if (Array.isArray(left) && left.length !== right.length && found.length === known) {
-      found.push({ path: [...path], before, after });
-    }
+    if (found.length === known) found.push({ path: [...path], before, after });
   };
   visit(before, after);
   return found;
 }
 
 /** With `exact`, the order of keys counts, and an instance of the author's class is the same only as itself. */
-export function isSame(before: unknown, after: unknown, exact = false): boolean {
+export function isSame(before: unknown, after: unknown, exact?: boolean): boolean {
   return Object.is(before, after) || (isObject(before) && !differences(before, after, 1, exact).length);
 }
 
@@ -61,7 +61,7 @@ export function isSameData(a: unknown, b: unknown, inOrder = false, depth = 0): 
 }
 
 /** Two objects as tables or arrays to compare key by key, unless they are plainly unlike. */
-function comparableParts(a: object, b: object, exact: boolean): [object, object] | false {
+function comparableParts(a: object, b: object, exact?: boolean): [object, object] | false {
   if (Array.isArray(a) && Array.isArray(b)) return [a, b];
   if (isPlain(a) && isPlain(b)) return (!exact || isSame(Object.keys(a), Object.keys(b))) && [a, b];
   if (a instanceof Date && b instanceof Date) return moment(a) === moment(b) && [{}, {}];

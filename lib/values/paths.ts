@@ -1,4 +1,5 @@
 import type { Path } from "../error.js";
+import { groupBy } from "./maps.js";
 import { getOwn, isTable, setOwn, type Table } from "./table.js";
 
 /** A value to put at a path. In a table, `undefined` takes the key away. */
@@ -18,12 +19,9 @@ export function isWithin(path: Readonly<Path>, outer: Readonly<Path>): boolean {
 /** `root` with the patches in it, unchanged itself. Each part that no patch reaches goes through `keep`. */
 export function patched(root: unknown, patches: Patch[], keep?: (part: unknown) => unknown, depth = 0): unknown {
   if (!patches.length) return keep ? keep(root) : root;
-  const byKey = new Map<string, Patch[]>();
-  for (const patch of patches) {
-    if (patch.path.length === depth) return patch.value;
-    const key = `${patch.path[depth]}`;
-    if (!byKey.get(key)?.push(patch)) byKey.set(key, [patch]);
-  }
+  const whole = patches.find(({ path }) => path.length === depth);
+  if (whole) return whole.value;
+  const byKey = groupBy(patches, ({ path }) => `${path[depth]}`);
   const partAt = (key: string): unknown => patched(getOwn(root, key), byKey.get(key) ?? [], keep, depth + 1);
   if (Array.isArray(root)) return root.map((_, index) => partAt(`${index}`));
   const table: Table = {};

@@ -8,6 +8,7 @@ import { describeThrown } from "../text.js";
 import { copyAll } from "../values/copy.js";
 import type { InferStored, Version, WrittenBy, WrittenByAny } from "../version.js";
 import { downgrade } from "./downgrade.js";
+import { seesOrder } from "./order.js";
 import { invalidValue, write } from "./write.js";
 
 export interface WriteOptions {
@@ -27,8 +28,13 @@ export function serialize<V extends Version>(head: V, value: InferStored<V>, opt
 export function serialize(head: Version, value: unknown, options?: WriteOptions): string | Uint8Array {
   assertHead(head);
   // It is written at once, so it needs a copy only if the author's code may get a part of it.
-  const { transforms, branches, seesOrder } = head["~compiled"];
-  const reading = accept(head, value, options, transforms || branches || seesOrder || options?.to !== undefined);
+  const { transforms, branches } = head["~compiled"];
+  const reading = accept(
+    head,
+    value,
+    options,
+    transforms || branches || seesOrder(head.schema) || options?.to !== undefined,
+  );
   return write(reading, reading.version.format, boundsOf(options?.limits));
 }
 
@@ -46,7 +52,7 @@ export function accept(head: Version, value: unknown, { to, limits }: WriteOptio
   }
   const pass = passFor(head, input, { config: getGlobalConfig() });
   const reading = attempt(head, input, pass);
-  if (!reading.problems) return downgrade(reading, to ?? head.version, pass.context);
+  if (!reading.problems) return downgrade(reading, to ?? head.version, pass);
   const problems = explain(head, copyAll(value), pass);
   throw invalidValue(heading(), issuesOf(problems), causeOf(problems));
 }

@@ -12,6 +12,7 @@ import { type Difference, differences, isSameData } from "../values/differences.
 import { isWithin, patched, valueAt } from "../values/paths.js";
 import { isPlain } from "../values/table.js";
 import { documentOf, holdsUndefined, markedForm } from "./document.js";
+import { seesOrder } from "./order.js";
 
 /** A table inside a larger document, whose other parts are kept. */
 export interface Place {
@@ -21,7 +22,7 @@ export interface Place {
 
 export function write(reading: Reading, format: Format, bounds: Bounds, place?: Place): string | Uint8Array {
   const { around, path = [] } = place ?? {};
-  const { marker, "~compiled": compiled } = reading.version;
+  const { marker, schema, "~compiled": compiled } = reading.version;
   const form = markedForm(reading);
   const document = holdsUndefined(form) ? documentOf(reading) : form;
   const whole = path.length ? patched(around, [{ path, value: document }]) : document;
@@ -39,7 +40,7 @@ export function write(reading: Reading, format: Format, bounds: Bounds, place?: 
   // Adding a marker rebuilds its table, which would hide an instance.
   const isPlainData = !path.length && (!marker || (marker.path.length === 1 && isPlain(reading.input)));
   // The same data gives the same value again, unless a choice of nested chains has a say.
-  if (isPlainData && !compiled.branches && isSameData(form, trip.parsed, compiled.seesOrder)) return trip.written;
+  if (isPlainData && !compiled.branches && isSameData(form, trip.parsed, seesOrder(schema))) return trip.written;
   const changes = isSameData(whole, trip.parsed) ? [] : differences(whole, trip.parsed);
   const outside = changes.filter((change) => !isWithin(change.path, path));
   const misread = misreading(reading, valueAt(trip.parsed, path), changes.length > 0);

@@ -1,76 +1,73 @@
 // A transform applies once. A step gets a value and returns a stored form, so whatever it merely hands on would be
 // transformed again. Such a part is carried over: its old stored form takes its place, if the new schema makes the
 // same value of that.
-import { demand, type Path } from "../../error.js";
-import { fieldsAt, fieldsIn, layersOf } from "../../schema/layers.js";
-import type { Schema } from "../../schema/shape.js";
-import { whenAbsent } from "../../schema/traits.js";
+import { demand } from "../../error.js";
+import { isRequired } from "../../schema/traits.js";
 import { dotted } from "../../text.js";
 import { isSame } from "../../values/differences.js";
 import { patched, valueAt } from "../../values/paths.js";
-import { headsIn, type Version } from "../../version.js";
-import { areKin } from "../chain.js";
+import type { Version } from "../../version.js";
 import { originOf } from "../origins.js";
-import type { History } from "./history.js";
-import { type Offer, offersFor, type Place } from "./offers.js";
-import { reshapes, UNKNOWN } from "./past.js";
+import { offersFor } from "./offers.js";
+import { UNKNOWN } from "./past.js";
+import type { History, Offer } from "./types.js";
 
 // What the schemas of a field say to an offer, from worst to best.
-const [REFUSED, UNPROVEN, FITS, CONVERTS] = [0, 1, 2, 3];
+const REFUSED = 0;
+const UNPROVEN = 1;
+const FITS = 2;
+/** A nested chain knows the stored form, and takes it to the version that the new schema names. */
+export const CONVERTS = 3;
 
-/** The stored form of version `to` that a step means by what it returned. */
-export function carry(returned: unknown, to: Version, history: History): unknown {
-  const past = history.recall(returned, history.whole);
-  return settle(returned, to, history, offersFor({ path: [], returned, past, around: [] }, history, settle));
-}
-
-/** Tries offers on the whole schema until all that are left hold together. */
-function settle(returned: unknown, to: Version, history: History, first: Offer[]): unknown {
-  const fieldsOf = (path: Path): Schema[] => fieldsAt(to.schema, returned, path);
-  const tryOut = (offers: Offer[]): unknown[] => history.valuesOf([to.schema], patched(returned, offers), to);
-  const verdictOn = (offer: Offer): number => (offer.verdict ??= judge(offer, fieldsOf(offer.path), to, history));
-  const holds = (offer: Offer, trial: unknown[]): boolean => {
-    if (offer.origin && verdictOn(offer) === CONVERTS) return true;
-    const reshaped = reshapedAround(offer, to.schema);
+/** The stored form of version `to` that a step means by what it returned. Offers are tried until the rest hold together. */
+export function carry(
+  returned: unknown,
+  to: Version,
+  history: History,
+  past = history.recall(returned, history.whole),
+  isChainItself?: boolean,
+): unknown {
+  const { valuesOf } = history;
+  const fields = [to.schema];
+  const tryOut = (offers: Offer[]): unknown[] => valuesOf(fields, patched(returned, offers), to);
+  const verdictOn = (offer: Offer): number => (offer.verdict ??= judge(offer, valuesOf(offer.fields, offer.value, to)));
+  const holds = (offer: Offer, trial: unknown[]): unknown =>
+    offer.verdict === CONVERTS ||
     // Once a list is sorted, the value in this place may be a neighbour's.
-    const isInPlace = offer.past.isMapped || !reshaped.some(Array.isArray);
-    return (
-      (isInPlace && givesBack(trial, offer)) || (trial.length > 0 && reshaped.length > 0 && verdictOn(offer) === FITS)
-    );
-  };
+    ((offer.past.isMapped || !offer.reshaped.some(Array.isArray)) && givesBack(trial, offer)) ||
+    (trial.length && offer.reshaped.length && verdictOn(offer) === FITS);
 
   const failed: Offer[] = [];
   const withdraw = (offer: Offer): Offer[] => {
     const others = offer.others();
-    if (!others.length) failed.push(offer);
-    return worthTrying(others);
+    if (!others.length && !offer.isNested) failed.push(offer);
+    return others.flatMap(worthTrying);
   };
-  const worthTrying = (offers: Offer[]): Offer[] =>
-    offers.flatMap((offer) => {
-      // Another format may not hold the old stored form, so that moves on only where it must.
-      const mayStay = to.format !== history.format && !offer.origin && !originOf(offer.past.value);
-      if (mayStay && isSame(history.valuesOf(fieldsOf(offer.path), offer.returned, to), [offer.returned])) return [];
-      return offer.value === UNKNOWN ? withdraw(offer) : offer;
-    });
+  const worthTrying = (offer: Offer): Offer[] => {
+    // Another format may not hold the old stored form, so that moves on only where it must.
+    const mayStay = to.format !== history.version.format && !offer.isNested && !originOf(offer.past.value);
+    if (mayStay && isSame(valuesOf(offer.fields, offer.returned, to), [offer.returned])) return [];
+    return offer.value === UNKNOWN ? withdraw(offer) : [offer];
+  };
 
-  let offers = worthTrying(first);
+  const whole = { path: [], returned, past, fields, around: [], reshaped: [], isChainItself };
+  let offers = offersFor(whole, history).flatMap(worthTrying);
   while (offers.length) {
     const trial = tryOut(offers);
-    const failing = offers.filter((offer) => !holds(offer, trial));
+    const failing = new Set(offers.filter((offer) => !holds(offer, trial)));
     // One bad offer spoils its neighbours' trial, so the worst go first.
-    const worst = failing.reduce<number>((least, offer) => Math.min(least, verdictOn(offer)), CONVERTS);
+    const worst = [...failing].reduce((least, offer) => Math.min(least, verdictOn(offer)), CONVERTS);
     // If the step's result is refused without them too, the fault is the step's.
-    if (!failing.length || (worst === FITS && !trial.length && !tryOut([]).length)) break;
-    const going = new Set(failing.filter((offer) => verdictOn(offer) === worst));
-    offers = offers.flatMap((offer) => (going.has(offer) ? withdraw(offer) : offer));
+    if (!failing.size || (worst === FITS && !trial.length && !tryOut([]).length)) break;
+    offers = offers.flatMap((offer) => (failing.has(offer) && offer.verdict === worst ? withdraw(offer) : offer));
   }
 
   // Where the new schema would do to a value just what the old one did to make it, refusing is better.
-  const repeats = failed.filter(({ path, returned, past, origin }) => {
-    if (origin) return false;
-    const twice = history.valuesOf(past.fields, returned).filter((value) => !isSame(value, returned));
-    return twice.some((old) => history.valuesOf(fieldsOf(path), returned, to).some((value) => isSame(value, old)));
-  });
+  const repeats = failed.filter(({ returned, past, fields }) =>
+    valuesOf(past.fields, returned).some(
+      (twice) => !isSame(twice, returned) && valuesOf(fields, returned, to).some((value) => isSame(value, twice)),
+    ),
+  );
   const trial = repeats.length ? tryOut(offers) : [];
   for (const offer of repeats.filter((offer) => !givesBack(trial, offer))) {
     // If a new check refuses the stored form, that check says why.
@@ -82,23 +79,12 @@ function settle(returned: unknown, to: Version, history: History, first: Offer[]
 }
 
 function givesBack(trial: unknown[], { path, returned }: Offer): boolean {
-  return trial.length > 0 && isSame(valueAt(trial[0], path), returned);
+  return trial.some((value) => isSame(valueAt(value, path), returned));
 }
 
-/** Those tables and lists around a place that the schema transforms. */
-function reshapedAround({ path, around }: Place, schema: Schema): unknown[] {
-  let fields = [schema];
-  return around.filter((holder, depth) => {
-    const layers = fields.flatMap((field) => layersOf(field, holder));
-    fields = [...new Set(fieldsIn(layers, path[depth] as string))];
-    return layers.some(reshapes);
-  });
-}
-
-function judge({ value, origin, returned }: Offer, fields: Schema[], to: Version, history: History): number {
-  if (origin && headsIn(fields, value).some((head) => areKin(head, origin))) return CONVERTS;
-  if (value === undefined) return fields.some((field) => whenAbsent(field) === "refuse") ? REFUSED : UNPROVEN;
-  const values = history.valuesOf(fields, value, to);
+/** `values` is what the fields that accept the offer make of it. */
+function judge({ value, returned, fields }: Offer, values: unknown[]): number {
+  if (value === undefined) return fields.some(isRequired) ? REFUSED : UNPROVEN;
   if (!values.length) return fields.length ? REFUSED : UNPROVEN;
   return values.every((made) => isSame(made, returned)) ? FITS : UNPROVEN;
 }
