@@ -1,4 +1,4 @@
-// Bundles each entry point, because Node imports a few chunks much faster than one file per module.
+// Bundles and minifies each entry point, because the time that Node takes to import grows with files and with bytes.
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
@@ -7,12 +7,12 @@ import { build } from "esbuild";
 const { exports, bin, dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 const outputs = [...Object.values(exports).flatMap((entry) => entry.default ?? []), ...Object.values(bin)];
 
-// When every entry point reaches all of the core, the core becomes a single chunk.
+// When every entry point, and what the command imports late, reaches all of the core, the core becomes a single chunk.
 const oneCoreChunk = {
   name: "one-core-chunk",
   setup({ onLoad, onResolve }) {
     onResolve({ filter: /^core$/ }, () => ({ path: resolve("lib/index.ts") }));
-    onLoad({ filter: /lib[/\\]\w+[/\\]index\.ts$/ }, ({ path }) => ({
+    onLoad({ filter: /lib[/\\](\w+[/\\]index|cli[/\\]diff)\.ts$/ }, ({ path }) => ({
       contents: `${readFileSync(path, "utf8")}import "core";`,
       loader: "ts",
     }));
@@ -34,6 +34,9 @@ const { metafile } = await build({
   format: "esm",
   platform: "neutral",
   target: "es2022",
+  minify: true,
+  // Node prints the line of an uncaught error.
+  lineLimit: 120,
   sourcemap: true,
   plugins: [oneCoreChunk],
   logOverride: { "ignored-bare-import": "silent" },

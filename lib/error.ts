@@ -53,6 +53,8 @@ interface MigrateErrorConstructor {
 
 // A class cannot be a union, so the class is given the union as its type.
 export const MigrateError = class extends Error {
+  // A minifier renames the class.
+  static override name = "MigrateError";
   override name = "MigrateError";
 
   constructor(message: string, { cause, ...fields }: { cause?: unknown }) {

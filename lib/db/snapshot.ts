@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { MigrateError } from "../error.js";
@@ -19,7 +18,7 @@ export function snapshot(connection: Connection, path: string): void {
 function* copy(connection: Connection, source: Buffer, path: string): Steps<void> {
   const target = yield* realTarget(path);
   refuseInUse(target, path);
-  const temporary = inside(dirname(target), `.try-migrate-${randomUUID()}.tmp`);
+  const temporary = inside(dirname(target), `.try-migrate-${crypto.randomUUID()}.tmp`);
   const fd = yield* call("open", temporary, "wx", source.length ? 0o600 : 0o666);
   try {
     try {
