@@ -84,12 +84,8 @@ export function isNamedBy(own: Marker | undefined, at: Marker, found: unknown): 
 /** What a document holds in the place of a marker. */
 export function markerIn(document: unknown, { path }: Marker): unknown {
   let found = document;
-  for (let depth = 0; depth < path.length; depth++) {
-    const key = path[depth] as string;
-    // Most often the key is absent, which a plain look-up tells fastest.
-    if (!isObject(found) || (found as Table)[key] === undefined || Array.isArray(found)) return undefined;
-    found = getOwn(found, key);
-  }
+  for (let depth = 0; depth < path.length; depth++)
+    found = Array.isArray(found) ? undefined : getOwn(found, path[depth] as string);
   return found;
 }
 

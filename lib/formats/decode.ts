@@ -2,7 +2,7 @@ import { syntaxError } from "./format.js";
 
 /** Text without its byte-order mark. Bytes are UTF-8, or UTF-16 if a mark says so; none is ever replaced. */
 export function decodeText(input: string | Uint8Array): string {
-  if (typeof input === "string") return input[0] === "\ufeff" ? input.slice(1) : input;
+  if (typeof input === "string") return input.charCodeAt(0) === 0xfeff ? input.slice(1) : input;
   const mark = (input[0] as number) * 256 + (input[1] as number);
   const encoding = mark === 0xfffe ? "UTF-16LE" : mark === 0xfeff ? "UTF-16BE" : "UTF-8";
   try {

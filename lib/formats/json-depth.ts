@@ -10,7 +10,8 @@ const CLOSE_TABLE = 0x7d;
 
 /** Whether the brackets outside strings and comments nest deeper than `maxDepth`. The text need not be valid. */
 export function isTooDeep(text: string, maxDepth: number): boolean {
-  if (text.length <= maxDepth || countUpTo(text, "[", maxDepth) + countUpTo(text, "{", maxDepth) <= maxDepth)
+  // Each level takes two brackets. A shorter text that only opens them is the parser's to refuse.
+  if (text.length <= 2 * maxDepth || countUpTo(text, "[", maxDepth) + countUpTo(text, "{", maxDepth) <= maxDepth)
     return false;
   let depth = 0;
   for (let at = 0; at < text.length; at++) {

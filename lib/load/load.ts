@@ -36,7 +36,11 @@ export function tryMigrate<V extends Version>(
   input: string | Uint8Array,
   options?: LoadOptions,
 ): Result<Infer<V>> {
-  return resultOf(() => load(head, textSource(input, boundsOf(options?.limits)), options));
+  try {
+    return successOf(load(head, textSource(input, boundsOf(options?.limits)), options));
+  } catch (error) {
+    return failure(error);
+  }
 }
 
 /** As `tryMigrate`, but returns the value or throws the `MigrateError`. */

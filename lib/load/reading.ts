@@ -62,7 +62,7 @@ export function attempt(version: Version, input: unknown, pass: LoadPass): Readi
     const { value, problems, nested } =
       isMarked && compiled.sparesKeys && pass.mode === "quick" && marker.path.length === 1
         ? compiled.read(input, pass, 1)
-        : compiled.read(withoutMarker(input, marker, schema), pass);
+        : compiled.read(isMarked ? withoutMarker(input, marker, schema) : input, pass);
     if (!problems) return { version, input: pass.copies?.get(input) ?? input, value, nested } as Reading;
     release(pass.memo, start);
     return { problems };

@@ -9,10 +9,14 @@ export type DerivedStep = (old: Reading, link: Link, context: Context) => Readin
 /** Runs every step between a reading and `head`. If one fails, that is the result: there is no falling back. */
 export function upgrade(head: Version, start: Reading, context: Context): Reading {
   if (start.version === head) return start;
-  return chainOf(head).reduceRight((old, link) => {
+  let reading = start;
+  for (let link = chainOf(head).at(-1); link; link = link.newer) {
     const { version } = link;
-    if (version.from !== old.version) return old;
+    if (version.from !== reading.version) continue;
     const derived = version["~derived"] as DerivedStep | undefined;
-    return derived ? derived(old, link, context) : step(old, version, version.migrate, context, link.isUnary);
-  }, start);
+    reading = derived
+      ? derived(reading, link, context)
+      : step(reading, version, version.migrate, context, link.isUnary);
+  }
+  return reading;
 }

@@ -1,4 +1,5 @@
 // Reads arrays, tuples, maps and sets.
+import { bare } from "./opinion.js";
 import {
   addProblem,
   displace,
@@ -25,13 +26,14 @@ export function listReader(
 ): Reader {
   const items = Object.values(entries).map(readerOf);
   const readRest = rest && readerOf(rest);
+  const quickRest = readRest && bare(readRest);
   const plainType = rest && !items.length ? plainTypeOf(rest) : "";
   return (input, pass) => {
     if (!Array.isArray(input)) return wrongType(schema, input, pass);
     const list: unknown[] = [];
     const outcome: Outcome = { value: list, problems: undefined, nested: undefined };
     for (let index = 0; (index < input.length || index < items.length) && !isSettled(outcome, pass); index++) {
-      const read = items[index] ?? readRest;
+      const read = index < items.length ? items[index] : pass.mode === "quick" ? quickRest : readRest;
       const item: unknown = input[index];
       if (read) list.push(isPlainly(plainType, item) ? item : readPart(outcome, index, read, item, pass));
       else if (strict || sealed) addProblem(outcome, [index], "extra item", sealed ? WRONG : EXTRA);

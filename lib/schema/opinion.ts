@@ -51,7 +51,7 @@ function isRecursive(part: Part): boolean {
 
 /** A reader that heeds the `v.message` or `v.config` that may be around its schema. */
 export function configured(schema: Schema, read: Reader): Reader {
-  return (input, pass, spareKeys) => {
+  const reader: Reader = (input, pass, spareKeys) => {
     const { config } = pass;
     try {
       const outcome = read(input, pass, spareKeys);
@@ -64,6 +64,12 @@ export function configured(schema: Schema, read: Reader): Reader {
       return read(input, { ...pass, config: { ...config, abortEarly: true }, memo: [] }, spareKeys);
     }
   };
+  return Object.assign(reader, { bare: read });
+}
+
+/** In a quick pass there is nothing to word, and a reader further out sees to a throw. That saves a call for each part. */
+export function bare(read: Reader): Reader {
+  return (read as Reader & { bare?: Reader }).bare ?? read;
 }
 
 function reworded(problems: Problem[], schema: Schema, input: unknown, config: Config): Problem[] {

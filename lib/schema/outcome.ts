@@ -148,13 +148,12 @@ export function readPart(whole: Outcome, key: string | number, read: Reader, inp
     if (pass.mode !== "explain") throw cause;
     part = thrownOutcome(cause);
   }
-  if (part.problems) {
-    whole.problems ??= [];
-    for (const problem of part.problems) whole.problems.push({ ...problem, path: [key, ...problem.path] });
-  }
-  if (part.nested) {
-    whole.nested ??= [];
-    for (const nested of part.nested) whole.nested.push({ ...nested, path: [key, ...nested.path] });
-  }
+  if (part.problems) whole.problems = placed(part.problems, key, whole.problems);
+  if (part.nested) whole.nested = placed(part.nested, key, whole.nested);
   return part.value;
+}
+
+function placed<Found extends { path: Path }>(found: Found[], key: string | number, all: Found[] = []): Found[] {
+  for (const one of found) all.push({ ...one, path: [key, ...one.path] });
+  return all;
 }

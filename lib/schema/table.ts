@@ -2,6 +2,7 @@
 import { quote } from "../text.js";
 import { getOwn, isObject, isPlain, isTable, setOwn, type Table } from "../values/table.js";
 import { problemsWithKeys } from "./keys.js";
+import { bare } from "./opinion.js";
 import {
   addProblem,
   isPlainly,
@@ -25,6 +26,7 @@ interface Entry {
   key: string;
   schema: Schema;
   read: Reader;
+  quick: Reader;
   absent: ReturnType<typeof whenAbsent>;
   plainType: string;
   values: unknown[] | undefined;
@@ -35,10 +37,10 @@ interface Entry {
 export function tableReader(schema: Schema, shape: ContainerShape, readerOf: ReaderOf, strict: boolean): Reader {
   const entries = Object.entries(shape.entries).map(([key, schema]): Entry => {
     const { kind, parts, values } = shapeOf(schema);
-    const absent = whenAbsent(schema);
+    const [read, absent] = [readerOf(schema), whenAbsent(schema)];
     const isBareOptional = kind === "wrapper" && schema.type === "optional" && absent === "skip";
     const plainType = plainTypeOf(isBareOptional ? parts[0] : schema);
-    return { key, schema, read: readerOf(schema), absent, plainType, values, inherited: key in {} };
+    return { key, schema, read, quick: bare(read), absent, plainType, values, inherited: key in {} };
   });
   const deeper = entries.filter(({ plainType, values }) => !plainType && !values);
   const closed = !shape.rest && (strict || !!shape.sealed);
@@ -54,10 +56,12 @@ export function tableReader(schema: Schema, shape: ContainerShape, readerOf: Rea
     if (!table) return REFUSED;
     const problems = isQuick ? undefined : problemsWithKeys(schema, shape, closed, input, pass);
     const outcome: Outcome = { value: table, problems, nested: undefined };
-    for (const entry of isQuick ? deeper : entries) {
+    const open = isQuick ? deeper : entries;
+    for (let index = 0; index < open.length; index++) {
+      const entry = open[index] as Entry;
       const value = lookUp(entry, input);
       if (isAbsent(entry, input, value)) fillAbsent(entry, outcome, pass);
-      else put(table, entry, readPart(outcome, entry.key, entry.read, value, pass));
+      else put(table, entry, readPart(outcome, entry.key, isQuick ? entry.quick : entry.read, value, pass));
       if (isSettled(outcome, pass)) return outcome;
     }
     readRest?.(input, outcome, pass);
@@ -72,7 +76,8 @@ export function tableReader(schema: Schema, shape: ContainerShape, readerOf: Rea
 function glance(entries: Entry[], closed: boolean, input: Table, spareKeys: number): Table | undefined {
   const table: Table = {};
   let keys = spareKeys;
-  for (const entry of entries) {
+  for (let index = 0; index < entries.length; index++) {
+    const entry = entries[index] as Entry;
     const value = lookUp(entry, input);
     if (isAbsent(entry, input, value)) {
       if (entry.absent === "refuse") return undefined;
@@ -137,7 +142,8 @@ function restReader(shape: ContainerShape, rest: Schema, strict: boolean, reader
     // Without a prototype, V8 fills a large record as a hash table from the start: three times as fast.
     const isLarge = shape.key && keys.length > 32;
     const table: Table = isLarge ? Object.create(null) : outcome.value;
-    for (const stored of keys) {
+    for (let index = 0; index < keys.length; index++) {
+      const stored = keys[index] as string;
       if (!shape.key && Object.hasOwn(shape.entries, stored)) continue;
       const key = readKey ? (readPart(outcome, stored, readKey, stored, pass) as string) : stored;
       if (readKey && strict && Object.hasOwn(table, key)) {

@@ -16,7 +16,7 @@ export function entryOf<Key, Value>(map: Cache<Key, Value>, key: Key, make: (key
 /** A function that works out its answer once for each object. */
 export function cached<Key extends object, Value>(make: (key: Key) => Value): (key: Key) => Value {
   const known = new WeakMap<Key, Value>();
-  return (key) => entryOf(known, key, make);
+  return (key) => known.get(key) ?? entryOf(known, key, make);
 }
 
 export function groupBy<Item, Key>(items: Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {

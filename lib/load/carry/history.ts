@@ -1,7 +1,7 @@
 // What a step was given, in both forms, as it was before the step could change it.
 import type { Path } from "../../error.js";
 import type { Node, Schema } from "../../schema/shape.js";
-import { isSame } from "../../values/differences.js";
+import { isSame, isSameData } from "../../values/differences.js";
 import { valueAt } from "../../values/paths.js";
 import { getOwn, isObject, isPlain, setOwn, type Table } from "../../values/table.js";
 import { copyWithOrigins } from "../origins.js";
@@ -15,7 +15,7 @@ import type { History, Past } from "./types.js";
 /** Nothing if the two forms are the same, as there is then nothing to carry over. */
 export function historyOf(old: Reading, context: Context): History | undefined {
   const { version } = old;
-  if (!version["~compiled"].transforms || isSame(unmarked(old), old.value)) return;
+  if (!version["~compiled"].transforms || isSameData(unmarked(old), old.value)) return;
   const copies = new Map<unknown, unknown>();
   const byObject = new Map<unknown, Past>();
   const whole: Past = { value: copyWithOrigins(old.value, copies), stored: storedOf(old), fields: [version.schema] };
