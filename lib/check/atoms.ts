@@ -3,11 +3,11 @@
 import { TomlDate } from "smol-toml";
 import * as v from "valibot";
 import { chainOf } from "../load/chain.js";
+import { fixedTarget } from "../schema/lazy.js";
 import { type Action, ANYTHING, type ContainerShape, type Schema, shapeOf } from "../schema/shape.js";
 import { hasDefault, whenAbsent } from "../schema/traits.js";
 import { headOf } from "../version.js";
 import { documentsOf } from "./documents.js";
-import { fixedTarget } from "./lazy.js";
 import { type Atom, type Field, fieldOf, KINDS, type Kind, type Term, termOf, UNSEEN } from "./terms.js";
 
 export function atomsOf(term: Term): Atom[] {

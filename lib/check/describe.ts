@@ -1,10 +1,10 @@
 // Stable text for what a chain accepts. Key order, messages and metadata are left out: they change no outcome.
 import { areKin, chainOf } from "../load/chain.js";
+import { hasParameter, recursionOf } from "../schema/lazy.js";
 import { type Action, type Schema, shapeOf } from "../schema/shape.js";
 import { isObject, isPlain } from "../values/table.js";
 import { headOf, type Version } from "../version.js";
 import { nameOf } from "./atoms.js";
-import { hasParameter } from "./lazy.js";
 
 /** Up to this length, a nested chain is spelt out wherever it stands. Snapshots depend on the number. */
 const LONGEST_SPELT_OUT = 102_400;
@@ -71,8 +71,6 @@ function refer(head: Version, around: object[], catalogue: Catalogue): string {
   return `chain ${index + 1} up to version ${head.version}`;
 }
 
-const MOST_LAZY_LEVELS = 3;
-
 /** `around` holds the schemas that enclose this one, outermost first. */
 function describe(schema: Schema, around: object[], catalogue?: Catalogue): string {
   const text = spell(schema, around, catalogue);
@@ -127,13 +125,11 @@ function spell(schema: Schema, around: object[], catalogue?: Catalogue): string 
 
 function describeLazy(resolve: (input: unknown) => Schema, around: object[], catalogue?: Catalogue): string {
   if (hasParameter(resolve)) return "lazy(depends on the input)";
-  // A getter that builds its schema anew is known by itself, and one that a factory makes anew by its text.
-  const alike = around.filter((other) => typeof other === "function" && String(other) === String(resolve));
   const target = resolve(undefined);
   const shape = shapeOf(target);
   if (shape.kind === "chain" && catalogue?.texts.has(headOf(shape))) return describe(target, around, catalogue);
-  const isAgain = !around.includes(target) && (alike.includes(resolve) || alike.length >= MOST_LAZY_LEVELS);
-  if (isAgain) return `recursion(${around.length - around.indexOf(alike.at(-1) as object)} up)`;
+  const start = !around.includes(target) && recursionOf(resolve, around);
+  if (start) return `recursion(${around.length - around.indexOf(start)} up)`;
   return describe(target, around.includes(target) ? around : [...around, resolve], catalogue);
 }
 

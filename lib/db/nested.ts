@@ -1,4 +1,5 @@
 // Finds the chains nested in a schema. They can grow while the chain around them keeps its number.
+import { recursionOf } from "../schema/lazy.js";
 import { type Schema, shapeOf } from "../schema/shape.js";
 import { headOf, type Version } from "../version.js";
 
@@ -11,8 +12,6 @@ export interface NestedChain {
   nested: NestedChain[] | null;
 }
 
-const MOST_ALIKE_GETTERS = 3;
-
 /** The nearest chains, not those inside them. `around` holds the getters of the lazy schemas on the way. */
 export function chainsIn(
   schema: Schema,
@@ -23,10 +22,7 @@ export function chainsIn(
   if (shape.kind === "chain") return [{ path, head: headOf(shape) }];
   if (shape.kind === "lazy") {
     const { resolve } = shape;
-    // A getter that a factory makes anew at every level is known by its text.
-    const isAgain =
-      around.includes(resolve) ||
-      around.filter((other) => String(other) === String(resolve)).length >= MOST_ALIKE_GETTERS;
+    const isAgain = recursionOf(resolve, around);
     return isAgain || resolve.length ? [] : chainsIn(resolve(undefined), [...path, "0"], [...around, resolve]);
   }
   const names = shape.kind === "table" ? Object.keys(shape.entries) : [];

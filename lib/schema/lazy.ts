@@ -1,4 +1,5 @@
-import type { Schema } from "../schema/shape.js";
+// What a lazy schema's getter does without an input. This is the only module that reads a function's text.
+import type { Schema } from "./shape.js";
 
 type Getter = (input: unknown) => Schema;
 
@@ -23,4 +24,15 @@ export function fixedTarget(getter: Getter): Schema | undefined {
   const text = textOf(getter);
   const maySee = hasParameter(getter) || (!text.startsWith("(") && BACK_DOORS.some((word) => text.includes(word)));
   return maySee ? undefined : getter(undefined);
+}
+
+const MOST_ALIKE_GETTERS = 3;
+
+/**
+ * The getter among those `around` this one at which a recursion began, if it has come round.
+ * One that builds its schema anew is known by itself, and one that a factory makes anew by its text.
+ */
+export function recursionOf(getter: Getter, around: object[]): object | undefined {
+  const alike = around.filter((other) => typeof other === "function" && textOf(other as Getter) === textOf(getter));
+  return alike.includes(getter) || alike.length >= MOST_ALIKE_GETTERS ? alike.at(-1) : undefined;
 }
