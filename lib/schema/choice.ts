@@ -1,5 +1,6 @@
 // Reads unions.
 import { isSame } from "../values/differences.js";
+import { isTrial, trialOf } from "./memo.js";
 import {
   distanceOf,
   gradeOf,
@@ -40,7 +41,7 @@ function lastResort(schema: Schema, read: Reader, earlier: Reader[]): Reader {
     const outcome = read(input, pass);
     const fellBack =
       !isSame(outcome.value, input) && (typeof fallback === "function" || isSame(outcome.value, fallback));
-    const isSound = (other: Reader): boolean => gradeOf(other(input, inMode(pass, "grade")).problems) <= SOUND;
+    const isSound = (other: Reader): boolean => gradeOf(other(input, trialOf(pass)).problems) <= SOUND;
     return fellBack && earlier.some(isSound) ? wrongType(schema, input, pass) : outcome;
   };
 }
@@ -59,14 +60,19 @@ export function readOptions(options: Reader[], input: unknown, pass: Pass): Outc
     if (problems?.some(({ final }) => final)) outcomes = [outcome];
   }
   if (foreign) return [foreign];
-  if (pass === quick) return outcomes;
-  outcomes = [];
+  return pass === quick ? outcomes : closestFirst(options, input, pass);
+}
+
+function closestFirst(options: Reader[], input: unknown, pass: Pass): Outcome[] {
+  // If every option kept a value of its own, each level of a recursive union would multiply the work.
+  const trial = pass.mode === "grade" && options.length > 1 && !isTrial(pass) ? trialOf(pass) : pass;
+  const tried: (Outcome & { read: Reader })[] = [];
   for (const read of options) {
     try {
-      outcomes.push(read(input, pass));
+      tried.push({ ...read(input, trial), read });
     } catch (error) {
       // valibot would have stopped at the option that serves, and never run this one.
-      if (!outcomes.some((outcome) => hasValue(outcome, pass))) throw error;
+      if (!tried.some((outcome) => hasValue(outcome, pass))) throw error;
     }
   }
   // One chain's "too new" stands, unless another knows the marker.
@@ -75,5 +81,6 @@ export function readOptions(options: Reader[], input: unknown, pass: Pass): Outc
     if (problems?.some(({ final }) => final)) return WRONG - 0.5;
     return Math.min(gradeOf(problems), distanceOf(problems, true) < 0.3 ? WRONG - 0.6 : WRONG);
   };
-  return outcomes.sort((a, b) => rank(a) - rank(b) || distanceOf(a.problems, true) - distanceOf(b.problems, true));
+  const [best] = tried.sort((a, b) => rank(a) - rank(b) || distanceOf(a.problems, true) - distanceOf(b.problems, true));
+  return best && trial !== pass && hasValue(best, pass) ? [best.read(input, pass)] : tried;
 }

@@ -1,7 +1,7 @@
 // Keeps choices inside choices from taking exponential time.
 // A refusal is remembered for good. A value has one holder, and is handed on only when that holder is refused.
 import { isObject } from "../values/table.js";
-import { hasValue, type Memo, type Reader, type Remembered } from "./outcome.js";
+import { hasValue, type Memo, type Pass, type Reader, type Remembered } from "./outcome.js";
 
 export function memoized(reader: Reader): Reader {
   return (input, pass) => {
@@ -11,7 +11,7 @@ export function memoized(reader: Reader): Reader {
     const known = memo.known.get(input) ?? [];
     memo.known.set(input, known);
     let entry = known.findLast((one) => one.reader === reader && one.pass.mode === mode && one.pass.from === from);
-    if (!entry || entry.isHeld) {
+    if (!entry || (entry.isHeld && !isTrial(pass))) {
       const start = memo.length;
       entry = { reader, pass, outcome: reader(input, pass) };
       known.push(entry);
@@ -24,6 +24,17 @@ export function memoized(reader: Reader): Reader {
     }
     return entry.outcome;
   };
+}
+
+/** A pass that only finds out how wrong an input is. Its values are thrown away, so all such passes share them. */
+export function trialOf(pass: Pass): Pass {
+  const memo: Memo = pass.memo.trials ?? [];
+  pass.memo.trials = memo.trials = memo;
+  return { ...pass, mode: "grade", memo };
+}
+
+export function isTrial({ memo }: Pass): boolean {
+  return memo.trials === memo;
 }
 
 /** Lets the next attempt have the values that were read since `start`. */

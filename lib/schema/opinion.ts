@@ -5,7 +5,7 @@ import { copySafely } from "../values/copy.js";
 import { isSame } from "../values/differences.js";
 import { isObject } from "../values/table.js";
 import { fieldsIn, layersOf } from "./layers.js";
-import type { Config, Problem, Reader } from "./outcome.js";
+import { type Config, gradeOf, type Problem, type Reader, SOUND } from "./outcome.js";
 import { problemOf } from "./problems.js";
 import { type Dataset, run } from "./run.js";
 import { type Part, type Schema, shapeOf } from "./shape.js";
@@ -55,7 +55,8 @@ export function configured(schema: Schema, read: Reader): Reader {
     const { config } = pass;
     try {
       const outcome = read(input, pass, spareKeys);
-      if (pass.mode !== "explain" || !outcome.problems) return outcome;
+      // valibot has no words for a refusal that is ours alone.
+      if (pass.mode !== "explain" || !outcome.problems || gradeOf(outcome.problems) <= SOUND) return outcome;
       return { ...outcome, problems: reworded(outcome.problems, schema, input, { ...config, message: UNWORDED }) };
     } catch (error) {
       if (config.abortEarly || asLimit(error)) throw error;

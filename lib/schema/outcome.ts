@@ -70,7 +70,7 @@ export interface Pass {
 }
 
 /** The values that have a holder now, and all that one reading has read: see memo.ts. */
-export type Memo = Remembered[] & { known?: Map<object, Remembered[]> };
+export type Memo = Remembered[] & { known?: Map<object, Remembered[]>; trials?: Memo };
 
 export interface Remembered {
   reader: Reader;

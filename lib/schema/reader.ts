@@ -102,7 +102,7 @@ function ownReader(schema: Schema, strict: boolean): Reader {
     case "variant":
       return variantReader(schema, option);
     case "intersect":
-      return intersectReader(schema, shape.parts.map(inner));
+      return memoized(intersectReader(schema, shape.parts.map(inner)));
     case "lazy":
       // One reader for each getter, so that a schema which a function builds anew is still read once.
       return once(shape.resolve, strict, () => memoized((input, pass) => inner(shape.resolve(input))(input, pass)));

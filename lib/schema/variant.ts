@@ -10,12 +10,19 @@ type Picking = Config & { picked: Reader[] };
 
 export function variantReader(schema: Schema, readerOf: ReaderOf): Reader {
   const picker = pickerOf(schema as Node, readerOf);
+  const hasInheritedKey = keysOf(schema as Node).some((key) => key in {});
   return (input, pass) => {
     if (!isTable(input)) return wrongType(schema, input, pass, { grade: isObject(input) ? MISTAKEN : WRONG });
     const picked: Reader[] = [];
-    const dataset = run(picker, input, { ...pass.config, picked } as Picking);
+    // valibot would take what every object inherits for a tag.
+    const tags = hasInheritedKey ? { __proto__: null, ...input } : input;
+    const dataset = run(picker, tags, { ...pass.config, picked } as Picking);
     return picked.length ? (readOptions(picked, input, pass)[0] ?? REFUSED) : outcomeOf(dataset, pass);
   };
+}
+
+function keysOf({ type, key, options }: Node): string[] {
+  return type === "variant" ? [key, ...(options as Node[]).flatMap(keysOf)] : [];
 }
 
 /** The same variant, but each option only notes that it was picked, and declines so that the next is asked. */

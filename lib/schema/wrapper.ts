@@ -1,7 +1,7 @@
 // Reads what wraps another schema: optionals and their kin, pipes and fallbacks.
 import { copySafely } from "../values/copy.js";
 import { isSame } from "../values/differences.js";
-import { useUp } from "./memo.js";
+import { isTrial, trialOf, useUp } from "./memo.js";
 import { askValibot } from "./opinion.js";
 import { displace, gradeOf, hasValue, inMode, MISTAKEN, type Outcome, type Pass, type Reader } from "./outcome.js";
 import { wrongType } from "./problems.js";
@@ -36,16 +36,18 @@ export function pipeReader(parts: Part[], readerOf: (part: Part) => Reader): Rea
   // A bare v.unknown() before a schema would only copy the value, and so hide it from the memo.
   const [first, ...steps] = parts.slice(+(parts[1]?.kind === "schema" && acceptsAnything(parts[0] as Part)));
   const readFirst = readerOf(first as Part);
-  const stages = steps.map((step): [Reader, boolean] => [readerOf(step), step.kind !== "validation"]);
+  const stages = steps.map((step): [Reader, Part["kind"]] => [readerOf(step), step.kind]);
   return (input, pass) => {
     const start = pass.memo.length;
     let outcome = readFirst(input, pass);
     let later = pass;
-    for (const [read, mayChange] of stages) {
+    for (const [read, kind] of stages) {
       if (!hasValue(outcome, pass)) break;
+      const mayChange = kind !== "validation";
       if (mayChange) useUp(pass.memo, start);
       if (mayChange && later.from === "parser") later = { ...pass, from: "transform" };
-      const { value, problems, nested } = read(outcome.value, later);
+      const isShared = kind === "transformation" && isTrial(pass);
+      const { value, problems, nested } = read(isShared ? copySafely(outcome.value) : outcome.value, later);
       outcome = {
         value,
         problems: joined(outcome.problems, problems),
@@ -69,7 +71,7 @@ export function fallbackReader(schema: Schema, read: Reader, isCertain: boolean)
   return (input, pass) => {
     const quick = read(input, inMode(pass, "quick"));
     if (!quick.problems) return quick;
-    const grade = gradeOf(read(input, inMode(pass, "grade")).problems);
+    const grade = gradeOf(read(input, trialOf(pass)).problems);
     if (grade >= MISTAKEN) {
       const theirs = grade > MISTAKEN ? askValibot(schema, input, pass.config) : undefined;
       if (theirs && !theirs.issues)

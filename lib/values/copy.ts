@@ -2,7 +2,10 @@
 import { TomlDate } from "smol-toml";
 import { isObject, isPlain, setOwn, type Table } from "./table.js";
 
-/** What a copy of a parser's data keeps: its bytes, so that a view stays a view, or also that tables have no prototype. */
+/**
+ * Given for a parser's data, of which every array is copied. It keeps its bytes, so that a view stays a view, or also
+ * that tables have no prototype.
+ */
 type Kept = "bytes" | "prototypes";
 
 /** With `copies`, each object is copied once and noted there, so the value may be circular. */
@@ -32,6 +35,7 @@ function emptyOrWhole(value: object, kept: Kept | undefined): object {
   const prototype = Object.getPrototypeOf(value);
   // Of all prototypes only Array's own is an array, in any realm.
   if (Array.isArray(prototype)) return [...(value as [])];
+  if (kept && Array.isArray(value)) return value.slice();
   if (isPlain(value)) return kept === "prototypes" && !prototype ? Object.create(null) : {};
   // structuredClone would turn a local date into an offset date-time.
   if (value instanceof TomlDate) return new TomlDate(value.toJSON() ?? "");

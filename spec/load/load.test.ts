@@ -25,9 +25,17 @@ test("detect gives the version and leaves the value unmigrated", () => {
 });
 
 test("tryMigrateValue never changes its value", () => {
-  const make = () => ({ list: [1], when: new Date(0), map: new Map([[1, {}]]), bytes: new Uint8Array(1) });
+  class Path extends Array {}
+  const make = () => ({
+    list: [1],
+    path: Path.of(1),
+    when: new Date(0),
+    map: new Map([[1, {}]]),
+    bytes: new Uint8Array(1),
+  });
   const head = next(only(v.any()), v.object({ done: v.boolean() }), (old) => {
     old.list.push(2);
+    old.path.push(2);
     old.when.setTime(1);
     old.map.get(1).x = 1;
     old.bytes[0] = 1;

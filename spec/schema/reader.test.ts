@@ -89,6 +89,12 @@ describe("what valibot would lose", () => {
     expect(Object.keys(loaded(tryMigrate(only(schema, { format: json }), "{}")))).toEqual([]);
   });
 
+  test("even as a variant's tag", () => {
+    const inner = v.variant("constructor", [v.object({ t: v.literal(1), constructor: v.optional(v.literal("a")) })]);
+    for (const schema of [inner, v.variant("t", [inner])])
+      expect(Object.keys(loaded(tryMigrate(only(schema, { format: json }), '{"t":1}')))).toEqual(["t"]);
+  });
+
   test("an extra tuple item is refused", () => {
     expect(issues(read(v.tuple([v.number()]), [1, 2]))).toEqual(["1: extra item"]);
   });

@@ -13,7 +13,7 @@ export function offersFor(place: Place, history: History): Offer[] {
   const inParts = (): Offer[] => {
     if (!isObject(returned) || around.includes(returned)) return [];
     const indexes = formerIndexes(returned, past);
-    const partAt = partsOf(past, history.valuesOf);
+    const partAt = partsOf(past, history);
     const layers = layersOf(fields, returned);
     return keysOf(returned).flatMap((key) => {
       const part = getOwn(returned, key);

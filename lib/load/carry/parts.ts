@@ -7,7 +7,7 @@ import { getOwn, isObject } from "../../values/table.js";
 import { keysOf, reshapes, UNKNOWN, withDefault } from "./past.js";
 import type { History, Past } from "./types.js";
 
-export function partsOf(past: Past, valuesOf: History["valuesOf"]): (key: string | number) => Past {
+export function partsOf(past: Past, { valuesOf }: History): (key: string | number) => Past {
   const whole = withDefault(past);
   const layers = layersOf(past.fields, whole);
   const isList = Array.isArray(past.value);
