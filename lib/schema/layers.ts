@@ -7,18 +7,21 @@ import { type ContainerShape, type Part, type Schema, type Shape, shapeOf } from
  * A schema's shape, and those of all its parts that may accept the same input. Without an input, lazy ones stay closed.
  * With `tried`, also the options of a union that valibot would run in vain.
  */
-export function layersOf(schemas: Part[], input: unknown, tried?: boolean): Shape[] {
-  return schemas.map(shapeOf).flatMap((shape) => {
-    let parts: Part[] = /table|list|collection/.test(shape.kind) ? [] : shape.parts;
-    if (shape.kind === "variant" || (shape.kind === "union" && !tried))
+export function layersOf(schemas: Part[], input: unknown, tried?: boolean, layers: Shape[] = []): Shape[] {
+  for (const shape of schemas.map(shapeOf)) {
+    const { kind } = shape;
+    let parts: Part[] = kind === "table" || kind === "list" || kind === "collection" ? [] : shape.parts;
+    if (kind === "variant" || (kind === "union" && !tried))
       parts = parts.filter((option) => !isRuledOut(option, input));
     try {
-      if (shape.kind === "lazy" && input !== undefined) parts = [shape.resolve(input)];
+      if (kind === "lazy" && input !== undefined) parts = [shape.resolve(input)];
     } catch {
       // It will throw again when the input is read.
     }
-    return [shape, ...layersOf(parts, input, tried)];
-  });
+    layers.push(shape);
+    layersOf(parts, input, tried, layers);
+  }
+  return layers;
 }
 
 /** Whether a table wants a literal where the input has something else. */
@@ -31,10 +34,12 @@ function isRuledOut(option: Part, input: unknown): boolean {
 
 /** The schemas that tables and lists have for a key. With `named`, one for all other keys does not count. */
 export function fieldsIn(layers: Shape[], key: string | number, named?: boolean): Schema[] {
-  const fields = (layers as ContainerShape[]).flatMap(
-    ({ entries, rest }) => (getOwn(entries, key) as Schema | undefined) || (!named && rest) || [],
-  );
-  return [...new Set(fields)];
+  const fields: Schema[] = [];
+  for (const { entries, rest } of layers as ContainerShape[]) {
+    const field = (getOwn(entries, key) as Schema | undefined) || (!named && rest);
+    if (field && !fields.includes(field)) fields.push(field);
+  }
+  return fields;
 }
 
 /** Every schema that may read what `input` holds at `path`. With `named`, only those that name its last key. */

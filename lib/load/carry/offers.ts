@@ -42,7 +42,7 @@ export function offersFor(place: Place, history: History): Offer[] {
     const stored = withDefault(past) ?? past.stored;
     return stored !== past.stored ? offersFor({ ...place, past: { ...past, stored } }, history) : converted();
   };
-  return [{ ...place, value: past.stored, others }];
+  return [{ value: past.stored, others, ...place }];
 }
 
 /** A map or a set, or a record whose keys would change again, that still holds some of what it was given. */
