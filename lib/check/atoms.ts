@@ -1,11 +1,13 @@
 // What a schema accepts, as alternatives of one kind of value each.
 // Atoms may admit more than the schema does, never less: that is what makes "nothing in common" a proof.
+
 import { TomlDate } from "smol-toml";
 import * as v from "valibot";
 import { chainOf } from "../load/chain.js";
 import { fixedTarget } from "../schema/lazy.js";
 import { type Action, ANYTHING, type ContainerShape, type Schema, shapeOf } from "../schema/shape.js";
-import { hasDefault, whenAbsent } from "../schema/traits.js";
+import { hasDefault, isRequired } from "../schema/traits.js";
+import { entryOf } from "../values/maps.js";
 import { headOf } from "../version.js";
 import { documentsOf } from "./documents.js";
 import { type Atom, type Field, fieldOf, KINDS, type Kind, type Term, termOf, UNSEEN } from "./terms.js";
@@ -106,7 +108,7 @@ function tableAtoms({ entries, rest, key, sealed }: ContainerShape, strict: bool
   const fields = new Map<string, Field>();
   for (const [name, schema] of Object.entries(entries)) {
     // As written, valibot takes an inherited name for a key that is there.
-    const required = whenAbsent(schema) === "refuse" && (strict || !(name in Object.prototype));
+    const required = isRequired(schema) && (strict || !(name in Object.prototype));
     fields.set(name, { term: termOf(schema, strict), required });
   }
   const others = rest ?? (strict || sealed ? undefined : ANYTHING);
@@ -198,8 +200,6 @@ const intersects = new WeakMap<Term, WeakMap<Term, Term>>();
 /** One term for each pair, so that a recursive schema comes back to a term it has seen. */
 function both(a: Term | undefined, b: Term | undefined): Term | undefined {
   if (!a || !b || a === b) return a ?? b;
-  const known = intersects.get(a) ?? new WeakMap();
-  intersects.set(a, known);
-  if (!known.has(b)) known.set(b, termOf(v.intersect([a.schema, b.schema]), a.strict && b.strict));
-  return known.get(b);
+  const known = entryOf(intersects, a, () => new WeakMap());
+  return entryOf(known, b, () => termOf(v.intersect([a.schema, b.schema]), a.strict && b.strict));
 }

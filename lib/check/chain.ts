@@ -2,6 +2,7 @@ import { demand } from "../error.js";
 import type { Format } from "../formats/format.js";
 import { isBytes } from "../formats/parse.js";
 import { chainOf } from "../load/chain.js";
+import { entryOf } from "../values/maps.js";
 import type { Version } from "../version.js";
 import { Solver } from "./common.js";
 import { type Document, judge } from "./pair.js";
@@ -26,8 +27,7 @@ export function checkChain(head: Version, { examples = [], allow = [] }: CheckOp
   const solvers = new Map<Format, Solver>();
   const pairs = links.flatMap((olderLink, index) => {
     const { format, version: older } = olderLink.version;
-    const solver = solvers.get(format) ?? new Solver(format);
-    solvers.set(format, solver);
+    const solver = entryOf(solvers, format, () => new Solver(format));
     return links.slice(index + 1).map((newerLink): Pair => {
       const newer = newerLink.version.version;
       const finding = judge(head, olderLink, newerLink, solver, examples);

@@ -1,5 +1,7 @@
 // The terms in which the proof speaks of schemas.
+
 import { type Action, ANYTHING, type Schema } from "../schema/shape.js";
+import { entryOf } from "../values/maps.js";
 
 export const KINDS = [
   "string",
@@ -60,9 +62,7 @@ let termCount = 0;
 const terms = [new WeakMap<Schema, Term>(), new WeakMap<Schema, Term>()] as const;
 
 export function termOf(schema: Schema, strict: boolean): Term {
-  const known = terms[strict ? 1 : 0];
-  if (!known.has(schema)) known.set(schema, { id: termCount++, schema, strict });
-  return known.get(schema) as Term;
+  return entryOf(terms[strict ? 1 : 0], schema, () => ({ id: termCount++, schema, strict }));
 }
 
 export function derivedTerm(derive: () => Atom[]): Term {

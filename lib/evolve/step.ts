@@ -1,5 +1,6 @@
 // The step that evolve derives. The fields that it keeps have the same schemas on both sides, so they are carried over
 // by construction: both of their forms move on, and only added fields are read.
+
 import type { Link } from "../load/chain.js";
 import { copyWithOrigins } from "../load/origins.js";
 import { type Context, newPass, type Reading, read, withSchema } from "../load/reading.js";
@@ -15,6 +16,7 @@ import { supply } from "../schema/wrapper.js";
 import { quote } from "../text.js";
 import { copySafely } from "../values/copy.js";
 import { isSame } from "../values/differences.js";
+import { entryOf } from "../values/maps.js";
 import { valueAt } from "../values/paths.js";
 import { defusePromise, getOwn, isObject, isPlain, setOwn, type Table } from "../values/table.js";
 import type { KeyChange, Version } from "../version.js";
@@ -57,7 +59,7 @@ export function derivedStep(moves: Moves, add: Additions, addedFields: Schema, i
   let part: Version | undefined;
   return (old, link, context) => {
     const { version } = link;
-    if (!adds && !isOpen && old.version.strict && version.strict) return moved(old, runFrom(link));
+    if (!adds && !isOpen && old.version.strict && version.strict) return moved(old, entryOf(runs, link, runFrom));
     let input: Table;
     try {
       input = old.version.strict ? tableOf(old) : laxlyKept(old, context);
@@ -68,7 +70,7 @@ export function derivedStep(moves: Moves, add: Additions, addedFields: Schema, i
     part ??= withSchema(version, addedFields);
     // What a function makes of the old value is a step like any other, and may carry a part of it over.
     const added = computes
-      ? step({ ...old, value: ownValue(old, context) }, part, (value) => addedValues(add, value), context, true)
+      ? step({ ...old, value: ownValue(old, context) }, part, (value) => addedValues(add, value), context, "unary")
       : arrive(old, part, addedValues(add, undefined), context);
     const reading = moved({ ...old, input }, { version, moves }, added);
     // What was read laxly has yet to pass the strict schema, and an open table may hold the key of the new marker.
@@ -88,11 +90,9 @@ const runs = /* @__PURE__ */ new WeakMap<Link, Run>();
 
 /** This step and the like ones after it, as one. */
 function runFrom(first: Link): Run {
-  let run = runs.get(first);
-  if (run) return run;
   const { entries } = (first.version.from as Version).schema as Schema & { entries: Table };
   const moves = new Map<string, string | undefined>(Object.keys(entries).map((key) => [key, key]));
-  run = { version: first.version, moves };
+  const run = { version: first.version, moves };
   for (let link: Link | undefined = first; link; link = link.newer) {
     const { "~change": change, strict, marker, from } = link.version;
     // A table that the run keeps may hold the key of a marker that is new in it.
@@ -102,7 +102,6 @@ function runFrom(first: Link): Run {
       if (name !== undefined && change.moves.has(name)) moves.set(key, change.moves.get(name));
     run.version = link.version;
   }
-  runs.set(first, run);
   return run;
 }
 

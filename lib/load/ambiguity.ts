@@ -5,7 +5,7 @@ import { copyAll } from "../values/copy.js";
 import { differences, isSame } from "../values/differences.js";
 import type { Version } from "../version.js";
 import { chainOf } from "./chain.js";
-import { tryLink } from "./match.js";
+import { readAs } from "./match.js";
 import { type Context, newPass, type Reading } from "./reading.js";
 import type { Source } from "./source.js";
 import { MUST_AWAIT } from "./step.js";
@@ -38,8 +38,8 @@ export function* unopposed<Result>(
   const newer = found.version.version;
   const rivals: [number, Reading][] = [];
   for (const link of chainOf(head).filter(({ version }) => version.version < newer)) {
-    const rival = tryLink(link, again, newPass(apart, "parser"));
-    const midway = !rival.problems && (yield* upgraded(found.version, rival));
+    const rival = readAs(link, again, newPass(apart, "parser"));
+    const midway = rival && (yield* upgraded(found.version, rival));
     // Equal readings take the same steps from here, which need not run twice.
     if (midway && !isSame([midway.value, storedOf(midway)], [found.value, storedOf(found)]))
       rivals.push([link.version.version, midway]);

@@ -36,11 +36,7 @@ export function tryMigrate<V extends Version>(
   input: string | Uint8Array,
   options?: LoadOptions,
 ): Result<Infer<V>> {
-  try {
-    return successOf(load(head, textSource(input, boundsOf(options?.limits)), options));
-  } catch (error) {
-    return failure(error);
-  }
+  return resultOf(() => load(head, textSource(input, boundsOf(options?.limits)), options));
 }
 
 /** As `tryMigrate`, but returns the value or throws the `MigrateError`. */

@@ -15,7 +15,7 @@ export function match(head: Version, source: Source, pass: LoadPass): Reading | 
   }
 }
 
-export function tryLink(link: Link, source: Source, pass: LoadPass): Reading | Refused {
+function tryLink(link: Link, source: Source, pass: LoadPass): Reading | Refused {
   const { version } = link;
   const { document, error } = source(version.format, version["~compiled"].depth);
   if (error || lacksTelltale(link, document) || barringMarker(link, document)) return REFUSED;

@@ -13,23 +13,20 @@ import { storedOf } from "./stored.js";
 export const MUST_AWAIT =
   "it awaits, so use tryMigrateAsync, tryMigrateValueAsync, decodeAsync or a file function without Sync";
 
+/** `unary` names one parameter. `derived` comes from `evolve` and returns a stored form, so nothing is carried over. */
+type StepKind = "unary" | "derived";
+
 /**
  * Calls the author's `convert` with both forms of a reading, and reads what it returns as the version `to`.
  * Without `convert`, the step is one that awaits.
  */
-export function step(
-  old: Reading,
-  to: Version,
-  convert: Step | undefined,
-  context: Context,
-  isUnary?: boolean,
-): Reading {
+export function step(old: Reading, to: Version, convert: Step | undefined, context: Context, kind?: StepKind): Reading {
   let returned: unknown;
   try {
     if (!convert) throw MUST_AWAIT;
-    const history = historyOf(old, context);
+    const history = kind === "derived" ? undefined : historyOf(old, context);
     // Without a history the two forms are equal, and a step that names one parameter is not worth a copy.
-    returned = convert(old.value as never, (isUnary && !history ? old.value : storedOf(old)) as never);
+    returned = convert(old.value as never, (kind === "unary" && !history ? old.value : storedOf(old)) as never);
     demand(!defusePromise(returned), "it returned a promise, but it must be synchronous");
     if (history) returned = carry(returned, to, history);
   } catch (cause) {

@@ -16,7 +16,7 @@ export function upgrade(head: Version, start: Reading, context: Context): Readin
     const derived = version["~derived"] as DerivedStep | undefined;
     reading = derived
       ? derived(reading, link, context)
-      : step(reading, version, version.migrate, context, link.isUnary);
+      : step(reading, version, version.migrate, context, link.isUnary ? "unary" : undefined);
   }
   return reading;
 }

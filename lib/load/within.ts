@@ -1,7 +1,8 @@
 // Follows a stored form into its schema, one level at a time.
+import { fieldsIn } from "../schema/layers.js";
 import { type ContainerShape, type Schema, shapeOf } from "../schema/shape.js";
 import { copyAll } from "../values/copy.js";
-import { getOwn, isTable } from "../values/table.js";
+import { isTable } from "../values/table.js";
 import { defineVersion } from "../version.js";
 import { startPass } from "./load.js";
 import { type Reading, read } from "./reading.js";
@@ -12,10 +13,9 @@ export function readersWithin(schema: Schema, stored: unknown, strict: boolean):
   switch (shape.kind) {
     case "table":
     case "list":
-      return keysIn(shape, stored).flatMap((key): [Schema, typeof key][] => {
-        const inner = (getOwn(shape.entries, key) as Schema | undefined) ?? shape.rest;
-        return inner ? [[inner, key]] : [];
-      });
+      return keysIn(shape, stored).flatMap((key) =>
+        fieldsIn([shape], key).map((inner): [Schema, typeof key] => [inner, key]),
+      );
     case "union":
     case "variant": {
       // Inside an intersect, an option also meets the keys of its neighbours.

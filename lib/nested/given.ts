@@ -1,4 +1,5 @@
 // Reads a nested value that a program supplied. It has no marker, so trying every version would migrate it twice.
+
 import { MigrateError } from "../error.js";
 import { disagreements } from "../load/ambiguity.js";
 import { areKin } from "../load/chain.js";
@@ -9,6 +10,7 @@ import { upgrade } from "../load/upgrade.js";
 import { useUp } from "../schema/memo.js";
 import type { Nested } from "../schema/outcome.js";
 import { copySafely } from "../values/copy.js";
+import { entryOf } from "../values/maps.js";
 import type { Version } from "../version.js";
 import { downgrade } from "../write/downgrade.js";
 
@@ -59,9 +61,6 @@ const nestedVersions = /* @__PURE__ */ new WeakMap<Nested[], Set<Version>>();
 /** The versions of these nested values, and of all inside them. */
 function versionsIn(nested: Nested[] | undefined): Iterable<Version> {
   if (!nested) return [];
-  const versions =
-    nestedVersions.get(nested) ??
-    new Set((nested as Nested<Reading>[]).flatMap(({ reading }) => [reading.version, ...versionsIn(reading.nested)]));
-  nestedVersions.set(nested, versions);
-  return versions;
+  const versionsOf = ({ reading }: Nested<Reading>): Version[] => [reading.version, ...versionsIn(reading.nested)];
+  return entryOf(nestedVersions, nested, () => new Set((nested as Nested<Reading>[]).flatMap(versionsOf)));
 }

@@ -4,7 +4,7 @@ import { nearMiss } from "./near-miss.js";
 import { EXTRA, MOST_PROBLEMS, type Pass, type Problem, WRONG } from "./outcome.js";
 import { messageOr } from "./problems.js";
 import type { ContainerShape, Schema } from "./shape.js";
-import { whenAbsent } from "./traits.js";
+import { isRequired } from "./traits.js";
 
 /** The unknown and the missing keys. A misspelt key is both, yet closer than either alone. */
 export function problemsWithKeys(
@@ -32,7 +32,7 @@ export function problemsWithKeys(
       distance: meant ? 0.4 : 1,
     });
   }
-  for (const key of absent.filter((key) => whenAbsent(shape.entries[key] as Schema) === "refuse")) {
+  for (const key of absent.filter((key) => isRequired(shape.entries[key] as Schema))) {
     const typed = typedAs.get(key);
     const what = messageOr("missing key", schema, undefined, pass, `"${key}"`);
     const message = typed === undefined || closed ? what : `${what}; is ${quote(typed)} a misspelling of it?`;

@@ -1,5 +1,6 @@
 // Keeps choices inside choices from taking exponential time.
 // A refusal is remembered for good. A value has one holder, and is handed on only when that holder is refused.
+import { entryOf } from "../values/maps.js";
 import { isObject } from "../values/table.js";
 import { hasValue, type Memo, type Pass, type Reader, type Remembered } from "./outcome.js";
 
@@ -8,8 +9,7 @@ export function memoized(reader: Reader): Reader {
     if (!isObject(input)) return reader(input, pass);
     const { memo, mode, from } = pass;
     memo.known ??= new Map();
-    const known = memo.known.get(input) ?? [];
-    memo.known.set(input, known);
+    const known = entryOf(memo.known, input, () => []);
     let entry = known.findLast((one) => one.reader === reader && one.pass.mode === mode && one.pass.from === from);
     if (!entry || (entry.isHeld && !isTrial(pass))) {
       const start = memo.length;

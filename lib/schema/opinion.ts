@@ -1,8 +1,10 @@
 // `v.message`, `v.config` and a fallback inside a fallback keep their settings in a closure, where no reader sees them.
 // They matter only when something is wrong, and then valibot is asked what it makes of the same input.
+
 import { asLimit } from "../error.js";
 import { copySafely } from "../values/copy.js";
 import { isSame } from "../values/differences.js";
+import { cached } from "../values/maps.js";
 import { isObject } from "../values/table.js";
 import { fieldsIn, layersOf } from "./layers.js";
 import { type Config, gradeOf, type Problem, type Reader, SOUND } from "./outcome.js";
@@ -75,7 +77,7 @@ export function bare(read: Reader): Reader {
 
 function reworded(problems: Problem[], schema: Schema, input: unknown, config: Config): Problem[] {
   try {
-    const issues = (mayBeWorded(schema, config) && askValibot(schema, input, config)?.issues) || [];
+    const issues = (mayBeWorded(schema) && askValibot(schema, input, config)?.issues) || [];
     const theirs = issues.filter(({ message }) => !`${message}`.includes(UNWORDED)).map(problemOf);
     return problems.map((problem) => {
       const index = theirs.findIndex(({ path }) => isSame(path, problem.path));
@@ -88,10 +90,10 @@ function reworded(problems: Problem[], schema: Schema, input: unknown, config: C
 }
 
 /** False if valibot refuses a value of the wrong type in the words that it is given. */
-function mayBeWorded(schema: Schema, config: Config): boolean {
+const mayBeWorded = /* @__PURE__ */ cached((schema: Schema): boolean => {
   try {
-    return run(schema, Symbol(), config).issues?.[0]?.message !== UNWORDED;
+    return run(schema, Symbol(), { message: UNWORDED }).issues?.[0]?.message !== UNWORDED;
   } catch {
     return true;
   }
-}
+});

@@ -39,12 +39,12 @@ function once<Made>(key: object, strict: boolean, make: () => Made): Made {
 }
 
 export function compile(part: Part, strict: boolean): Compiled {
-  demand((part as Schema)?.["~run"], "A schema holds something that is not valibot's.");
-  demand(!part.async, `The schema holds an async "${part.type}". Use valibot's functions without "Async".`);
   return once(part, strict, () => build(part, strict));
 }
 
 function build(part: Part, strict: boolean): Compiled {
+  demand((part as Schema)?.["~run"], "A schema holds something that is not valibot's.");
+  demand(!part.async, `The schema holds an async "${part.type}". Use valibot's functions without "Async".`);
   const shape = shapeOf(part);
   const { kind } = shape;
   const inner = shape.parts.map((one) => compile(one, strict));

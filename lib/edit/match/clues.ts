@@ -1,4 +1,5 @@
 // Pairs old things with new ones by what they have in common, in linear time.
+import { entryOf } from "../../values/maps.js";
 
 /** The first with the first, and so on, among those that share a clue. */
 export function pairsInOrder<Old, New>(
@@ -8,7 +9,7 @@ export function pairsInOrder<Old, New>(
 ): [Old, New][] {
   const waiting = new Map<string, Old[]>();
   for (const old of olds.toReversed()) {
-    for (const clue of cluesOf(old)) if (!waiting.get(clue)?.push(old)) waiting.set(clue, [old]);
+    for (const clue of cluesOf(old)) entryOf(waiting, clue, () => []).push(old);
   }
   const pairs: [Old, New][] = [];
   for (const fresh of news) {

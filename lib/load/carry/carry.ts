@@ -30,7 +30,7 @@ export function carry(
   const { valuesOf } = history;
   const fields = [to.schema];
   const tryOut = (offers: Offer[]): unknown[] => valuesOf(fields, patched(returned, offers), to);
-  const verdictOn = (offer: Offer): number => (offer.verdict ??= judge(offer, valuesOf(offer.fields, offer.value, to)));
+  const verdictOn = (offer: Offer): number => (offer.verdict ??= judge(offer, to, history));
   const holds = (offer: Offer, trial: unknown[]): unknown =>
     offer.verdict === CONVERTS ||
     // Once a list is sorted, the value in this place may be a neighbour's.
@@ -82,9 +82,9 @@ function givesBack(trial: unknown[], { path, returned }: Offer): boolean {
   return trial.some((value) => isSame(valueAt(value, path), returned));
 }
 
-/** `values` is what the fields that accept the offer make of it. */
-function judge({ value, returned, fields }: Offer, values: unknown[]): number {
+function judge({ value, returned, fields }: Offer, to: Version, history: History): number {
   if (value === undefined) return fields.some(isRequired) ? REFUSED : UNPROVEN;
+  const values = history.valuesOf(fields, value, to);
   if (!values.length) return fields.length ? REFUSED : UNPROVEN;
   return values.every((made) => isSame(made, returned)) ? FITS : UNPROVEN;
 }

@@ -1,3 +1,4 @@
+// Finds the parts of what a step returned that it may merely have handed on.
 import { fieldsIn, layersOf } from "../../schema/layers.js";
 import type { ContainerShape } from "../../schema/shape.js";
 import { isSame } from "../../values/differences.js";
@@ -15,6 +16,8 @@ export function offersFor(place: Place, history: History): Offer[] {
     const indexes = formerIndexes(returned, past);
     const partAt = partsOf(past, history);
     const layers = layersOf(fields, returned);
+    const holders = [...around, returned];
+    const reshapedHolders = layers.some(reshapes) ? [...reshaped, returned] : reshaped;
     return keysOf(returned).flatMap((key) => {
       const part = getOwn(returned, key);
       const inner = {
@@ -22,8 +25,8 @@ export function offersFor(place: Place, history: History): Offer[] {
         returned: part,
         past: history.recall(part, partAt(indexes?.[key as number] ?? key)),
         fields: fieldsIn(layers, key),
-        around: [...around, returned],
-        reshaped: layers.some(reshapes) ? [...reshaped, returned] : reshaped,
+        around: holders,
+        reshaped: reshapedHolders,
       };
       return offersFor(inner, history);
     });
