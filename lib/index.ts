@@ -1,24 +1,6 @@
-export { type Attempt, type ErrorCode, type Failure, type Issue, MigrateError, type Path } from "./error.js";
-export { evolve } from "./evolve/evolve.js";
-export type { EvolvedSchema } from "./evolve/types.js";
-export type { BinaryFormat, Format, TextFormat } from "./formats/format.js";
-export { json } from "./formats/json.js";
-export { jsonc } from "./formats/jsonc.js";
-export { toml } from "./formats/toml.js";
-export type { Limits } from "./limits.js";
-export { tryMigrateAsync, tryMigrateValueAsync } from "./load/async.js";
-export {
-  type Detected,
-  detect,
-  type LoadOptions,
-  migrate,
-  type Result,
-  type Success,
-  tryMigrate,
-  tryMigrateValue,
-} from "./load/load.js";
-export type { MarkerOption } from "./marker.js";
-export { versioned } from "./nested/versioned.js";
+export { type Attempt, type ErrorCode, type Failure, type Issue, MigrateError, type Path } from "./base/error.js";
+export type { Limits } from "./base/limits.js";
+export type { MarkerOption } from "./core/chain/marker.js";
 export {
   type AnyVersion,
   defineVersion,
@@ -28,5 +10,23 @@ export {
   type Version,
   type WrittenBy,
   type WrittenByAny,
-} from "./version.js";
-export { serialize, type WriteOptions } from "./write/serialize.js";
+} from "./core/chain/version.js";
+export { evolve } from "./core/evolve/evolve.js";
+export type { EvolvedSchema } from "./core/evolve/types.js";
+export type { BinaryFormat, Format, TextFormat } from "./core/formats/format.js";
+export { json } from "./core/formats/json.js";
+export { jsonc } from "./core/formats/jsonc.js";
+export { toml } from "./core/formats/toml.js";
+export { tryMigrateAsync, tryMigrateValueAsync } from "./core/load/async.js";
+export {
+  type Detected,
+  detect,
+  type LoadOptions,
+  migrate,
+  type Result,
+  type Success,
+  tryMigrate,
+  tryMigrateValue,
+} from "./core/load/load.js";
+export { versioned } from "./core/nested/versioned.js";
+export { serialize, type WriteOptions } from "./core/write/serialize.js";

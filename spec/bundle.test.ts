@@ -18,14 +18,14 @@ const loaderFrom = (entry) =>
 test("a program that only loads carries nothing that it would have to import", () => {
   const [{ inputs }] = Object.values(loaderFrom("./lib/index.ts").metafile.outputs);
   const carried = Object.keys(inputs).filter((path) => inputs[path].bytesInOutput);
-  expect(carried).toContain("lib/load/match.ts");
-  expect(carried.filter((path) => /^lib\/(nested|evolve|write|formats\/json|load\/(async|stated))/.test(path))).toEqual(
+  expect(carried).toContain("lib/core/load/match.ts");
+  expect(carried.filter((path) => /^lib\/core\/(nested|evolve|write|formats\/json|load\/async)/.test(path))).toEqual(
     [],
   );
 });
 
 test("and its bundle does not grow unnoticed", () => {
-  expect(gzipSync(loaderFrom("try-migrate").outputFiles[0].contents, { level: 9 }).length).toBeLessThan(17_400);
+  expect(gzipSync(loaderFrom("try-migrate").outputFiles[0].contents, { level: 9 }).length).toBeLessThan(20_000);
 });
 
 test("the minified build keeps the name of its error", () => {

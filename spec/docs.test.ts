@@ -79,7 +79,7 @@ test("the README lists every page, and the reference every export and error code
   );
   const declared = [...entries.matchAll(/^export (?:async function|function|type) (\w+)/gm)].map(([, name]) => name);
   const codes = [
-    ...read("lib/error.ts")
+    ...read("lib/base/error.ts")
       .match(/interface FieldsByCode {[\s\S]*?\n}/)[0]
       .matchAll(/^ {2}"?([\w-]+)"?:/gm),
   ].map(([, code]) => code);

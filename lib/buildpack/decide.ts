@@ -1,15 +1,15 @@
 // Whether a restored layer may be kept, and why. Nothing here changes a file.
-import { failure, type MigrateError } from "../error.js";
+import { failure, type MigrateError } from "../base/error.js";
+import { dotted, firstOf, oneLine, printable, quote } from "../base/text.js";
+import { type Difference, differences } from "../base/values/differences.js";
+import { getOwn, isTable, without } from "../base/values/table.js";
+import { loadAsync } from "../core/load/async.js";
+import type { LoadOptions } from "../core/load/load.js";
+import type { Loaded } from "../core/load/match.js";
+import type { Reading } from "../core/load/reading.js";
+import { parsedSource } from "../core/load/source.js";
+import { bodyOf } from "../core/write/document.js";
 import { runSync } from "../file/steps.js";
-import { loadAsync } from "../load/async.js";
-import type { LoadOptions } from "../load/load.js";
-import type { Loaded } from "../load/match.js";
-import type { Reading } from "../load/reading.js";
-import { parsedSource } from "../load/source.js";
-import { dotted, firstOf, oneLine, printable, quote } from "../text.js";
-import { type Difference, differences } from "../values/differences.js";
-import { getOwn, isTable, without } from "../values/table.js";
-import { bodyOf } from "../write/document.js";
 import { withDefaults } from "./defaults.js";
 import type { EnvFiles } from "./env.js";
 import { contestedFile, surveyEnv } from "./env-files.js";

@@ -1,19 +1,19 @@
 // Fills a schema's defaults into the stored form. Left out, each would be read as whatever the default is by then.
 import { getDefault, getFallback } from "valibot";
-import type { Path } from "../error.js";
-import { load } from "../load/load.js";
-import type { Reading } from "../load/reading.js";
-import { parsedSource } from "../load/source.js";
-import { readersWithin, readPartAs } from "../load/within.js";
-import { type Schema, shapeOf } from "../schema/shape.js";
-import { hasDefault, whenAbsent } from "../schema/traits.js";
-import { copyAll } from "../values/copy.js";
-import { isSame } from "../values/differences.js";
-import { type Patch, patched } from "../values/paths.js";
-import { getOwn } from "../values/table.js";
-import { headOf, type Version } from "../version.js";
-import { bodyOf, documentOf } from "../write/document.js";
-import { accept } from "../write/serialize.js";
+import type { Path } from "../base/error.js";
+import { copyAll } from "../base/values/copy.js";
+import { isSame } from "../base/values/differences.js";
+import { type Patch, patched } from "../base/values/paths.js";
+import { getOwn } from "../base/values/table.js";
+import { headOf, type Version } from "../core/chain/version.js";
+import { load } from "../core/load/load.js";
+import type { Reading } from "../core/load/reading.js";
+import { parsedSource } from "../core/load/source.js";
+import { readersWithin, readPartAs } from "../core/load/within.js";
+import { type Schema, shapeOf } from "../core/schema/shape.js";
+import { hasDefault, whenAbsent } from "../core/schema/traits.js";
+import { bodyOf, documentOf } from "../core/write/document.js";
+import { accept } from "../core/write/serialize.js";
 import { isLasting } from "./lifecycle.js";
 
 /** Is told of each default that cannot be stored, such as `Infinity`. */

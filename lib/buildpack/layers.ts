@@ -1,8 +1,8 @@
 // The layers folder: which paths belong to a layer, and how they are moved and removed.
 import { chmodSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, type Stats } from "node:fs";
 import { resolve, sep } from "node:path";
-import { demand, MigrateError } from "../error.js";
-import { describeThrown, printable, quote } from "../text.js";
+import { demand, MigrateError } from "../base/error.js";
+import { describeThrown, printable, quote } from "../base/text.js";
 
 export interface LayersOptions {
   /** The buildpack's layers folder. `CNB_LAYERS_DIR` by default. */

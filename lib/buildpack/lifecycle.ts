@@ -1,14 +1,14 @@
 // Between builds the lifecycle carries metadata as JSON. What that trip would change is refused at once.
-import type { Issue } from "../error.js";
-import { toml } from "../formats/toml.js";
-import { boundsOf } from "../limits.js";
-import type { Reading } from "../load/reading.js";
-import { quote } from "../text.js";
-import { mapParts } from "../values/copy.js";
-import { differences, isSame } from "../values/differences.js";
-import { getOwn, isTable, type Table } from "../values/table.js";
-import { documentOf } from "../write/document.js";
-import { invalidValue, misreading, roundTrip } from "../write/write.js";
+import type { Issue } from "../base/error.js";
+import { boundsOf } from "../base/limits.js";
+import { quote } from "../base/text.js";
+import { mapParts } from "../base/values/copy.js";
+import { differences, isSame } from "../base/values/differences.js";
+import { getOwn, isTable, type Table } from "../base/values/table.js";
+import { toml } from "../core/formats/toml.js";
+import type { Reading } from "../core/load/reading.js";
+import { documentOf } from "../core/write/document.js";
+import { invalidValue, misreading, roundTrip } from "../core/write/write.js";
 import { EXEC_ENV, NOTES } from "./own-keys.js";
 
 /** The `[metadata]` table for a value, if it would come back as that value in the next build. */

@@ -1,6 +1,6 @@
 // What `cachedLayer` remembers from one build to the next, beside the author's metadata.
 import * as v from "valibot";
-import { getOwn, type Table } from "../values/table.js";
+import { getOwn, type Table } from "../base/values/table.js";
 import { NOTES } from "./own-keys.js";
 
 export interface EnvNotes {

@@ -1,7 +1,7 @@
 // The options of `cachedLayer`.
-import { demand } from "../error.js";
-import { type LoadOptions, startPass } from "../load/load.js";
-import { checkOptionNames, type Infer, type InferStored, type Version } from "../version.js";
+import { demand } from "../base/error.js";
+import { checkOptionNames, type Infer, type InferStored, type Version } from "../core/chain/version.js";
+import { type LoadOptions, startPass } from "../core/load/load.js";
 import type { Decision } from "./decide.js";
 import type { LayerEnv } from "./env.js";
 import type { LayersOptions } from "./layers.js";

@@ -1,5 +1,5 @@
 // The keys of a layer's [metadata] that are not the schema's.
-import { isTable, without } from "../values/table.js";
+import { isTable, without } from "../base/values/table.js";
 
 /** The platform's. */
 export const EXEC_ENV = "exec-env";

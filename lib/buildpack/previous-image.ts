@@ -1,10 +1,10 @@
 // A layer file without a folder may come from the previous image, or from a cache that lost its archive. The files
 // are alike, but the Platform API's analyzed.toml, beside the layers folders, lists what that image has.
 import { basename, join } from "node:path";
-import { failure } from "../error.js";
+import { failure } from "../base/error.js";
+import { valueAt } from "../base/values/paths.js";
+import { getOwn } from "../base/values/table.js";
 import { runSync } from "../file/steps.js";
-import { valueAt } from "../values/paths.js";
-import { getOwn } from "../values/table.js";
 import type { Layer } from "./layers.js";
 import { readToml } from "./metadata.js";
 

@@ -1,7 +1,7 @@
 // Finds what a move would break: the env files and links of a layer that name its folder.
 import { readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from "node:fs";
 import { isAbsolute, join, posix } from "node:path";
-import { printable } from "../text.js";
+import { printable } from "../base/text.js";
 import type { Layer } from "./layers.js";
 
 // A name in a cache need not be UTF-8, so paths here have one character for each byte.

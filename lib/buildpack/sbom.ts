@@ -1,6 +1,6 @@
 // The lifecycle cuts an SBOM's file name at its first dot, so a layer with a dot in its name cannot have one.
 import { existsSync } from "node:fs";
-import { quote } from "../text.js";
+import { quote } from "../base/text.js";
 import { type Layer, SBOM_SUFFIXES } from "./layers.js";
 
 const warned = /* @__PURE__ */ new Set<string>();

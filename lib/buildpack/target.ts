@@ -1,6 +1,6 @@
 // What a layer is built for. The lifecycle restores a layer whatever the target, so it belongs in the metadata.
 import * as v from "valibot";
-import { demand } from "../error.js";
+import { demand } from "../base/error.js";
 
 /** The schema of what `readTarget` gives. */
 export const Target = /* @__PURE__ */ (() =>

@@ -1,12 +1,12 @@
 // The metadata that a layer should have: what the author gave, what was recorded, and the schema's defaults.
 import { looseObject } from "valibot";
-import { demand, failure } from "../error.js";
-import type { Reading } from "../load/reading.js";
-import { quote } from "../text.js";
-import { getOwn, isPlain, isTable, setOwn, type Table } from "../values/table.js";
-import { defineVersion, type Version } from "../version.js";
-import { bodyOf } from "../write/document.js";
-import { accept } from "../write/serialize.js";
+import { demand, failure } from "../base/error.js";
+import { quote } from "../base/text.js";
+import { getOwn, isPlain, isTable, setOwn, type Table } from "../base/values/table.js";
+import { defineVersion, type Version } from "../core/chain/version.js";
+import type { Reading } from "../core/load/reading.js";
+import { bodyOf } from "../core/write/document.js";
+import { accept } from "../core/write/serialize.js";
 import { withDefaults } from "./defaults.js";
 import { metadataOf } from "./metadata.js";
 import type { Notes } from "./notes.js";

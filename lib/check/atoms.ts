@@ -3,12 +3,12 @@
 
 import { TomlDate } from "smol-toml";
 import * as v from "valibot";
-import { chainOf } from "../load/chain.js";
-import { fixedTarget } from "../schema/lazy.js";
-import { type Action, ANYTHING, type ContainerShape, type Schema, shapeOf } from "../schema/shape.js";
-import { hasDefault, isRequired } from "../schema/traits.js";
-import { entryOf } from "../values/maps.js";
-import { headOf } from "../version.js";
+import { entryOf } from "../base/values/maps.js";
+import { chainOf } from "../core/chain/links.js";
+import { headOf } from "../core/chain/version.js";
+import { fixedTarget } from "../core/schema/lazy.js";
+import { type Action, ANYTHING, type ContainerShape, type Schema, shapeOf } from "../core/schema/shape.js";
+import { hasDefault, isRequired } from "../core/schema/traits.js";
 import { documentsOf } from "./documents.js";
 import { type Atom, type Field, fieldOf, KINDS, type Kind, type Term, termOf, UNSEEN } from "./terms.js";
 

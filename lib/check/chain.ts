@@ -1,9 +1,9 @@
-import { demand } from "../error.js";
-import type { Format } from "../formats/format.js";
-import { isBytes } from "../formats/parse.js";
-import { chainOf } from "../load/chain.js";
-import { entryOf } from "../values/maps.js";
-import type { Version } from "../version.js";
+import { demand } from "../base/error.js";
+import { entryOf } from "../base/values/maps.js";
+import { chainOf } from "../core/chain/links.js";
+import type { Version } from "../core/chain/version.js";
+import type { Format } from "../core/formats/format.js";
+import { isBytes } from "../core/formats/parse.js";
 import { Solver } from "./common.js";
 import { type Document, judge } from "./pair.js";
 import { formatReport, type Pair, type Report } from "./report.js";

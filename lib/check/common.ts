@@ -1,14 +1,14 @@
 // Decides whether two schemas have a value in common, part by part, and builds samples of such values.
 import * as v from "valibot";
-import type { Issue, Path } from "../error.js";
-import type { Format } from "../formats/format.js";
-import { boundsOf } from "../limits.js";
-import { startPass } from "../load/load.js";
-import { compile } from "../schema/reader.js";
-import { quote } from "../text.js";
-import { copyAll } from "../values/copy.js";
-import { isSame } from "../values/differences.js";
-import { roundTrip } from "../write/write.js";
+import type { Issue, Path } from "../base/error.js";
+import { boundsOf } from "../base/limits.js";
+import { quote } from "../base/text.js";
+import { copyAll } from "../base/values/copy.js";
+import { isSame } from "../base/values/differences.js";
+import type { Format } from "../core/formats/format.js";
+import { startPass } from "../core/load/load.js";
+import { compile } from "../core/schema/reader.js";
+import { roundTrip } from "../core/write/write.js";
 import { atomsOf, nameOf } from "./atoms.js";
 import { type Column, interleave, MOST_SAMPLES, sampleTables } from "./samples.js";
 import { commonScalars, isOnLength, LONGEST_SAMPLE, lengthsToTry, passes } from "./scalars.js";

@@ -1,9 +1,10 @@
 // Stable text for what a chain accepts. Key order, messages and metadata are left out: they change no outcome.
-import { areKin, chainOf } from "../load/chain.js";
-import { hasParameter, recursionOf } from "../schema/lazy.js";
-import { type Action, type Schema, shapeOf } from "../schema/shape.js";
-import { isObject, isPlain } from "../values/table.js";
-import { headOf, type Version } from "../version.js";
+
+import { isObject, isPlain } from "../base/values/table.js";
+import { areKin, chainOf } from "../core/chain/links.js";
+import { headOf, type Version } from "../core/chain/version.js";
+import { hasParameter, recursionOf } from "../core/schema/lazy.js";
+import { type Action, type Schema, shapeOf } from "../core/schema/shape.js";
 import { nameOf } from "./atoms.js";
 
 /** Up to this length, a nested chain is spelt out wherever it stands. Snapshots depend on the number. */

@@ -1,7 +1,7 @@
 // Adds markers to what a schema accepts.
 import * as v from "valibot";
-import type { Link } from "../load/chain.js";
-import type { Marker } from "../marker.js";
+import type { Link } from "../core/chain/links.js";
+import type { Marker } from "../core/chain/marker.js";
 import { type Atom, derivedTerm, type Field, fieldOf, type Term, termOf, UNSEEN } from "./terms.js";
 
 type AtomsOf = (term: Term) => Atom[];

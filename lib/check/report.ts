@@ -1,5 +1,5 @@
-import { dotted, firstOf, printable, quote } from "../text.js";
-import { isPlain } from "../values/table.js";
+import { dotted, firstOf, printable, quote } from "../base/text.js";
+import { isPlain } from "../base/values/table.js";
 import type { Finding } from "./pair.js";
 
 export interface Pair extends Finding {

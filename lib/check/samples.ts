@@ -1,5 +1,5 @@
 // Picks few samples that between them show much.
-import { setOwn, type Table } from "../values/table.js";
+import { setOwn, type Table } from "../base/values/table.js";
 
 export const MOST_SAMPLES = 8;
 const MIXES = 4;

@@ -1,7 +1,7 @@
 // Finds scalars and lengths that pass a set of checks, by trying every point at which a check can change its mind.
 
-import { run } from "../schema/run.js";
-import type { Action } from "../schema/shape.js";
+import { run } from "../core/schema/run.js";
+import type { Action } from "../core/schema/shape.js";
 import { nameOf } from "./atoms.js";
 import type { Atom, Kind } from "./terms.js";
 

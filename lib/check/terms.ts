@@ -1,7 +1,7 @@
 // The terms in which the proof speaks of schemas.
 
-import { type Action, ANYTHING, type Schema } from "../schema/shape.js";
-import { entryOf } from "../values/maps.js";
+import { entryOf } from "../base/values/maps.js";
+import { type Action, ANYTHING, type Schema } from "../core/schema/shape.js";
 
 export const KINDS = [
   "string",

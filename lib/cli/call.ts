@@ -1,7 +1,7 @@
 // Parses the command line.
 import { parseArgs } from "node:util";
-import { nearMiss } from "../schema/near-miss.js";
-import { printable, quote } from "../text.js";
+import { nearMiss } from "../base/near-miss.js";
+import { printable, quote } from "../base/text.js";
 import { UsageError } from "./terminal.js";
 
 export const HELP = `try-migrate: load stored documents of any version as the newest

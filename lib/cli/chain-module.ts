@@ -3,11 +3,11 @@ import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { describeThrown, printable, quote } from "../base/text.js";
+import { getOwn, type Table } from "../base/values/table.js";
+import { chainOf } from "../core/chain/links.js";
+import { isVersion, type Version } from "../core/chain/version.js";
 import { codeOf } from "../file/steps.js";
-import { chainOf } from "../load/chain.js";
-import { describeThrown, printable, quote } from "../text.js";
-import { getOwn, type Table } from "../values/table.js";
-import { isVersion, type Version } from "../version.js";
 import { UsageError } from "./terminal.js";
 
 /** The chain module is there, but fails to load. It ends the command with status 1. */

@@ -1,6 +1,6 @@
 import { FILE_HEADERS_ONLY, formatPatch, type StructuredPatchHunk, structuredPatch } from "diff";
-import { decodeText } from "../formats/decode.js";
-import { printable } from "../text.js";
+import { decodeText } from "../base/decode.js";
+import { printable } from "../base/text.js";
 
 // The search takes time in proportion to the square of the changed lines.
 const MOST_CHANGED_LINES = 4000;

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
-import { MigrateError } from "../error.js";
+import { MigrateError } from "../base/error.js";
 import { HELP, parseCall } from "./call.js";
 import { ChainError, importChain } from "./chain-module.js";
 import { check } from "./check.js";

@@ -1,6 +1,6 @@
+import { boundsOf, tooLarge } from "../base/limits.js";
 import { named, readFile } from "../file/io.js";
 import { runSync } from "../file/steps.js";
-import { boundsOf, tooLarge } from "../limits.js";
 import { UsageError } from "./terminal.js";
 
 /** Runs a command on the bytes of a file or of standard input, whose name then heads any refusal. */

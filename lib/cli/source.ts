@@ -1,11 +1,11 @@
+import { getOwn } from "../base/values/table.js";
 import { OWN_KEYS } from "../buildpack/own-keys.js";
+import type { Version } from "../core/chain/version.js";
+import { toml } from "../core/formats/toml.js";
+import { startPass } from "../core/load/load.js";
+import { match } from "../core/load/match.js";
+import type { Source } from "../core/load/source.js";
 import { sourceOf } from "../file/content.js";
-import { toml } from "../formats/toml.js";
-import { startPass } from "../load/load.js";
-import { match } from "../load/match.js";
-import type { Source } from "../load/source.js";
-import { getOwn } from "../values/table.js";
-import type { Version } from "../version.js";
 
 type TablePath = string[] | undefined;
 

@@ -3,9 +3,9 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { isAbsolute, sep } from "node:path";
 import { pathToFileURL } from "node:url";
-import { MigrateError } from "../error.js";
+import { MigrateError } from "../base/error.js";
+import { printable } from "../base/text.js";
 import { runSync, sleep } from "../file/steps.js";
-import { printable } from "../text.js";
 import { createCatalog } from "./catalog.js";
 import type { Connection } from "./connection.js";
 

@@ -1,7 +1,7 @@
 // What the file says of each collection: the layout that its entries were made for.
 import * as v from "valibot";
-import { MigrateError } from "../error.js";
-import { printable, quote } from "../text.js";
+import { MigrateError } from "../base/error.js";
+import { printable, quote } from "../base/text.js";
 import type { Connection } from "./connection.js";
 import type { Field, Layout } from "./layout.js";
 import { sqlName } from "./names.js";

@@ -1,10 +1,11 @@
 // The members of an open collection and of its indexes.
+
+import { demand, MigrateError } from "../base/error.js";
+import { quote } from "../base/text.js";
+import type { Loaded } from "../core/load/match.js";
+import { storedOf } from "../core/load/stored.js";
+import { accept } from "../core/write/serialize.js";
 import { changedReading } from "../edit/change.js";
-import { demand, MigrateError } from "../error.js";
-import type { Loaded } from "../load/match.js";
-import { storedOf } from "../load/stored.js";
-import { quote } from "../text.js";
-import { accept } from "../write/serialize.js";
 import { TAKEN } from "./connection.js";
 import type { KeyDefinition } from "./definition.js";
 import { keyOf } from "./entries.js";

@@ -1,7 +1,7 @@
 // Runs statements and transactions, and turns SQLite's errors into ours.
-import { demand, MigrateError } from "../error.js";
-import { describeThrown, printable } from "../text.js";
-import { defusePromise } from "../values/table.js";
+import { demand, MigrateError } from "../base/error.js";
+import { describeThrown, printable } from "../base/text.js";
+import { defusePromise } from "../base/values/table.js";
 import { type Driver, openDriver, type Parameter, resultCodeOf, type Statement } from "./driver.js";
 
 /** Something that waits for the end of the transaction it happened in. */

@@ -1,8 +1,8 @@
-import { demand } from "../error.js";
+import { demand } from "../base/error.js";
+import { boundsOf } from "../base/limits.js";
+import { quote } from "../base/text.js";
+import { isObject } from "../base/values/table.js";
 import { pathOf } from "../file/paths.js";
-import { boundsOf } from "../limits.js";
-import { quote } from "../text.js";
-import { isObject } from "../values/table.js";
 import { attach, initialize, isEmpty, startLog } from "./attach.js";
 import { openCollection } from "./collection.js";
 import { Connection } from "./connection.js";

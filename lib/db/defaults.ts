@@ -1,17 +1,17 @@
 // A key must be the same at every read, and what a default function makes, such as an id or the time, is not.
 import { getDefault, getFallback } from "valibot";
-import type { Path } from "../error.js";
-import type { Reading } from "../load/reading.js";
-import { storedOf } from "../load/stored.js";
-import { readersWithin, readPartAs } from "../load/within.js";
-import { compile } from "../schema/reader.js";
-import { type Node, type Schema, shapeOf } from "../schema/shape.js";
-import { isOptional } from "../schema/traits.js";
-import { isSame } from "../values/differences.js";
-import type { Patch } from "../values/paths.js";
-import { getOwn } from "../values/table.js";
-import { headOf, type Version } from "../version.js";
-import { invalidValue } from "../write/write.js";
+import type { Path } from "../base/error.js";
+import { isSame } from "../base/values/differences.js";
+import type { Patch } from "../base/values/paths.js";
+import { getOwn } from "../base/values/table.js";
+import { headOf, type Version } from "../core/chain/version.js";
+import type { Reading } from "../core/load/reading.js";
+import { storedOf } from "../core/load/stored.js";
+import { readersWithin, readPartAs } from "../core/load/within.js";
+import { compile } from "../core/schema/reader.js";
+import { type Node, type Schema, shapeOf } from "../core/schema/shape.js";
+import { isOptional } from "../core/schema/traits.js";
+import { invalidValue } from "../core/write/write.js";
 import type { Field } from "./layout.js";
 
 const FELL_BACK = /* @__PURE__ */ Symbol();

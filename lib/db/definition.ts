@@ -1,9 +1,9 @@
-import { demand } from "../error.js";
-import { chainOf } from "../load/chain.js";
-import { shapeOf } from "../schema/shape.js";
-import { quote } from "../text.js";
-import { isObject, isPlain } from "../values/table.js";
-import { checkOptionNames, type Infer, isUint32, type Version } from "../version.js";
+import { demand } from "../base/error.js";
+import { quote } from "../base/text.js";
+import { isObject, isPlain } from "../base/values/table.js";
+import { chainOf } from "../core/chain/links.js";
+import { checkOptionNames, type Infer, isUint32, type Version } from "../core/chain/version.js";
+import { shapeOf } from "../core/schema/shape.js";
 import type { CollectionDefinition, CollectionOf, IndexOptions, PrimaryKeySource } from "./types.js";
 
 /** The primary key, which has no name, or an index. */

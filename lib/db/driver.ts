@@ -1,6 +1,6 @@
 // The little that is needed of SQLite, from `node:sqlite` or from libsql.
 import { createRequire } from "node:module";
-import { describeThrown } from "../text.js";
+import { describeThrown } from "../base/text.js";
 
 export type Parameter = string | number | Uint8Array | null;
 

@@ -1,5 +1,5 @@
-import { failure } from "../error.js";
-import { quote } from "../text.js";
+import { failure } from "../base/error.js";
+import { quote } from "../base/text.js";
 import type { Connection } from "./connection.js";
 import { entriesOf } from "./entries.js";
 import { decodeKey, quoteKey } from "./keys.js";

@@ -1,8 +1,9 @@
 // Decides whether entries that were made for one layout still hold under another. When in doubt, they do not.
-import { chainOf, versionNumbered } from "../load/chain.js";
-import { type Schema, shapeOf } from "../schema/shape.js";
-import { isSame } from "../values/differences.js";
-import type { KeyChange, Version } from "../version.js";
+
+import { isSame } from "../base/values/differences.js";
+import { chainOf, versionNumbered } from "../core/chain/links.js";
+import type { KeyChange, Version } from "../core/chain/version.js";
+import { type Schema, shapeOf } from "../core/schema/shape.js";
 import type { KeyDefinition } from "./definition.js";
 import { chainsIn, type NestedChain } from "./nested.js";
 

@@ -1,7 +1,8 @@
 // Finds the chains nested in a schema. They can grow while the chain around them keeps its number.
-import { recursionOf } from "../schema/lazy.js";
-import { type Schema, shapeOf } from "../schema/shape.js";
-import { headOf, type Version } from "../version.js";
+
+import { headOf, type Version } from "../core/chain/version.js";
+import { recursionOf } from "../core/schema/lazy.js";
+import { type Schema, shapeOf } from "../core/schema/shape.js";
 
 /** As the file notes it. */
 export interface NestedChain {

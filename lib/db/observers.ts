@@ -1,6 +1,6 @@
 // Tells listeners and unfinished scans of this connection's writes.
-import { demand } from "../error.js";
-import { describeThrown, quote } from "../text.js";
+import { demand } from "../base/error.js";
+import { describeThrown, quote } from "../base/text.js";
 import { holds, type Span } from "./range.js";
 import type { Records } from "./records.js";
 import type { Write, WriteLog } from "./scan.js";

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
-import { MigrateError } from "../error.js";
+import { MigrateError } from "../base/error.js";
 import { copyAccess } from "../file/access.js";
 import { io, ioError, naming } from "../file/io.js";
 import { flushFolderOf, inside, realTarget } from "../file/paths.js";

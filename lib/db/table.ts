@@ -1,6 +1,6 @@
 // One collection in SQLite: a row for each record, with a column and a unique index for each of its keys.
-import type { MigrateError } from "../error.js";
-import { quote } from "../text.js";
+import type { MigrateError } from "../base/error.js";
+import { quote } from "../base/text.js";
 import { lookUp, tooNew } from "./catalog.js";
 import type { Connection } from "./connection.js";
 import type { Parameter } from "./driver.js";

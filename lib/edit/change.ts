@@ -1,13 +1,13 @@
 // What goes to the author's `change`, and what comes back from it.
 import { TomlDate } from "smol-toml";
-import { demand, type Path } from "../error.js";
-import type { Limits } from "../limits.js";
-import type { Reading } from "../load/reading.js";
-import { storedOf } from "../load/stored.js";
-import { type Patch, patched } from "../values/paths.js";
-import { defusePromise, isObject } from "../values/table.js";
-import type { Version } from "../version.js";
-import { accept } from "../write/serialize.js";
+import { demand, type Path } from "../base/error.js";
+import type { Limits } from "../base/limits.js";
+import { type Patch, patched } from "../base/values/paths.js";
+import { defusePromise, isObject } from "../base/values/table.js";
+import type { Version } from "../core/chain/version.js";
+import type { Reading } from "../core/load/reading.js";
+import { storedOf } from "../core/load/stored.js";
+import { accept } from "../core/write/serialize.js";
 import { checkRoomToCopy, countValues } from "./room.js";
 import { isContainer } from "./syntax/tree.js";
 

@@ -1,7 +1,7 @@
-import type { Format } from "../formats/format.js";
-import { json } from "../formats/json.js";
-import { jsonc } from "../formats/jsonc.js";
-import { toml } from "../formats/toml.js";
+import type { Format } from "../core/formats/format.js";
+import { json } from "../core/formats/json.js";
+import { jsonc } from "../core/formats/jsonc.js";
+import { toml } from "../core/formats/toml.js";
 import type { Chains } from "./match/chain.js";
 import { planOf } from "./match/origins.js";
 import { valueText } from "./print/brackets.js";

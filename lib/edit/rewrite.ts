@@ -1,10 +1,10 @@
-import { demand, failure } from "../error.js";
-import { isBytes } from "../formats/parse.js";
-import { boundsOf } from "../limits.js";
-import { type LoadOptions, load } from "../load/load.js";
-import { textSource } from "../load/source.js";
-import { checkOptionNames, type InferStored, type Unwidened, type Version } from "../version.js";
-import { toBytes } from "../write/write.js";
+import { demand, failure } from "../base/error.js";
+import { boundsOf } from "../base/limits.js";
+import { checkOptionNames, type InferStored, type Unwidened, type Version } from "../core/chain/version.js";
+import { isBytes } from "../core/formats/parse.js";
+import { type LoadOptions, load } from "../core/load/load.js";
+import { textSource } from "../core/load/source.js";
+import { toBytes } from "../core/write/write.js";
 import { changedReading, formToChange } from "./change.js";
 import { edited } from "./document.js";
 import { keysOfTable, type TableOption, tableSource } from "./table.js";

@@ -1,5 +1,5 @@
 // Editing takes far more memory than loading, and a heap that runs out ends the process. So the need is estimated first.
-import { MigrateError } from "../error.js";
+import { MigrateError } from "../base/error.js";
 import { isContainer } from "./syntax/tree.js";
 
 /** Bytes of heap for each value of a document that is copied to be changed, checked and written. */

@@ -1,8 +1,8 @@
 // One table of a document, as the `table` option names it.
-import { demand, MigrateError } from "../error.js";
-import type { Source } from "../load/source.js";
-import { dotted } from "../text.js";
-import { valueAt } from "../values/paths.js";
+import { demand, MigrateError } from "../base/error.js";
+import { dotted } from "../base/text.js";
+import { valueAt } from "../base/values/paths.js";
+import type { Source } from "../core/load/source.js";
 
 export interface TableOption {
   /** Work on this table of the document, and keep the rest. An array names a table inside others. */

@@ -1,16 +1,16 @@
-import { demand, MigrateError } from "../error.js";
-import { boundsOf, type Limits } from "../limits.js";
-import { eventualResultOf } from "../load/async.js";
-import { versionNumbered } from "../load/chain.js";
-import { type LoadOptions, type Result, resultOf } from "../load/load.js";
-import type { Loaded } from "../load/match.js";
-import type { Reading } from "../load/reading.js";
-import { unknownVersion } from "../load/refusal.js";
-import { parseDocument } from "../load/source.js";
-import { loadAs, loadAsAsync } from "../load/stated.js";
-import { type Infer, type InferStored, isUint32, type Version } from "../version.js";
-import { accept, type WriteOptions } from "../write/serialize.js";
-import { toBytes, write } from "../write/write.js";
+import { demand, MigrateError } from "../base/error.js";
+import { boundsOf, type Limits } from "../base/limits.js";
+import { versionNumbered } from "../core/chain/links.js";
+import { type Infer, type InferStored, isUint32, type Version } from "../core/chain/version.js";
+import { eventualResultOf } from "../core/load/async.js";
+import { type LoadOptions, type Result, resultOf } from "../core/load/load.js";
+import type { Loaded } from "../core/load/match.js";
+import type { Reading } from "../core/load/reading.js";
+import { unknownVersion } from "../core/load/refusal.js";
+import { parseDocument } from "../core/load/source.js";
+import { loadAs, loadAsAsync } from "../core/load/stated.js";
+import { accept, type WriteOptions } from "../core/write/serialize.js";
+import { toBytes, write } from "../core/write/write.js";
 import { readHeader, withHeader } from "./header.js";
 
 export interface EnvelopeOptions {

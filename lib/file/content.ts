@@ -1,18 +1,19 @@
 // What a file's bytes hold: a whole document, one table of a document, or an envelope.
+
+import { demand } from "../base/error.js";
+import { boundsOf } from "../base/limits.js";
+import { isPlain, without } from "../base/values/table.js";
+import type { Version } from "../core/chain/version.js";
+import { loadAsync } from "../core/load/async.js";
+import { type LoadOptions, load } from "../core/load/load.js";
+import type { Loaded } from "../core/load/match.js";
+import type { Reading } from "../core/load/reading.js";
+import { type Source, textSource } from "../core/load/source.js";
+import { toBytes, write } from "../core/write/write.js";
 import { edited } from "../edit/document.js";
 import { keysOfTable, type TableOption, tableSource } from "../edit/table.js";
 import { open, openAsync, seal } from "../envelope/envelope.js";
 import { readHeader, withHeader } from "../envelope/header.js";
-import { demand } from "../error.js";
-import { boundsOf } from "../limits.js";
-import { loadAsync } from "../load/async.js";
-import { type LoadOptions, load } from "../load/load.js";
-import type { Loaded } from "../load/match.js";
-import type { Reading } from "../load/reading.js";
-import { type Source, textSource } from "../load/source.js";
-import { isPlain, without } from "../values/table.js";
-import type { Version } from "../version.js";
-import { toBytes, write } from "../write/write.js";
 
 export interface FileOptions extends LoadOptions, TableOption {
   /** The file is an envelope with this id. */

@@ -1,10 +1,11 @@
 // Turns what goes wrong with a file into a refusal that names it.
+
+import { failure, MigrateError } from "../base/error.js";
+import { boundsOf, type Limits } from "../base/limits.js";
+import { describeThrown, printable } from "../base/text.js";
+import { type Result, successOf } from "../core/load/load.js";
+import type { Loaded } from "../core/load/match.js";
 import { HEADER_SIZE } from "../envelope/header.js";
-import { failure, MigrateError } from "../error.js";
-import { boundsOf, type Limits } from "../limits.js";
-import { type Result, successOf } from "../load/load.js";
-import type { Loaded } from "../load/match.js";
-import { describeThrown, printable } from "../text.js";
 import { readBytes } from "./read.js";
 import { codeOf, type Steps } from "./steps.js";
 

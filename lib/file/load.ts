@@ -1,8 +1,8 @@
+import { versionNumbered } from "../core/chain/links.js";
+import type { Version } from "../core/chain/version.js";
+import { startPass } from "../core/load/load.js";
+import { type Loaded, loadedFrom, match } from "../core/load/match.js";
 import { readHeader } from "../envelope/header.js";
-import { versionNumbered } from "../load/chain.js";
-import { startPass } from "../load/load.js";
-import { type Loaded, loadedFrom, match } from "../load/match.js";
-import type { Version } from "../version.js";
 import { type FileOptions, loadContent, loadContentAsync, sourceOf } from "./content.js";
 import { readFile } from "./io.js";
 import { either, type Steps } from "./steps.js";

@@ -1,8 +1,8 @@
 // Migrating a file: lock it, load it, and replace it.
-import { MigrateError } from "../error.js";
-import { chainOf } from "../load/chain.js";
-import type { Loaded } from "../load/match.js";
-import type { Version } from "../version.js";
+import { MigrateError } from "../base/error.js";
+import { chainOf } from "../core/chain/links.js";
+import type { Version } from "../core/chain/version.js";
+import type { Loaded } from "../core/load/match.js";
 import { type ContentOptions, contentOf, type FileOptions } from "./content.js";
 import { readFile } from "./io.js";
 import { loadBytes, loadUnlessOld } from "./load.js";

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { basename, dirname, isAbsolute, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { demand } from "../error.js";
+import { demand } from "../base/error.js";
 import { call, type Steps, tolerating } from "./steps.js";
 
 // /dev/stdout and its kin lead here, and from here to whatever file the shell opened.

@@ -1,4 +1,4 @@
-import { type Bounds, tooLarge } from "../limits.js";
+import { type Bounds, tooLarge } from "../base/limits.js";
 import { call, codeOf, type Steps, tolerating } from "./steps.js";
 
 /** Reads a file, or a pipe, of at most `maxBytes` plus `headerSize`. */

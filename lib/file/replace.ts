@@ -1,7 +1,7 @@
 // Replaces a file so that, whenever the process dies, the path holds the whole old or the whole new content.
 import { randomUUID } from "node:crypto";
 import type { Stats } from "node:fs";
-import { MigrateError } from "../error.js";
+import { MigrateError } from "../base/error.js";
 import { copyAccess } from "./access.js";
 import { io } from "./io.js";
 import { isHeld, type Lock } from "./lock/lock.js";

@@ -1,8 +1,8 @@
-import { failure } from "../error.js";
-import { startPass } from "../load/load.js";
-import { match } from "../load/match.js";
-import type { Reading } from "../load/reading.js";
-import type { Version } from "../version.js";
+import { failure } from "../base/error.js";
+import type { Version } from "../core/chain/version.js";
+import { startPass } from "../core/load/load.js";
+import { match } from "../core/load/match.js";
+import type { Reading } from "../core/load/reading.js";
 import { contentOf, sourceOf, tablePath } from "./content.js";
 import { readFile } from "./io.js";
 import { loadUnlessOld } from "./load.js";

@@ -1,9 +1,10 @@
 // Updating a file: a migration with the author's change between the load and the write.
+
+import { demand, type MigrateError } from "../base/error.js";
+import { checkOptionNames, type Version } from "../core/chain/version.js";
+import type { Loaded } from "../core/load/match.js";
+import { accept } from "../core/write/serialize.js";
 import { changedReading, formToChange } from "../edit/change.js";
-import { demand, type MigrateError } from "../error.js";
-import type { Loaded } from "../load/match.js";
-import { checkOptionNames, type Version } from "../version.js";
-import { accept } from "../write/serialize.js";
 import { contentOf } from "./content.js";
 import { readFile } from "./io.js";
 import { loadBytes } from "./load.js";

@@ -3,10 +3,10 @@ import { detect, json, toml, tryMigrate, tryMigrateValue, versioned } from "try-
 import { assertUnambiguous, checkChain } from "try-migrate/check";
 import * as v from "valibot";
 import { describe, expect, test } from "vitest";
-import { chainOf } from "../../lib/load/chain.js";
-import { startPass } from "../../lib/load/load.js";
-import { readAs } from "../../lib/load/match.js";
-import { parsedSource } from "../../lib/load/source.js";
+import { chainOf } from "../../lib/core/chain/links.js";
+import { startPass } from "../../lib/core/load/load.js";
+import { readAs } from "../../lib/core/load/match.js";
+import { parsedSource } from "../../lib/core/load/source.js";
 import { named, schemas, universe } from "../support/arbitraries.js";
 import { next, only, refused, same } from "../support/helpers.js";
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { jsonc, toml } from "try-migrate";
 import { describe, expect, test } from "vitest";
-import { differences } from "../../lib/values/differences.js";
+import { differences } from "../../lib/base/values/differences.js";
 import { jsoncDocuments, tomlDocuments } from "./random-documents.js";
 import { apply, containersOf, edits } from "./random-edits.js";
 import { editorFor, editToml } from "./support.js";

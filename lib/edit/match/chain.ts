@@ -1,14 +1,14 @@
 // What a chain itself says about keys: the renames, removals and additions of `evolve`, and the marker.
-import type { Path } from "../../error.js";
-import { chainOf } from "../../load/chain.js";
-import { startPass } from "../../load/load.js";
-import { match } from "../../load/match.js";
-import type { Reading } from "../../load/reading.js";
-import { parsedSource } from "../../load/source.js";
-import { copyAll } from "../../values/copy.js";
-import { valueAt } from "../../values/paths.js";
-import type { Table } from "../../values/table.js";
-import type { Version } from "../../version.js";
+import type { Path } from "../../base/error.js";
+import { copyAll } from "../../base/values/copy.js";
+import { valueAt } from "../../base/values/paths.js";
+import type { Table } from "../../base/values/table.js";
+import { chainOf } from "../../core/chain/links.js";
+import type { Version } from "../../core/chain/version.js";
+import { startPass } from "../../core/load/load.js";
+import { match } from "../../core/load/match.js";
+import type { Reading } from "../../core/load/reading.js";
+import { parsedSource } from "../../core/load/source.js";
 
 export interface Chains {
   /** The table of the new document that the outermost chain describes. */

@@ -1,5 +1,5 @@
 // Pairs old things with new ones by what they have in common, in linear time.
-import { entryOf } from "../../values/maps.js";
+import { entryOf } from "../../base/values/maps.js";
 
 /** The first with the first, and so on, among those that share a clue. */
 export function pairsInOrder<Old, New>(

@@ -1,4 +1,4 @@
-import { isObject, type Table } from "../../values/table.js";
+import { isObject, type Table } from "../../base/values/table.js";
 import { isContainer } from "../syntax/tree.js";
 
 /** Gives equal values equal strings. Each table and array is looked at once, however often it is asked for. */

@@ -1,5 +1,5 @@
 // A hand-written step or a change does not say what it renamed or moved, so keys that went are compared with keys that came.
-import { isPlain, type Table } from "../../values/table.js";
+import { isPlain, type Table } from "../../base/values/table.js";
 import { kindOf, type Part } from "../syntax/tree.js";
 import { pairsByEvidence, pairsIfAsMany, pairsInOrder } from "./clues.js";
 import type { Fingerprint } from "./fingerprint.js";

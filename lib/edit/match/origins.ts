@@ -1,7 +1,7 @@
 // Finds, for each value of the new document, the part of the old one that it is.
-import type { Path } from "../../error.js";
-import { names } from "../../marker.js";
-import { isPlain, type Table } from "../../values/table.js";
+import type { Path } from "../../base/error.js";
+import { isPlain, type Table } from "../../base/values/table.js";
+import { names } from "../../core/chain/marker.js";
 import type { Part } from "../syntax/tree.js";
 import type { Chains, Course } from "./chain.js";
 import { pairsIfAsMany } from "./clues.js";

@@ -1,4 +1,4 @@
-import { isPlain } from "../../values/table.js";
+import { isPlain } from "../../base/values/table.js";
 import type { Key, Part } from "../syntax/tree.js";
 
 /** A value of the new document. */

@@ -1,5 +1,5 @@
 // Writes a value in one piece: all of JSON, and in TOML what follows an equals sign.
-import { isSame } from "../../values/differences.js";
+import { isSame } from "../../base/values/differences.js";
 import type { Target } from "../match/target.js";
 import { type Entry, isContainer, kindOf, type Part } from "../syntax/tree.js";
 import { commentsIn, endsInLineComment, indentAfter, NO_TAIL, tailText } from "./gaps.js";

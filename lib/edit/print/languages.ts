@@ -1,4 +1,4 @@
-import { toml } from "../../formats/toml.js";
+import { toml } from "../../core/formats/toml.js";
 import type { Language } from "./page.js";
 
 export const JSON_LANGUAGE: Language = {

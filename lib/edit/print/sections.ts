@@ -1,5 +1,5 @@
 // Decides which TOML tables get a header, which rows go under each, and the order of the headers.
-import { isPlain } from "../../values/table.js";
+import { isPlain } from "../../base/values/table.js";
 import { isArrayOfTables, isCopied, partsOf, type Target } from "../match/target.js";
 import type { Part } from "../syntax/tree.js";
 import { inOrder, inPlace, inTurn, type Placed } from "./order.js";

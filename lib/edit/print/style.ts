@@ -1,5 +1,5 @@
 // Finds the old text whose style something new should follow.
-import { entryOf } from "../../values/maps.js";
+import { entryOf } from "../../base/values/maps.js";
 import type { Target } from "../match/target.js";
 import { type Entry, isContainer, kindOf, type Part } from "../syntax/tree.js";
 import { indentAfter, spaceAfter, spaceBefore } from "./gaps.js";

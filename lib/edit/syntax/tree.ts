@@ -1,5 +1,5 @@
 // Where each value of a document is written. TOML and JSON share this tree.
-import { getOwn, isPlain } from "../../values/table.js";
+import { getOwn, isPlain } from "../../base/values/table.js";
 
 export type Key = string | number;
 

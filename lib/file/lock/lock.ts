@@ -1,6 +1,6 @@
 // Takes and frees the lock that every write to a file shares. Writers get it in the order in which they asked.
-import { demand, MigrateError } from "../../error.js";
-import { printable } from "../../text.js";
+import { demand, MigrateError } from "../../base/error.js";
+import { printable } from "../../base/text.js";
 import { io } from "../io.js";
 import { realTarget } from "../paths.js";
 import { call, codeOf, either, runSync, type Steps, sleep } from "../steps.js";

@@ -1,0 +1,99 @@
+// A chain's versions, and which of them a document's markers allow.
+import { demand } from "../../base/error.js";
+import { isSame } from "../../base/values/differences.js";
+import { cached } from "../../base/values/maps.js";
+import { isObject, isTable } from "../../base/values/table.js";
+import { type Schema, shapeOf } from "../schema/shape.js";
+import { isRequired } from "../schema/traits.js";
+import { declares, isNamedBy, type Marker, markerIn, names, withoutMarker } from "./marker.js";
+import { isVersion, type Version } from "./version.js";
+
+/** A version as a member of one head's chain. */
+export interface Link {
+  version: Version;
+  newer: Link | undefined;
+  /** The markers of later versions that stand in other places than its own. */
+  laterMarkers: Marker[];
+  /** A key that this version requires and the one before it lacks. An older document is ruled out by this alone. */
+  telltale: string | undefined;
+  /** `migrate` names one parameter. Asking a function for its length is slow. */
+  isUnary: boolean;
+}
+
+export function assertHead(head: Version): void {
+  demand(isVersion(head), "The first argument must be the newest version, from defineVersion or evolve.");
+}
+
+/** The versions from `head` back, newest first. */
+export const chainOf: (head: Version) => Link[] = /* @__PURE__ */ cached((head) => {
+  assertHead(head);
+  const links: Link[] = [];
+  let later: Marker[] = [];
+  for (let version: Version | undefined = head; version; version = version.from) {
+    const { marker, schema, from, migrate }: Version = version;
+    const laterMarkers = later.filter(({ path }) => !isSame(path, marker?.path));
+    const earlier = from ? requiredKeys(from.schema) : [];
+    const telltale = requiredKeys(schema).find((key) => !earlier.includes(key));
+    links.push({ version, newer: links.at(-1), laterMarkers, telltale, isUnary: migrate?.length === 1 });
+    if (marker) later = [...laterMarkers, marker];
+  }
+  return links;
+});
+
+/** Keys without which a schema refuses every table, as far as its first level shows. */
+function requiredKeys(schema: Schema): string[] {
+  const shape = shapeOf(schema);
+  return Object.entries(shape.kind === "table" ? shape.entries : {}).flatMap(([key, entry]) =>
+    isRequired(entry) ? key : [],
+  );
+}
+
+export function linkNumbered(head: Version, number: number): Link | undefined {
+  return chainOf(head).find(({ version }) => version.version === number);
+}
+
+export function versionNumbered(head: Version, number: number): Version | undefined {
+  return linkNumbered(head, number)?.version;
+}
+
+/** Whether one of two versions leads to the other. */
+export function areKin(a: Version, b: Version): boolean {
+  return versionNumbered(a, b.version) === b || versionNumbered(b, a.version) === a;
+}
+
+export function lacksTelltale({ telltale }: Link, document: unknown): boolean {
+  return telltale !== undefined && isObject(document) && !(telltale in document);
+}
+
+/** The marker that rules this version out, however loose its schema: its own is not there, or a later one is. */
+export function barringMarker(link: Link, document: unknown): Marker | undefined {
+  const { marker, schema } = link.version;
+  if (marker && !(names(marker, markerIn(document, marker)) && isTable(document))) return marker;
+  for (const later of link.laterMarkers) {
+    if (markerIn(document, later) === undefined) continue;
+    if (!declares(schema, later, document) && !selects(link, later, document)) return later;
+  }
+  return undefined;
+}
+
+/** Whether a later version's numbered marker holds the number of this unmarked one. */
+export function selects(link: Link, later: Marker, document: unknown): boolean {
+  const { marker, version } = link.version;
+  if (marker || !names({ value: version }, markerIn(document, later))) return false;
+  let isNumbered = false;
+  for (let newer = link.newer; newer; newer = newer.newer) {
+    if (isNamedBy(newer.version.marker, later, version)) return false;
+    isNumbered ||= isNamedBy(newer.version.marker, later, newer.version.version);
+  }
+  // To a version that declares the key, the number is data.
+  return isNumbered && !chainOf(link.version).some((older) => declares(older.version.schema, later, document));
+}
+
+/** The document without a marker that selects this unmarked version. */
+export function withoutSelector(link: Link, document: unknown): unknown {
+  let rest = document;
+  for (const later of link.laterMarkers) {
+    if (selects(link, later, document)) rest = withoutMarker(rest, later, link.version.schema);
+  }
+  return rest;
+}

@@ -1,0 +1,126 @@
+import { demand } from "../../base/error.js";
+import { dotted, quote } from "../../base/text.js";
+import { isSame } from "../../base/values/differences.js";
+import { patched, valueAt } from "../../base/values/paths.js";
+import { getOwn, isObject, isTable, setOwn, type Table, without } from "../../base/values/table.js";
+import { fieldsAt } from "../schema/layers.js";
+import { type Schema, shapeOf } from "../schema/shape.js";
+import { isRequired, leafTypeOf } from "../schema/traits.js";
+
+/** The key and value that name a version inside its documents. */
+export interface Marker {
+  readonly key: string;
+  /** The keys that lead to it, outermost first. */
+  readonly path: readonly string[];
+  readonly value: string | number;
+  /** The value is the version's number, so the next version can inherit the key. */
+  readonly numbered: boolean;
+}
+
+/** A key to store the version number under. Or a key or a path of keys, with a value if the data spells its own. */
+export type MarkerOption =
+  string | { readonly key: string | readonly string[]; readonly value?: string | number | undefined };
+
+interface Marked {
+  version: number;
+  marker: Marker | undefined;
+  from: Marked | undefined;
+}
+
+export function defineMarker(
+  option: MarkerOption | undefined,
+  version: number,
+  schema: Schema,
+  from: Marked | undefined,
+): Marker | undefined {
+  const need = (condition: unknown, advice: string): void => demand(condition, `Version ${version}${advice}.`);
+  const inherited = from?.marker;
+  if (option === undefined) {
+    if (!inherited) return undefined;
+    need(
+      inherited.numbered,
+      ` needs its own marker: { key: ${JSON.stringify(inherited.path.length > 1 ? inherited.path : inherited.key)}, value }`,
+    );
+  }
+  const given = (isObject(option) ? option : { key: option === undefined ? inherited?.path : option }) as Marker;
+  const { key, value = version } = given;
+  const path = [key].flat();
+  const isKey = path.length && path.every((part) => part && typeof part === "string");
+  const isValue = typeof value === "string" || Number.isFinite(value);
+  need(isKey && isValue, ": marker must be a key, or { key, value } with a string or a number as the value");
+  const marker = Object.freeze({ key: path.join("."), path, value, numbered: given.value === undefined });
+  for (let older = from; older; older = older.from) {
+    need(!isNamedBy(older.marker, marker, value), ` has the marker of version ${older.version}. Give it another value`);
+  }
+  const advice = `: the schema declares the marker key ${keyOf(marker)}. Leave it out; the library adds it`;
+  need(!declares(schema, marker, undefined), advice);
+  for (const depth of path.keys()) {
+    const holders = fieldsAt(schema, undefined, path.slice(0, depth));
+    need(holders.every(holdsKeys), " has a marker, so its schema must describe an object");
+  }
+  return marker;
+}
+
+function holdsKeys(schema: Schema): boolean {
+  return /^(|any|unknown|custom)$/.test(leafTypeOf(schema)) && shapeOf(schema).kind !== "list";
+}
+
+/** The marker's place, for a message. */
+export function keyOf({ path }: Marker): string {
+  return path.length > 1 ? dotted(path) : quote(path[0]);
+}
+
+/** `2`, `2.0` and `"2"` are one marker: formats and platforms turn one into another. */
+export function names({ value }: Pick<Marker, "value">, found: unknown): boolean {
+  if (typeof found === typeof value) return found === value;
+  return /^(string|number|bigint)$/.test(typeof found) && `${found}` === `${value}`;
+}
+
+/** Whether `own` is the marker that a document has, if it holds `found` in the place of `at`. */
+export function isNamedBy(own: Marker | undefined, at: Marker, found: unknown): boolean {
+  return !!own && isSame(own.path, at.path) && names(own, found);
+}
+
+/** What a document holds in the place of a marker. */
+export function markerIn(document: unknown, { path }: Marker): unknown {
+  let found = document;
+  for (let depth = 0; depth < path.length; depth++)
+    found = Array.isArray(found) ? undefined : getOwn(found, path[depth] as string);
+  return found;
+}
+
+/** Whether the marker's key is a field of the schema's own. */
+export function declares(schema: Schema, { path }: Marker, document: unknown): boolean {
+  return fieldsAt(schema, document, path, true).length > 0;
+}
+
+/** Sets a marker aside, and each table that held nothing else, unless the schema requires that. */
+export function withoutMarker(document: unknown, marker: Marker | undefined, schema: Schema): unknown {
+  if (!marker || markerIn(document, marker) === undefined) return document;
+  let { path } = marker;
+  while (path.length > 1) {
+    const holder = path.slice(0, -1);
+    if (
+      Object.keys(valueAt(document, holder) as Table).length > 1 ||
+      fieldsAt(schema, document, holder, true).some(isRequired)
+    ) {
+      return patched(document, [{ path, value: undefined }]);
+    }
+    path = holder;
+  }
+  return without(document as Table, path[0] as string);
+}
+
+/** The marker comes first in its table, and a table that only the marker needs comes first in the document. */
+export function withMarker(body: unknown, path: readonly string[], value: unknown, depth = 0): unknown {
+  const key = path[depth];
+  if (key === undefined) return value;
+  // The document then lacks its marker, and is refused when it is read back.
+  if (body !== undefined && !isTable(body)) return body;
+  const own = getOwn(body, key);
+  const table: Table = {};
+  if (own === undefined) setOwn(table, key, undefined);
+  for (const name of Object.keys(body ?? {})) setOwn(table, name, body?.[name]);
+  setOwn(table, key, withMarker(own, path, value, depth + 1));
+  return table;
+}

@@ -1,0 +1,43 @@
+import { describeThrown } from "../../base/text.js";
+import { withoutComments } from "./comments.js";
+import { syntaxError, type TextFormat } from "./format.js";
+import { isTooDeep } from "./json-depth.js";
+import { firstLoss, mayHaveLost } from "./json-losses.js";
+import { placeOfError } from "./json-place.js";
+
+/** JSON. It refuses what `JSON.parse` would lose: a repeated key, and a number that has no exact value. */
+export const json: TextFormat = {
+  name: "json",
+  parse: (text) => parseJson(text, text, "JSON"),
+  stringify: stringifyJson,
+  isTooDeep,
+};
+
+export function stringifyJson(value: unknown): string {
+  return `${JSON.stringify(value, null, 2)}\n`;
+}
+
+/** Errors show `original`, which has every character of `text` in the same place. */
+export function parseJson(text: string, original: string, language: "JSON" | "JSONC"): unknown {
+  let document: unknown;
+  try {
+    document = JSON.parse(text);
+  } catch (cause) {
+    const at = placeOfError(text);
+    const reason = commentOrCommaAt(text, at, language) ?? describeThrown(cause).replace(PLACE_IN_MESSAGE, "");
+    throw syntaxError(language, reason, original, at, cause);
+  }
+  const loss = mayHaveLost(document, text) && firstLoss(text);
+  if (loss) throw syntaxError(language, loss.reason, original, loss.at);
+  return document;
+}
+
+const PLACE_IN_MESSAGE = /( in JSON)? at position.*|, (\.\.\.)?".*/;
+
+function commentOrCommaAt(text: string, at: number, language: string): string | undefined {
+  if (language === "JSONC") return text.startsWith("/*", at) ? "this comment is never closed" : undefined;
+  const allowed = withoutComments(text);
+  if (text[at] === "/" && allowed[at] === " ") return "a comment, which only the jsonc format allows";
+  if (allowed.slice(0, at) !== text.slice(0, at)) return "a trailing comma, which only the jsonc format allows";
+  return undefined;
+}

@@ -1,0 +1,47 @@
+// Finds the stored form of each part of a table or a list.
+
+import { isSame } from "../../../base/values/differences.js";
+import { groupBy } from "../../../base/values/maps.js";
+import { getOwn, isObject } from "../../../base/values/table.js";
+import { fieldsIn, layersOf } from "../../schema/layers.js";
+import type { ContainerShape } from "../../schema/shape.js";
+import { keysOf, reshapes, UNKNOWN, withDefault } from "./past.js";
+import type { History, Past } from "./types.js";
+
+export function partsOf(past: Past, { valuesOf }: History): (key: string | number) => Past {
+  const whole = withDefault(past);
+  const layers = layersOf(past.fields, whole);
+  const isList = Array.isArray(past.value);
+  let sources: Map<unknown, Source[]> | undefined;
+  // A transform may have sorted the list or renamed the record's keys, so each stored part is read by itself.
+  const sourcesAt = (key: string | number): Source[] => {
+    const stored = getOwn(whole, key);
+    const asField = isList ? valuesOf(fieldsIn(layers, key), stored).map((value) => ({ value, stored })) : [];
+    const alone = valuesOf(past.fields, isList ? [stored] : { [key]: stored }).flatMap((made) =>
+      Object.entries(made ?? {}),
+    );
+    return [...asField, ...alone.map(([name, value]) => ({ name, value, stored, isMapped: isList }))];
+  };
+  return (key) => {
+    const value = getOwn(past.value, key);
+    const stored = whole === UNKNOWN ? whole : getOwn(whole, key);
+    const part = { value, stored, fields: fieldsIn(layers, key), isMapped: past.isMapped };
+    const mayBeElsewhere = isList
+      ? layers.some(reshapes)
+      : stored === undefined && layers.some((shape) => (shape as ContainerShape).key);
+    if (!mayBeElsewhere) return part;
+    sources ??= groupBy(keysOf(whole).flatMap(sourcesAt), ({ name, value }) => (isList ? sketchOf(value) : name));
+    const alike = sources.get(isList ? sketchOf(value) : key)?.filter((source) => isSame(source.value, value));
+    return { ...part, stored: UNKNOWN, ...(alike?.find((source) => source.stored === stored) ?? alike?.[0]), value };
+  };
+}
+
+type Source = Omit<Past, "fields"> & { name?: string };
+
+/** The same for equal values, and for few others. */
+function sketchOf(value: unknown): string {
+  return (isObject(value) ? Object.values(value) : [value])
+    .filter((part) => typeof part === "string" || typeof part === "number")
+    .sort()
+    .join();
+}

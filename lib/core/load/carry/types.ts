@@ -1,0 +1,49 @@
+import type { Path } from "../../../base/error.js";
+import type { Version } from "../../chain/version.js";
+import type { Schema } from "../../schema/shape.js";
+
+/** One part of the old data. */
+export interface Past {
+  value: unknown;
+  stored: unknown;
+  /** The schemas that may have read it. */
+  fields: Schema[];
+  /** It owes its value to a transform of a list around it, such as `v.mapItems`. */
+  isMapped?: boolean | undefined;
+}
+
+/** What a step was given. */
+export interface History {
+  version: Version;
+  whole: Past;
+  /** A table or a list is known again wherever a step moves it, so filtering a list loses nothing. */
+  recall(returned: unknown, atPlace: Past): Past;
+  /** The value of each schema that accepts the input. Each reads a copy, as a transform may change it. */
+  valuesOf(schemas: Schema[], input: unknown, version?: Version): unknown[];
+}
+
+/** A part of what the step returned, and what stood there before. */
+export interface Place {
+  path: Path;
+  returned: unknown;
+  past: Past;
+  /** The new schemas that may read it. */
+  fields: Schema[];
+  /** The tables and lists that hold it. What a step returns may be circular. */
+  around: unknown[];
+  /** Those of them that the new schema transforms. */
+  reshaped: unknown[];
+  /** It is all of a nested value, which is being settled by its own chain's schema. */
+  isChainItself?: boolean;
+}
+
+/** An old stored form, to stand in a place. */
+export interface Offer extends Place {
+  value: unknown;
+  /** The offers to make if this one fails. */
+  others: () => Offer[];
+  /** It is the stored form of a nested chain. */
+  isNested?: boolean;
+  /** What the schemas of the field say to it, once they were asked. */
+  verdict?: number | undefined;
+}

@@ -1,0 +1,40 @@
+// The algorithm: find the newest version that fits, then convert forward.
+
+import { barringMarker, chainOf, type Link, lacksTelltale, withoutSelector } from "../chain/links.js";
+import type { Version } from "../chain/version.js";
+import { REFUSED } from "../schema/outcome.js";
+import { attempt, type LoadPass, type Reading, type Refused } from "./reading.js";
+import { refuseIfFinal } from "./refusal.js";
+import type { Source } from "./source.js";
+
+/** The newest version that the document fits. */
+export function match(head: Version, source: Source, pass: LoadPass): Reading | undefined {
+  for (const link of chainOf(head)) {
+    const found = tryLink(link, source, pass);
+    if (!found.problems) return found;
+    if (found.problems.some(({ final }) => final)) refuseIfFinal(head, link, source, pass);
+  }
+}
+
+function tryLink(link: Link, source: Source, pass: LoadPass): Reading | Refused {
+  const { version } = link;
+  const { document, error } = source(version.format, version["~compiled"].depth);
+  if (error || lacksTelltale(link, document) || barringMarker(link, document)) return REFUSED;
+  return attempt(version, withoutSelector(link, document), pass);
+}
+
+export function readAs(link: Link, source: Source, pass: LoadPass): Reading | undefined {
+  const reading = tryLink(link, source, pass);
+  return reading.problems ? undefined : reading;
+}
+
+export interface Loaded {
+  /** The version that the document was stored as. */
+  stored: Version;
+  newest: Reading;
+  migrated: boolean;
+}
+
+export function loadedFrom({ version, nested }: Reading, newest: Reading): Loaded {
+  return { stored: version, newest, migrated: version !== newest.version || !!nested?.some((one) => one.migrated) };
+}

@@ -1,0 +1,67 @@
+// One step up or down a chain.
+import { demand, MigrateError } from "../../base/error.js";
+import { describeThrown, listIssues } from "../../base/text.js";
+import { copyAll } from "../../base/values/copy.js";
+import { defusePromise } from "../../base/values/table.js";
+import type { Step, Version } from "../chain/version.js";
+import type { Problem } from "../schema/outcome.js";
+import { carry } from "./carry/carry.js";
+import { historyOf } from "./carry/history.js";
+import { attempt, type Context, causeOf, explain, issuesOf, type LoadPass, newPass, type Reading } from "./reading.js";
+import { storedOf } from "./stored.js";
+
+export const MUST_AWAIT =
+  "it awaits, so use tryMigrateAsync, tryMigrateValueAsync, decodeAsync or a file function without Sync";
+
+/** `unary` names one parameter. `derived` comes from `evolve` and returns a stored form, so nothing is carried over. */
+type StepKind = "unary" | "derived";
+
+/**
+ * Calls the author's `convert` with both forms of a reading, and reads what it returns as the version `to`.
+ * Without `convert`, the step is one that awaits.
+ */
+export function step(old: Reading, to: Version, convert: Step | undefined, context: Context, kind?: StepKind): Reading {
+  let returned: unknown;
+  try {
+    if (!convert) throw MUST_AWAIT;
+    const history = kind === "derived" ? undefined : historyOf(old, context);
+    // Without a history the two forms are equal, and a step that names one parameter is not worth a copy.
+    returned = convert(old.value as never, (kind === "unary" && !history ? old.value : storedOf(old)) as never);
+    demand(!defusePromise(returned), "it returned a promise, but it must be synchronous");
+    if (history) returned = carry(returned, to, history);
+  } catch (cause) {
+    throw stepFailed(old, to, cause);
+  }
+  return arrive(old, to, returned, context);
+}
+
+/** Reads the stored form that a step led to. */
+export function arrive(old: Reading, to: Version, stored: unknown, context: Context): Reading {
+  const pass = passFor(to, stored, context, old);
+  const reading = attempt(to, stored, pass);
+  if (!reading.problems) return reading;
+  const problems = explain(to, stored, pass);
+  throw stepFailed(old, to, causeOf(problems), `its result does not fit version ${to.version}:`, problems);
+}
+
+/** The schema reads a program's own objects, so that they keep their identity. What is stored is a copy. */
+export function passFor(version: Version, stored: unknown, context: Context, old?: Reading): LoadPass {
+  const pass = newPass(context, "program", old?.nested);
+  if (version["~compiled"].transforms) {
+    pass.copies = new Map();
+    copyAll(stored, pass.copies);
+  }
+  return pass;
+}
+
+export function stepFailed(
+  { version: { version: from } }: Reading,
+  { version: to }: Version,
+  cause: unknown,
+  reason = describeThrown(cause),
+  problems: Problem[] = [],
+): MigrateError {
+  const name = from < to ? "migration" : "downgrade";
+  const message = `The ${name} from version ${from} to ${to} failed: ${reason}${listIssues(problems)}`;
+  return new MigrateError(message, { code: `${name}-failed`, from, to, issues: issuesOf(problems), cause });
+}

@@ -1,0 +1,99 @@
+// `v.message`, `v.config` and a fallback inside a fallback keep their settings in a closure, where no reader sees them.
+// They matter only when something is wrong, and then valibot is asked what it makes of the same input.
+
+import { asLimit } from "../../base/error.js";
+import { copySafely } from "../../base/values/copy.js";
+import { isSame } from "../../base/values/differences.js";
+import { cached } from "../../base/values/maps.js";
+import { isObject } from "../../base/values/table.js";
+import { fieldsIn, layersOf } from "./layers.js";
+import { type Config, gradeOf, type Problem, type Reader, SOUND } from "./outcome.js";
+import { problemOf } from "./problems.js";
+import { type Dataset, run } from "./run.js";
+import { type Part, type Schema, shapeOf } from "./shape.js";
+
+const MOST_READS_OF_ONE_PART = 200;
+/** Any message but this one is the author's. */
+const UNWORDED = "(unworded)";
+
+// A nested chain would ask again at every level.
+let isAsking = false;
+
+/** valibot's own result, unless that may take too long: in a recursive union, it alone takes exponential time. */
+export function askValibot(schema: Schema, input: unknown, config: Config): Dataset | undefined {
+  if (isAsking || !isAffordable([schema], input)) return;
+  isAsking = true;
+  try {
+    return run(schema, copySafely(input), config);
+  } finally {
+    isAsking = false;
+  }
+}
+
+/** `schemas` has an entry for each time that valibot may read this part. */
+function isAffordable(schemas: Schema[], input: unknown): boolean {
+  const layers = layersOf(schemas, input, true);
+  // What a recursive schema gets from a parsed string cannot be counted beforehand.
+  const mayBeParsed = typeof input === "string" && input.length > 20;
+  return (
+    schemas.length <= MOST_READS_OF_ONE_PART &&
+    !(mayBeParsed && layers.some(({ kind, parts }) => kind === "pipe" && parts.slice(1).some(isRecursive))) &&
+    Object.entries(layers.length && isObject(input) ? input : {}).every(([key, part]) =>
+      isAffordable(
+        layers.flatMap((layer) => fieldsIn([layer], key)),
+        part,
+      ),
+    )
+  );
+}
+
+function isRecursive(part: Part): boolean {
+  return part.type === "lazy" || shapeOf(part).parts.some(isRecursive);
+}
+
+/** A reader that heeds the `v.message` or `v.config` that may be around its schema. */
+export function configured(schema: Schema, read: Reader): Reader {
+  const reader: Reader = (input, pass, spareKeys) => {
+    const { config } = pass;
+    try {
+      const outcome = read(input, pass, spareKeys);
+      // valibot has no words for a refusal that is ours alone.
+      if (pass.mode !== "explain" || !outcome.problems || gradeOf(outcome.problems) <= SOUND) return outcome;
+      return { ...outcome, problems: reworded(outcome.problems, schema, input, { ...config, message: UNWORDED }) };
+    } catch (error) {
+      if (config.abortEarly || asLimit(error)) throw error;
+      // This throws too, unless valibot was told to stop at the first issue and so never ran the check.
+      askValibot(schema, input, config);
+      return read(input, { ...pass, config: { ...config, abortEarly: true }, memo: [] }, spareKeys);
+    }
+  };
+  return Object.assign(reader, { bare: read });
+}
+
+/** In a quick pass there is nothing to word, and a reader further out sees to a throw. That saves a call for each part. */
+export function bare(read: Reader): Reader {
+  return (read as Reader & { bare?: Reader }).bare ?? read;
+}
+
+function reworded(problems: Problem[], schema: Schema, input: unknown, config: Config): Problem[] {
+  try {
+    const issues = (mayBeWorded(schema) && askValibot(schema, input, config)?.issues) || [];
+    const theirs = issues.filter(({ message }) => !`${message}`.includes(UNWORDED)).map(problemOf);
+    return problems.map((problem) => {
+      const index = theirs.findIndex(({ path }) => isSame(path, problem.path));
+      const { message = "" } = (index >= 0 && theirs.splice(index, 1)[0]) || {};
+      return problem.message.startsWith(message) ? problem : { ...problem, message };
+    });
+  } catch {
+    return problems;
+  }
+}
+
+/** False if valibot refuses a value of the wrong type in the words that it is given. */
+const mayBeWorded = /* @__PURE__ */ cached((schema: Schema): boolean => {
+  try {
+    return run(schema, Symbol(), { message: UNWORDED }).issues?.[0]?.message !== UNWORDED;
+  } catch {
+    return true;
+  }
+});

@@ -1,0 +1,158 @@
+// Reads objects and records: own keys only, and every key kept or refused.
+import { quote } from "../../base/text.js";
+import { getOwn, isObject, isPlain, isTable, setOwn, type Table } from "../../base/values/table.js";
+import { problemsWithKeys } from "./keys.js";
+import { bare } from "./opinion.js";
+import {
+  addProblem,
+  isPlainly,
+  isSettled,
+  MISTAKEN,
+  type Outcome,
+  type Pass,
+  REFUSED,
+  type Reader,
+  type ReaderOf,
+  readPart,
+  SOUND,
+  WRONG,
+} from "./outcome.js";
+import { wrongType } from "./problems.js";
+import { type ContainerShape, type Node, type Schema, shapeOf } from "./shape.js";
+import { plainTypeOf, whenAbsent } from "./traits.js";
+import { readDefault, supply } from "./wrapper.js";
+
+interface Entry {
+  key: string;
+  schema: Schema;
+  read: Reader;
+  quick: Reader;
+  absent: ReturnType<typeof whenAbsent>;
+  plainType: string;
+  values: unknown[] | undefined;
+  /** Every ordinary object seems to have this key. */
+  inherited: boolean;
+}
+
+export function tableReader(schema: Schema, shape: ContainerShape, readerOf: ReaderOf, strict: boolean): Reader {
+  const entries = Object.entries(shape.entries).map(([key, schema]): Entry => {
+    const { kind, parts, values } = shapeOf(schema);
+    const [read, absent] = [readerOf(schema), whenAbsent(schema)];
+    const isBareOptional = kind === "wrapper" && schema.type === "optional" && absent === "skip";
+    const plainType = plainTypeOf(isBareOptional ? parts[0] : schema);
+    return { key, schema, read, quick: bare(read), absent, plainType, values, inherited: key in {} };
+  });
+  const deeper = entries.filter(({ plainType, values }) => !plainType && !values);
+  const closed = !shape.rest && (strict || !!shape.sealed);
+  const readRest = shape.rest && restReader(shape, shape.rest, strict, readerOf);
+  return (given, pass, spareKeys = 0) => {
+    const isQuick = pass.mode === "quick";
+    const input = (isQuick ? seemsPlain(given) : isPlain(given)) ? (given as Table) : fieldsOfInstance(entries, given);
+    if (!input) {
+      const isMistaken = isObject(given) && entries.every(({ key, absent }) => absent !== "refuse" || key in given);
+      return wrongType(schema, given, pass, { grade: isMistaken ? MISTAKEN : WRONG });
+    }
+    const table = isQuick ? glance(entries, closed, input, spareKeys) : {};
+    if (!table) return REFUSED;
+    const problems = isQuick ? undefined : problemsWithKeys(schema, shape, closed, input, pass);
+    const outcome: Outcome = { value: table, problems, nested: undefined };
+    const open = isQuick ? deeper : entries;
+    for (let index = 0; index < open.length; index++) {
+      const entry = open[index] as Entry;
+      const value = lookUp(entry, input);
+      if (isAbsent(entry, input, value)) fillAbsent(entry, outcome, pass);
+      else put(table, entry, readPart(outcome, entry.key, isQuick ? entry.quick : entry.read, value, pass));
+      if (isSettled(outcome, pass)) return outcome;
+    }
+    readRest?.(input, outcome, pass);
+    return outcome;
+  };
+}
+
+/**
+ * The table with its simple values, and a place for each other one, unless those or the keys rule it out.
+ * So a wrong version is out before anything large is read, and before any of the author's code runs.
+ */
+function glance(entries: Entry[], closed: boolean, input: Table, spareKeys: number): Table | undefined {
+  const table: Table = {};
+  let keys = spareKeys;
+  for (let index = 0; index < entries.length; index++) {
+    const entry = entries[index] as Entry;
+    const value = lookUp(entry, input);
+    if (isAbsent(entry, input, value)) {
+      if (entry.absent === "refuse") return undefined;
+      if (entry.absent === "skip") continue;
+    } else {
+      if (isPlainlyWrong(entry, value)) return undefined;
+      keys++;
+    }
+    put(table, entry, value);
+  }
+  return closed && keys !== Object.keys(input).length ? undefined : table;
+}
+
+/** Much faster than asking for the prototype. */
+function seemsPlain(value: unknown): boolean {
+  const maker = isObject(value) ? value.constructor : null;
+  return maker === Object || maker === undefined;
+}
+
+/** An instance's own keys and, as valibot reads them too, the getters that the schema names. */
+function fieldsOfInstance(entries: Entry[], value: unknown): Table | undefined {
+  if (!isTable(value)) return undefined;
+  const table = { ...value };
+  for (const { key, inherited } of entries) if (!inherited && key in value) table[key] = value[key];
+  return table;
+}
+
+function put(table: Table, { key, inherited }: Entry, value: unknown): void {
+  if (inherited) setOwn(table, key, value);
+  else table[key] = value;
+}
+
+function lookUp({ key, inherited }: Entry, input: Table): unknown {
+  return inherited ? getOwn(input, key) : input[key];
+}
+
+function isAbsent({ key }: Entry, input: Table, value: unknown): boolean {
+  return value === undefined && !Object.hasOwn(input, key);
+}
+
+function isPlainlyWrong({ plainType, values, absent }: Entry, value: unknown): boolean {
+  if (plainType === "") return !!values && !values.includes(value);
+  return !isPlainly(plainType, value) && (value !== undefined || absent !== "skip");
+}
+
+function fillAbsent({ key, schema, read, absent }: Entry, outcome: Outcome, pass: Pass): void {
+  const table = outcome.value as Table;
+  if (absent === "fallback") setOwn(table, key, supply((schema as Node).fallback));
+  if (absent !== "default") return;
+  const readIt: Reader = () => readDefault(read, supply((schema as Node).default), pass);
+  setOwn(table, key, readPart(outcome, key, readIt, undefined, pass));
+}
+
+type RestReader = (input: Table, outcome: Outcome, pass: Pass) => void;
+
+function restReader(shape: ContainerShape, rest: Schema, strict: boolean, readerOf: ReaderOf): RestReader {
+  const readValue = readerOf(rest);
+  const plainType = plainTypeOf(rest);
+  const readKey = shape.key && plainTypeOf(shape.key) !== "string" && readerOf(shape.key);
+  return (input, outcome, pass) => {
+    const keys = Object.keys(input);
+    // Without a prototype, V8 fills a large record as a hash table from the start: three times as fast.
+    const isLarge = shape.key && keys.length > 32;
+    const table: Table = isLarge ? Object.create(null) : outcome.value;
+    for (let index = 0; index < keys.length; index++) {
+      const stored = keys[index] as string;
+      if (!shape.key && Object.hasOwn(shape.entries, stored)) continue;
+      const key = readKey ? (readPart(outcome, stored, readKey, stored, pass) as string) : stored;
+      if (readKey && strict && Object.hasOwn(table, key)) {
+        addProblem(outcome, [stored], `another key is also read as ${quote(key)}`, SOUND);
+      }
+      const value = input[stored];
+      setOwn(table, key, isPlainly(plainType, value) ? value : readPart(outcome, stored, readValue, value, pass));
+      if (isSettled(outcome, pass)) break;
+    }
+    if (isLarge) outcome.value = Object.setPrototypeOf(table, Object.prototype);
+  };
+}

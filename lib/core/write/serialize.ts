@@ -1,0 +1,58 @@
+import { getGlobalConfig } from "valibot";
+import { boundsOf, checkValue, type Limits } from "../../base/limits.js";
+import { describeThrown } from "../../base/text.js";
+import { copyAll } from "../../base/values/copy.js";
+import { assertHead } from "../chain/links.js";
+import type { InferStored, Version, WrittenBy, WrittenByAny } from "../chain/version.js";
+import { copyWithOrigins } from "../load/origins.js";
+import { attempt, causeOf, explain, issuesOf, type Reading } from "../load/reading.js";
+import { passFor } from "../load/step.js";
+import { downgrade } from "./downgrade.js";
+import { seesOrder } from "./order.js";
+import { invalidValue, write } from "./write.js";
+
+export interface WriteOptions {
+  /** Write this older version, through each `downgrade` on the way. */
+  to?: number | undefined;
+  /** The limits under which the document must load again. */
+  limits?: Limits | undefined;
+}
+
+/** Checks a value and returns the document for it, marker included. Throws `MigrateError`. */
+export function serialize<V extends Version>(
+  head: V,
+  value: InferStored<V>,
+  options?: WriteOptions & { to?: undefined },
+): WrittenBy<V>;
+export function serialize<V extends Version>(head: V, value: InferStored<V>, options: WriteOptions): WrittenByAny<V>;
+export function serialize(head: Version, value: unknown, options?: WriteOptions): string | Uint8Array {
+  assertHead(head);
+  // It is written at once, so it needs a copy only if the author's code may get a part of it.
+  const { transforms, branches } = head["~compiled"];
+  const reading = accept(
+    head,
+    value,
+    options,
+    transforms || branches || seesOrder(head.schema) || options?.to !== undefined,
+  );
+  return write(reading, reading.version.format, boundsOf(options?.limits));
+}
+
+/** Reads a copy of a program's value as `head`, and takes it down to the version asked for. */
+export function accept(head: Version, value: unknown, { to, limits }: WriteOptions = {}, copies = true): Reading {
+  assertHead(head);
+  const bounds = boundsOf(limits);
+  const heading = (): string => `The value does not fit version ${head.version}:`;
+  let input = value;
+  try {
+    checkValue(value, bounds);
+    if (copies) input = head["~compiled"].branches ? copyWithOrigins(value) : copyAll(value);
+  } catch (cause) {
+    throw invalidValue(heading(), [{ path: [], message: describeThrown(cause) }], cause);
+  }
+  const pass = passFor(head, input, { config: getGlobalConfig() });
+  const reading = attempt(head, input, pass);
+  if (!reading.problems) return downgrade(reading, to ?? head.version, pass);
+  const problems = explain(head, copyAll(value), pass);
+  throw invalidValue(heading(), issuesOf(problems), causeOf(problems));
+}
