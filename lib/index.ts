@@ -21,12 +21,12 @@ export { tryMigrateAsync, tryMigrateValueAsync } from "./core/load/async.js";
 export {
   type Detected,
   detect,
-  type LoadOptions,
   migrate,
   type Result,
   type Success,
   tryMigrate,
   tryMigrateValue,
 } from "./core/load/load.js";
+export type { LoadOptions } from "./core/load/options.js";
 export { versioned } from "./core/nested/versioned.js";
 export { serialize, type WriteOptions } from "./core/write/serialize.js";

@@ -1,4 +1,4 @@
-import { syntaxError } from "../core/formats/format.js";
+import { syntaxError } from "./syntax-error.js";
 
 /** Text without its byte-order mark. Bytes are UTF-8, or UTF-16 if a mark says so; none is ever replaced. */
 export function decodeText(input: string | Uint8Array): string {

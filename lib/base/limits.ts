@@ -16,6 +16,9 @@ export interface Bounds {
 const DEFAULTS: Bounds = { maxBytes: 67_108_864, maxDepth: 256 };
 const WORTH_REMEMBERING = 10_000;
 
+/** A refusal lists no more issues than this for one version. */
+export const MOST_PROBLEMS = 100;
+
 export function boundsOf(limits: Limits | undefined): Bounds {
   if (!limits) return DEFAULTS;
   const { maxBytes = DEFAULTS.maxBytes, maxDepth = DEFAULTS.maxDepth } = limits;

@@ -1,6 +1,6 @@
 import { demand } from "../base/error.js";
 import { printable, quote } from "../base/text.js";
-import type { Infer, Version } from "../core/chain/version.js";
+import type { Infer, Version } from "../index.js";
 import { type Decision, decide } from "./decide.js";
 import { type EnvFiles, envFilesOf } from "./env.js";
 import { contestedFile, surveyEnv, writeEnvFiles } from "./env-files.js";

@@ -5,15 +5,22 @@ import { copyAll } from "../base/values/copy.js";
 import { isSame } from "../base/values/differences.js";
 import { type Patch, patched } from "../base/values/paths.js";
 import { getOwn } from "../base/values/table.js";
-import { headOf, type Version } from "../core/chain/version.js";
-import { load } from "../core/load/load.js";
-import type { Reading } from "../core/load/reading.js";
-import { parsedSource } from "../core/load/source.js";
-import { readersWithin, readPartAs } from "../core/load/within.js";
-import { type Schema, shapeOf } from "../core/schema/shape.js";
-import { hasDefault, whenAbsent } from "../core/schema/traits.js";
-import { bodyOf, documentOf } from "../core/write/document.js";
-import { accept } from "../core/write/serialize.js";
+import {
+  accept,
+  bodyOf,
+  documentOf,
+  hasDefault,
+  headOf,
+  load,
+  parsedSource,
+  type Reading,
+  readersWithin,
+  readPartAs,
+  type Schema,
+  shapeOf,
+  whenAbsent,
+} from "../core/internal.js";
+import type { Version } from "../index.js";
 import { isLasting } from "./lifecycle.js";
 
 /** Is told of each default that cannot be stored, such as `Infinity`. */

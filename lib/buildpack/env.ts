@@ -1,8 +1,8 @@
 // Turns the `env` option into the files that the Buildpack API asks for.
 import { demand, type Path } from "../base/error.js";
+import { checkOptionNames } from "../base/options.js";
 import { dotted, quote } from "../base/text.js";
 import { isPlain } from "../base/values/table.js";
-import { checkOptionNames } from "../core/chain/version.js";
 
 const SUFFIXES = ["override", "default", "prepend", "append", "delim"] as const;
 

@@ -1,14 +1,12 @@
 // Between builds the lifecycle carries metadata as JSON. What that trip would change is refused at once.
 import type { Issue } from "../base/error.js";
-import { boundsOf } from "../base/limits.js";
+import { invalidValue } from "../base/invalid-value.js";
 import { quote } from "../base/text.js";
 import { mapParts } from "../base/values/copy.js";
 import { differences, isSame } from "../base/values/differences.js";
 import { getOwn, isTable, type Table } from "../base/values/table.js";
-import { toml } from "../core/formats/toml.js";
-import type { Reading } from "../core/load/reading.js";
-import { documentOf } from "../core/write/document.js";
-import { invalidValue, misreading, roundTrip } from "../core/write/write.js";
+import { canStore, documentOf, misreading, type Reading } from "../core/internal.js";
+import { toml } from "../index.js";
 import { EXEC_ENV, NOTES } from "./own-keys.js";
 
 /** The `[metadata]` table for a value, if it would come back as that value in the next build. */
@@ -32,11 +30,7 @@ export function lastingMetadata(reading: Reading, isLayer: boolean): Table {
 
 /** Whether a part of the metadata would come back just as it is. */
 export function isLasting(value: unknown): boolean {
-  try {
-    return isSame({ value }, roundTrip({ value: afterTrip(value) }, toml, boundsOf(undefined)).parsed);
-  } catch {
-    return false;
-  }
+  return isSame(value, afterTrip(value)) && canStore(value, toml);
 }
 
 const UNENCODABLE = Symbol();

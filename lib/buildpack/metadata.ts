@@ -4,17 +4,19 @@ import { join } from "node:path";
 import { MigrateError } from "../base/error.js";
 import { boundsOf } from "../base/limits.js";
 import { getOwn, type Table } from "../base/values/table.js";
-import { chainOf } from "../core/chain/links.js";
-import type { Infer, InferStored, Version } from "../core/chain/version.js";
-import { toml } from "../core/formats/toml.js";
-import { type LoadOptions, load, type Result } from "../core/load/load.js";
-import type { Loaded } from "../core/load/match.js";
-import type { Reading } from "../core/load/reading.js";
-import { parseDocument, parsedSource } from "../core/load/source.js";
-import { accept } from "../core/write/serialize.js";
-import { write } from "../core/write/write.js";
+import {
+  accept,
+  type Loaded,
+  load,
+  parseDocument,
+  parsedSource,
+  type Reading,
+  versionsOf,
+  write,
+} from "../core/internal.js";
 import { ioError, named, readFile, resultSteps } from "../file/io.js";
 import { runSync, type Steps } from "../file/steps.js";
+import { type Infer, type InferStored, type LoadOptions, type Result, toml, type Version } from "../index.js";
 import { type Layer, type LayersOptions, layerOf, onDisk, remove } from "./layers.js";
 import { lastingMetadata } from "./lifecycle.js";
 import { withoutOwnKeys } from "./own-keys.js";
@@ -59,7 +61,7 @@ export function* readToml(path: string, options: LoadOptions = {}): Steps<unknow
 
 /** In these files the format tells no versions apart, though the chain may count on that. */
 export function loadOptionsFor(head: Version, { onAmbiguous }: LoadOptions): LoadOptions {
-  const changesFormat = chainOf(head).some(({ version }) => version.format !== head.format);
+  const changesFormat = versionsOf(head).some((version) => version.format !== head.format);
   return { onAmbiguous: onAmbiguous ?? (changesFormat ? "error" : "newest") };
 }
 

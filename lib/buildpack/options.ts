@@ -1,7 +1,8 @@
 // The options of `cachedLayer`.
 import { demand } from "../base/error.js";
-import { checkOptionNames, type Infer, type InferStored, type Version } from "../core/chain/version.js";
-import { type LoadOptions, startPass } from "../core/load/load.js";
+import { checkOptionNames } from "../base/options.js";
+import { checkLoadOptions } from "../core/internal.js";
+import type { Infer, InferStored, LoadOptions, Version } from "../index.js";
 import type { Decision } from "./decide.js";
 import type { LayerEnv } from "./env.js";
 import type { LayersOptions } from "./layers.js";
@@ -65,7 +66,7 @@ export function checkOptions(options: CachedLayerOptions<Version>): void {
       `${option} must be an array of strings.`,
     );
   }
-  startPass({ onAmbiguous });
+  checkLoadOptions({ onAmbiguous });
 }
 
 export function typesOf(given: LayerTypes = {}): Record<keyof LayerTypes, boolean> {

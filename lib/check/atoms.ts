@@ -4,12 +4,18 @@
 import { TomlDate } from "smol-toml";
 import * as v from "valibot";
 import { entryOf } from "../base/values/maps.js";
-import { chainOf } from "../core/chain/links.js";
-import { headOf } from "../core/chain/version.js";
-import { fixedTarget } from "../core/schema/lazy.js";
-import { type Action, ANYTHING, type ContainerShape, type Schema, shapeOf } from "../core/schema/shape.js";
-import { hasDefault, isRequired } from "../core/schema/traits.js";
-import { documentsOf } from "./documents.js";
+import {
+  type Action,
+  ANYTHING,
+  fixedTarget,
+  hasDefault,
+  headOf,
+  type Schema,
+  type Shape,
+  shapeOf,
+  whenAbsent,
+} from "../core/internal.js";
+import { documentsOf, linksOf } from "./documents.js";
 import { type Atom, type Field, fieldOf, KINDS, type Kind, type Term, termOf, UNSEEN } from "./terms.js";
 
 export function atomsOf(term: Term): Atom[] {
@@ -90,7 +96,7 @@ function expand({ schema, strict }: Term): Atom[] {
     case "fallback":
       return [...atoms(shape.parts[0]), ...everything(KINDS, ["v.fallback"])].map(changed);
     case "chain":
-      return chainOf(headOf(shape)).flatMap((link) =>
+      return linksOf(headOf(shape)).flatMap((link) =>
         documentsOf(link, atomsOf, false).map((atom) => changed(doubted(atom, "a nested chain"))),
       );
   }
@@ -104,11 +110,11 @@ function leafAtoms(type: string): Atom[] {
   return isKnown ? [{ kind, checks: [], doubts: [] }] : everything(KINDS, [`v.${type}`]).map(changed);
 }
 
-function tableAtoms({ entries, rest, key, sealed }: ContainerShape, strict: boolean): Atom[] {
+function tableAtoms({ entries, rest, key, sealed }: Shape & { kind: "table" | "list" }, strict: boolean): Atom[] {
   const fields = new Map<string, Field>();
   for (const [name, schema] of Object.entries(entries)) {
     // As written, valibot takes an inherited name for a key that is there.
-    const required = isRequired(schema) && (strict || !(name in Object.prototype));
+    const required = whenAbsent(schema) === "refuse" && (strict || !(name in Object.prototype));
     fields.set(name, { term: termOf(schema, strict), required });
   }
   const others = rest ?? (strict || sealed ? undefined : ANYTHING);

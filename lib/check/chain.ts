@@ -1,10 +1,9 @@
+import { isBytes } from "../base/bytes.js";
 import { demand } from "../base/error.js";
 import { entryOf } from "../base/values/maps.js";
-import { chainOf } from "../core/chain/links.js";
-import type { Version } from "../core/chain/version.js";
-import type { Format } from "../core/formats/format.js";
-import { isBytes } from "../core/formats/parse.js";
+import type { Format, Version } from "../index.js";
 import { Solver } from "./common.js";
+import { linksOf } from "./documents.js";
 import { type Document, judge } from "./pair.js";
 import { formatReport, type Pair, type Report } from "./report.js";
 
@@ -23,7 +22,7 @@ export function checkChain(head: Version, { examples = [], allow = [] }: CheckOp
     Array.isArray(allow) && allow.every((pair) => pair?.length === 2),
     "allow must list pairs of versions, such as [[1, 2]].",
   );
-  const links = chainOf(head).toReversed();
+  const links = linksOf(head).toReversed();
   const solvers = new Map<Format, Solver>();
   const pairs = links.flatMap((olderLink, index) => {
     const { format, version: older } = olderLink.version;

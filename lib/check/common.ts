@@ -1,14 +1,9 @@
 // Decides whether two schemas have a value in common, part by part, and builds samples of such values.
 import * as v from "valibot";
 import type { Issue, Path } from "../base/error.js";
-import { boundsOf } from "../base/limits.js";
 import { quote } from "../base/text.js";
-import { copyAll } from "../base/values/copy.js";
-import { isSame } from "../base/values/differences.js";
-import type { Format } from "../core/formats/format.js";
-import { startPass } from "../core/load/load.js";
-import { compile } from "../core/schema/reader.js";
-import { roundTrip } from "../core/write/write.js";
+import { canStore, readPartAs } from "../core/internal.js";
+import type { Format } from "../index.js";
 import { atomsOf, nameOf } from "./atoms.js";
 import { type Column, interleave, MOST_SAMPLES, sampleTables } from "./samples.js";
 import { commonScalars, isOnLength, LONGEST_SAMPLE, lengthsToTry, passes } from "./scalars.js";
@@ -117,11 +112,7 @@ export class Solver {
 
   #canStore(value: unknown): boolean {
     if (typeof value === "string" || typeof value === "boolean" || Number.isFinite(value)) return true;
-    try {
-      return value !== undefined && isSame({ value }, roundTrip({ value }, this.#format, boundsOf(undefined)).parsed);
-    } catch {
-      return false;
-    }
+    return value !== undefined && canStore(value, this.#format);
   }
 
   #tables(atoms: Atom[]): Common {
@@ -197,7 +188,7 @@ export class Solver {
 
 function accepts({ schema, strict }: Term, value: unknown): boolean {
   try {
-    return !compile(schema, strict).read(copyAll(value), startPass()).problems;
+    return !!readPartAs(schema, value, strict, "parser");
   } catch {
     return false;
   }

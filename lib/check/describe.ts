@@ -1,10 +1,8 @@
 // Stable text for what a chain accepts. Key order, messages and metadata are left out: they change no outcome.
 
 import { isObject, isPlain } from "../base/values/table.js";
-import { areKin, chainOf } from "../core/chain/links.js";
-import { headOf, type Version } from "../core/chain/version.js";
-import { hasParameter, recursionOf } from "../core/schema/lazy.js";
-import { type Action, type Schema, shapeOf } from "../core/schema/shape.js";
+import { type Action, hasParameter, headOf, recursionOf, type Schema, shapeOf, versionsOf } from "../core/internal.js";
+import type { Version } from "../index.js";
 import { nameOf } from "./atoms.js";
 
 /** Up to this length, a nested chain is spelt out wherever it stands. Snapshots depend on the number. */
@@ -21,7 +19,7 @@ interface Catalogue {
 export function describeChain(head: Version): string {
   try {
     return `${bounded(
-      versionsOf(head)
+      oldestFirst(head)
         .map((version) => describeVersion(version, []))
         .join("\n\n"),
     )}\n`;
@@ -32,7 +30,7 @@ export function describeChain(head: Version): string {
   refer(head, [], catalogue);
   const chains = catalogue.heads.flatMap((newest, index) => [
     `chain ${index + 1}`,
-    ...versionsOf(newest).map((version) => catalogue.texts.get(version)),
+    ...oldestFirst(newest).map((version) => catalogue.texts.get(version)),
   ]);
   return `${chains.join("\n\n")}\n`;
 }
@@ -42,10 +40,8 @@ function bounded(text: string): string {
   return text;
 }
 
-function versionsOf(head: Version): Version[] {
-  return chainOf(head)
-    .map(({ version }) => version)
-    .reverse();
+function oldestFirst(head: Version): Version[] {
+  return versionsOf(head).reverse();
 }
 
 function describeVersion(
@@ -61,10 +57,10 @@ function describeVersion(
 /** Enters a chain in the catalogue, and gives its name there. */
 function refer(head: Version, around: object[], catalogue: Catalogue): string {
   const { heads, texts } = catalogue;
-  let index = heads.findIndex((other) => areKin(other, head));
+  let index = heads.findIndex((other) => versionsOf(other).includes(head) || versionsOf(head).includes(other));
   if (index < 0) index = heads.push(head) - 1;
   if (head.version > (heads[index] as Version).version) heads[index] = head;
-  const fresh = versionsOf(head).filter((version) => !texts.has(version));
+  const fresh = oldestFirst(head).filter((version) => !texts.has(version));
   for (const version of fresh) texts.set(version, "");
   // The getters still count, in case they make new chains without end.
   const getters = around.filter((other) => typeof other === "function");
@@ -114,7 +110,7 @@ function spell(schema: Schema, around: object[], catalogue?: Catalogue): string 
       return call(
         block(
           "[",
-          versionsOf(headOf(shape)).map((version) => describeVersion(version, inside)),
+          oldestFirst(headOf(shape)).map((version) => describeVersion(version, inside)),
           "]",
         ),
       );

@@ -1,8 +1,22 @@
 // Adds markers to what a schema accepts.
 import * as v from "valibot";
-import type { Link } from "../core/chain/links.js";
-import type { Marker } from "../core/chain/marker.js";
+import { laterMarkersOf, versionsOf } from "../core/internal.js";
+import type { Version } from "../index.js";
 import { type Atom, derivedTerm, type Field, fieldOf, type Term, termOf, UNSEEN } from "./terms.js";
+
+type Marker = NonNullable<Version["marker"]>;
+
+/** A version as a member of a chain. */
+export interface Link {
+  head: Version;
+  version: Version;
+  laterMarkers: Marker[];
+}
+
+/** The versions of a chain, newest first. */
+export function linksOf(head: Version): Link[] {
+  return versionsOf(head).map((version) => ({ head, version, laterMarkers: laterMarkersOf(head, version) }));
+}
 
 type AtomsOf = (term: Term) => Atom[];
 

@@ -3,21 +3,12 @@ import { MigrateError } from "../base/error.js";
 import { boundsOf } from "../base/limits.js";
 import { describeIssue, describeThrown, dotted, firstOf, oneLine } from "../base/text.js";
 import { isSame } from "../base/values/differences.js";
-import type { Link } from "../core/chain/links.js";
-import { keyOf, markerIn } from "../core/chain/marker.js";
-import type { Version } from "../core/chain/version.js";
-import { json } from "../core/formats/json.js";
-import { toml } from "../core/formats/toml.js";
-import { disagreements } from "../core/load/ambiguity.js";
-import { startPass } from "../core/load/load.js";
-import { readAs } from "../core/load/match.js";
-import type { Reading } from "../core/load/reading.js";
-import { textSource } from "../core/load/source.js";
-import { MUST_AWAIT } from "../core/load/step.js";
-import { upgrade } from "../core/load/upgrade.js";
+import { valueAt } from "../base/values/paths.js";
+import { disagreements, keyOf, type Reading, readAs, textSource, upgrade, versionNumbered } from "../core/internal.js";
+import { json, toml, type Version } from "../index.js";
 import { atomsOf } from "./atoms.js";
 import type { Common, Solver } from "./common.js";
-import { documentsOf } from "./documents.js";
+import { documentsOf, type Link } from "./documents.js";
 
 export type Verdict = "distinct" | "ambiguous" | "overlap" | "unknown";
 
@@ -61,10 +52,10 @@ function markerAsData(older: Link, newer: Link, solver: Solver): Finding | undef
   const common = older.laterMarkers.length ? analyse(older, newer, solver, false) : undefined;
   if (!common?.possible) return undefined;
   const witness = [...documents(older.version, [], common.samples)].find((document) =>
-    [{ ...older, laterMarkers: [] }, newer].every((link) => readingOf(link, document)),
+    [{ ...older, head: older.version }, newer].every((link) => readingOf(link, document)),
   );
   const held = older.laterMarkers.filter((marker) =>
-    common.samples.some((sample) => markerIn(sample, marker) !== undefined),
+    common.samples.some((sample) => valueAt(sample, marker.path) !== undefined),
   );
   const keys = (held.length ? held : older.laterMarkers).map(keyOf).join(" or ");
   const reason = `version ${older.version.version} may hold ${keys} as data, which is later a marker; allow the pair if old data never had that key`;
@@ -123,22 +114,21 @@ function* documents({ format }: Version, examples: readonly Document[], samples:
 }
 
 /** Each reading parses for itself, so that no step disturbs another. */
-function readingOf(link: Link, document: Document, pass = startPass()): Reading | undefined {
-  return readAs(link, textSource(document, boundsOf(undefined)), pass);
+function readingOf(link: Link, document: Document): Reading | undefined {
+  return readAs(link.head, link.version, textSource(document, boundsOf(undefined)));
 }
 
 function compareReadings(head: Version, older: Link, newer: Link, witness: Document): Finding | undefined {
-  const pass = startPass();
   const [from, to] = [older.version.version, newer.version.version];
-  const asOlder = readingOf(older, witness, pass);
-  const asNewer = asOlder && readingOf(newer, witness, pass);
+  const asOlder = readingOf(older, witness);
+  const asNewer = asOlder && readingOf(newer, witness);
   if (!asNewer) return undefined;
 
   try {
-    const midway = upgrade(newer.version, asOlder, pass);
+    const midway = upgrade(newer.version, asOlder);
     // From here on both take the same steps.
     if (isSame(midway.value, asNewer.value)) return { verdict: "overlap", reason: AGREED, witness };
-    const atHead = (reading: Reading): unknown => upgrade(head, reading, pass).value;
+    const atHead = (reading: Reading): unknown => upgrade(head, reading).value;
     const readings = { older: atHead(midway), newer: atHead(asNewer) };
     const changes = firstOf(disagreements(readings.older, readings.newer, from, to), 3, describeIssue);
     if (!changes.length) return { verdict: "overlap", reason: AGREED, witness };
@@ -146,7 +136,7 @@ function compareReadings(head: Version, older: Link, newer: Link, witness: Docum
   } catch (error) {
     if (!(error instanceof MigrateError)) throw error;
     const outcome =
-      error.code === "migration-failed" && error.cause === MUST_AWAIT
+      error.code === "migration-failed" && versionNumbered(head, error.to)?.migrateAsync
         ? `the readings were not compared: the step from version ${error.from} to ${error.to} awaits, so this check cannot run it`
         : `one reading fails: ${oneLine(error.message)}`;
     return { verdict: "overlap", reason: `a document fits both, and ${outcome}`, witness };

@@ -1,7 +1,6 @@
 // Finds scalars and lengths that pass a set of checks, by trying every point at which a check can change its mind.
 
-import { run } from "../core/schema/run.js";
-import type { Action } from "../core/schema/shape.js";
+import type { Action, Schema } from "../core/internal.js";
 import { nameOf } from "./atoms.js";
 import type { Atom, Kind } from "./terms.js";
 
@@ -69,7 +68,9 @@ export function isOnLength({ type, requirement = 0 }: Action): boolean {
 }
 
 export function passes(checks: Action[], value: unknown): boolean {
-  return checks.every((check) => !run(check, value, {}).issues);
+  return checks.every(
+    (check) => !(check as Action & Pick<Schema, "~run">)["~run"]({ typed: true, value } as never, {}).issues,
+  );
 }
 
 /** If any length from `least` up passes, the shortest that does is among these. */

@@ -1,7 +1,7 @@
 // The terms in which the proof speaks of schemas.
 
 import { entryOf } from "../base/values/maps.js";
-import { type Action, ANYTHING, type Schema } from "../core/schema/shape.js";
+import { type Action, ANYTHING, type Schema } from "../core/internal.js";
 
 export const KINDS = [
   "string",

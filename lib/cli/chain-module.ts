@@ -5,9 +5,9 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describeThrown, printable, quote } from "../base/text.js";
 import { getOwn, type Table } from "../base/values/table.js";
-import { chainOf } from "../core/chain/links.js";
-import { isVersion, type Version } from "../core/chain/version.js";
+import { isVersion, versionsOf } from "../core/internal.js";
 import { codeOf } from "../file/steps.js";
+import type { Version } from "../index.js";
 import { UsageError } from "./terminal.js";
 
 /** The chain module is there, but fails to load. It ends the command with status 1. */
@@ -29,13 +29,7 @@ export async function importChain(specifier: string): Promise<Version> {
   // CommonJS exports arrive inside `default`.
   const all: Table = { ...(isVersion(exports.default) ? {} : (exports.default as Table)), ...exports };
   const versions = Object.entries(all).filter((entry): entry is [string, Version] => isVersion(entry[1]));
-  const older = new Set(
-    versions.flatMap(([, head]) =>
-      chainOf(head)
-        .slice(1)
-        .map(({ version }) => version),
-    ),
-  );
+  const older = new Set(versions.flatMap(([, head]) => versionsOf(head).slice(1)));
   const heads = [...new Set(versions.map(([, version]) => version).filter((version) => !older.has(version)))];
   const chosen =
     name === undefined && !isVersion(all.default) && heads.length === 1 ? heads[0] : getOwn(all, name ?? "default");

@@ -1,6 +1,6 @@
 import { checkChain } from "../check/chain.js";
 import { formatReport } from "../check/report.js";
-import type { Version } from "../core/chain/version.js";
+import type { Version } from "../index.js";
 import type { Call } from "./call.js";
 import { print } from "./terminal.js";
 

@@ -1,12 +1,7 @@
 import { MigrateError } from "../base/error.js";
 import { listIssues } from "../base/text.js";
-import { chainOf } from "../core/chain/links.js";
-import type { Version } from "../core/chain/version.js";
-import { loadAsync } from "../core/load/async.js";
-import { startPass } from "../core/load/load.js";
-import { readAs } from "../core/load/match.js";
-import { problemsWith } from "../core/load/refusal.js";
-import type { Source } from "../core/load/source.js";
+import { issuesWith, loadAsync, readAs, type Source, versionsOf } from "../core/internal.js";
+import type { Version } from "../index.js";
 import type { Call } from "./call.js";
 import { withInput } from "./input.js";
 import { inputSource } from "./source.js";
@@ -17,18 +12,17 @@ export function explain(head: Version, { paths, table }: Call): Promise<number> 
     // A step may change the document that it is given.
     const freshSource = (): Source => inputSource(head, bytes, name, table);
     const source = freshSource();
-    const pass = startPass();
-    const links = chainOf(head);
-    const fitting = links.filter((link) => {
-      const fits = !!readAs(link, source, pass);
+    const versions = versionsOf(head);
+    const fitting = versions.filter((version) => {
+      const fits = !!readAs(head, version, source);
       const verdict = fits ? paint("green", "fits", process.stdout) : paint("red", "does not fit", process.stdout);
-      print(`Version ${link.version.version}: ${verdict}${fits ? "" : listIssues(problemsWith(link, source, pass))}`);
+      print(`Version ${version.version}: ${verdict}${fits ? "" : listIssues(issuesWith(head, version, source))}`);
       return fits;
     });
     if (fitting[0]) {
-      const route = links
-        .slice(0, links.indexOf(fitting[0]) + 1)
-        .map(({ version }) => version.version)
+      const route = versions
+        .slice(0, versions.indexOf(fitting[0]) + 1)
+        .map(({ version }) => version)
         .reverse();
       print(`\nIt is read as version ${route[0]}. Steps: ${route.length > 1 ? route.join(" -> ") : "none"}`);
     }

@@ -1,5 +1,5 @@
 import type { Attempt, MigrateError } from "../base/error.js";
-import { MOST_PROBLEMS } from "../core/schema/outcome.js";
+import { MOST_PROBLEMS } from "../base/limits.js";
 
 /** The ways out for old data that fits but for keys which the program of its day never cleaned up. */
 export function leftoverHint(error: MigrateError): string | undefined {

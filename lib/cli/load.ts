@@ -1,13 +1,10 @@
 import type { Path } from "../base/error.js";
+import { invalidValue } from "../base/invalid-value.js";
 import { boundsOf } from "../base/limits.js";
 import { quote } from "../base/text.js";
 import { isObject, isPlain } from "../base/values/table.js";
-import type { Version } from "../core/chain/version.js";
-import { loadAsync } from "../core/load/async.js";
-import { startPass } from "../core/load/load.js";
-import { documentOf } from "../core/write/document.js";
-import { downgrade } from "../core/write/downgrade.js";
-import { invalidValue, write } from "../core/write/write.js";
+import { documentOf, downgrade, loadAsync, write } from "../core/internal.js";
+import type { Version } from "../index.js";
 import type { Call } from "./call.js";
 import { withInput } from "./input.js";
 import { inputSource } from "./source.js";
@@ -16,7 +13,7 @@ import { print, UsageError } from "./terminal.js";
 export function load(head: Version, { paths, table, to = head.version, json }: Call): Promise<number> {
   return withInput(paths[0], async (bytes, name) => {
     const { newest } = await loadAsync(head, inputSource(head, bytes, name, table));
-    const reading = downgrade(newest, to, startPass());
+    const reading = downgrade(newest, to);
     const { format } = reading.version;
     if (json) print(toJson(documentOf(reading), []));
     else if (format.binary && process.stdout.isTTY)

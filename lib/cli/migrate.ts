@@ -2,16 +2,13 @@ import { readdirSync, realpathSync, statSync } from "node:fs";
 import { extname } from "node:path";
 import { failure } from "../base/error.js";
 import { firstOf, printable } from "../base/text.js";
-import { chainOf } from "../core/chain/links.js";
-import type { Version } from "../core/chain/version.js";
-import { toml } from "../core/formats/toml.js";
-import { successOf } from "../core/load/load.js";
-import type { Loaded } from "../core/load/match.js";
+import { type Loaded, successOf, versionsOf } from "../core/internal.js";
 import { ioError, named, readFile } from "../file/io.js";
 import { LOCK_ENDING } from "../file/lock/tickets.js";
 import { migrateSteps, planMigration } from "../file/migrate.js";
 import { inside } from "../file/paths.js";
 import { runAsync, runSync } from "../file/steps.js";
+import { toml, type Version } from "../index.js";
 import type { Call } from "./call.js";
 import { leftoverHint } from "./leftovers.js";
 import { layerKeysIn, mayBeLayer } from "./source.js";
@@ -22,7 +19,7 @@ const NOT_SEARCHED = [".git", "node_modules"];
 
 export async function migrate(head: Version, call: Call): Promise<number> {
   const { paths, table, check } = call;
-  const names = chainOf(head).map(({ version }) => version.format.name.toLowerCase());
+  const names = versionsOf(head).map((version) => version.format.name.toLowerCase());
   const endings = [...new Set(names.flatMap((name) => [name, OTHER_ENDINGS[name] ?? []].flat()))].map(
     (name) => `.${name}`,
   );

@@ -1,11 +1,8 @@
 import { getOwn } from "../base/values/table.js";
 import { OWN_KEYS } from "../buildpack/own-keys.js";
-import type { Version } from "../core/chain/version.js";
-import { toml } from "../core/formats/toml.js";
-import { startPass } from "../core/load/load.js";
-import { match } from "../core/load/match.js";
-import type { Source } from "../core/load/source.js";
+import { identify, type Source } from "../core/internal.js";
 import { sourceOf } from "../file/content.js";
+import { toml, type Version } from "../index.js";
 
 type TablePath = string[] | undefined;
 
@@ -22,5 +19,5 @@ export function mayBeLayer(table: TablePath): boolean {
 export function layerKeysIn(head: Version, bytes: Uint8Array, name: string): string[] {
   const source = sourceOf(bytes, name, { table: "metadata" });
   const keys = OWN_KEYS.filter((key) => getOwn(source(toml).document, key) !== undefined);
-  return keys.length && match(head, source, startPass()) ? [] : keys;
+  return keys.length && identify(head, source) ? [] : keys;
 }

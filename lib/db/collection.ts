@@ -2,9 +2,7 @@
 
 import { demand, MigrateError } from "../base/error.js";
 import { quote } from "../base/text.js";
-import type { Loaded } from "../core/load/match.js";
-import { storedOf } from "../core/load/stored.js";
-import { accept } from "../core/write/serialize.js";
+import { accept, type Loaded, storedOf } from "../core/internal.js";
 import { changedReading } from "../edit/change.js";
 import { TAKEN } from "./connection.js";
 import type { KeyDefinition } from "./definition.js";

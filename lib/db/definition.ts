@@ -1,9 +1,9 @@
 import { demand } from "../base/error.js";
+import { checkOptionNames, isUint32 } from "../base/options.js";
 import { quote } from "../base/text.js";
 import { isObject, isPlain } from "../base/values/table.js";
-import { chainOf } from "../core/chain/links.js";
-import { checkOptionNames, type Infer, isUint32, type Version } from "../core/chain/version.js";
-import { shapeOf } from "../core/schema/shape.js";
+import { shapeOf, versionsOf } from "../core/internal.js";
+import type { Infer, Version } from "../index.js";
 import type { CollectionDefinition, CollectionOf, IndexOptions, PrimaryKeySource } from "./types.js";
 
 /** The primary key, which has no name, or an index. */
@@ -59,7 +59,7 @@ export function isDefinition(value: unknown): value is Definition {
 }
 
 export function demandSynchronous(head: Version): void {
-  for (const { version } of chainOf(head)) {
+  for (const version of versionsOf(head)) {
     demand(!version.migrateAsync, `A database is synchronous, but version ${version.version} has migrateAsync.`);
   }
 }

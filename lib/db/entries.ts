@@ -1,7 +1,8 @@
 // Takes a record's keys from its value.
+
+import { invalidValue } from "../base/invalid-value.js";
 import { describeThrown, quote } from "../base/text.js";
 import { getOwn, isPlain, type Table } from "../base/values/table.js";
-import { invalidValue } from "../core/write/write.js";
 import type { KeyDefinition } from "./definition.js";
 import { type Encoded, encodeKey, quoteKey } from "./keys.js";
 import type { Field } from "./layout.js";

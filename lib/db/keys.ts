@@ -1,7 +1,7 @@
 // Keys as bytes that sort as the keys do. No key's bytes are the start of another's. This is part of the file format.
 
+import { isBytes } from "../base/bytes.js";
 import { firstOf, quote } from "../base/text.js";
-import { isBytes } from "../core/formats/parse.js";
 import type { Key } from "./types.js";
 
 /** Bytes held one to a character, so that `<`, `+` and `Map` work on them. */

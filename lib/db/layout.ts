@@ -1,9 +1,8 @@
 // Decides whether entries that were made for one layout still hold under another. When in doubt, they do not.
 
 import { isSame } from "../base/values/differences.js";
-import { chainOf, versionNumbered } from "../core/chain/links.js";
-import type { KeyChange, Version } from "../core/chain/version.js";
-import { type Schema, shapeOf } from "../core/schema/shape.js";
+import { type Change, changesOf, type Schema, shapeOf, versionNumbered, versionsOf } from "../core/internal.js";
+import type { Version } from "../index.js";
 import type { KeyDefinition } from "./definition.js";
 import { chainsIn, type NestedChain } from "./nested.js";
 
@@ -76,19 +75,24 @@ export function keepsEntries(stored: Layout, reads: Field[], head: Version, keys
 
 /** The versions after the one with this number, oldest first, if the chain has it and `evolve` made them all. */
 function evolvedSince(head: Version, number: number): Version[] | undefined {
-  const steps = chainOf(head).flatMap(({ version }) => (version.version > number ? version : []));
-  return versionNumbered(head, number) && steps.every((step) => step["~change"]) ? steps.reverse() : undefined;
+  const steps = versionsOf(head).filter(({ version }) => version > number);
+  return versionNumbered(head, number) && steps.every(changesOf) ? steps.reverse() : undefined;
 }
 
 function followStep(field: string | undefined, step: Version): string | undefined {
   if (field === undefined) return undefined;
-  const { moves, added } = step["~change"] as KeyChange;
-  const isFilled = added.includes(field) || [...moves.values()].includes(field);
-  const name = moves.has(field) ? moves.get(field) : isFilled ? undefined : field;
+  const name = nameAfter(changesOf(step) ?? [], field);
   if (name === undefined || step.strict === step.from?.strict) return name;
   const shape = shapeOf(step.schema);
   const schema = shape.kind === "table" && (Object.hasOwn(shape.entries, name) ? shape.entries[name] : shape.rest);
   return schema && dependsOnStrictness(schema) ? undefined : name;
+}
+
+/** A field's new name, unless it goes or gets another value. */
+function nameAfter(changes: readonly Change[], field: string): string | undefined {
+  for (const change of changes) if (change.kind === "move" && change.from[0] === field) return change.to[0];
+  const isTouched = changes.some((change) => field === (change.kind === "move" ? change.to[0] : change.key));
+  return isTouched ? undefined : field;
 }
 
 /** Strictness decides what a table or a tuple drops, and so which option of a union is taken. */

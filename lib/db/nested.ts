@@ -1,8 +1,7 @@
 // Finds the chains nested in a schema. They can grow while the chain around them keeps its number.
 
-import { headOf, type Version } from "../core/chain/version.js";
-import { recursionOf } from "../core/schema/lazy.js";
-import { type Schema, shapeOf } from "../core/schema/shape.js";
+import { headOf, recursionOf, type Schema, shapeOf } from "../core/internal.js";
+import type { Version } from "../index.js";
 
 /** As the file notes it. */
 export interface NestedChain {

@@ -1,7 +1,7 @@
 // Makes the file agree with the collections that a program declares.
 import type { Bounds } from "../base/limits.js";
-import { versionNumbered } from "../core/chain/links.js";
-import type { Version } from "../core/chain/version.js";
+import { versionNumbered } from "../core/internal.js";
+import type { Version } from "../index.js";
 import { clearReads, lookUp, type Registered, readsOf, register, tooNew } from "./catalog.js";
 import type { Connection } from "./connection.js";
 import { type Definition, demandSynchronous } from "./definition.js";

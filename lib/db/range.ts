@@ -1,6 +1,6 @@
 // Turns a range of keys into a span of encoded entries.
 import { demand } from "../base/error.js";
-import { checkOptionNames } from "../core/chain/version.js";
+import { checkOptionNames } from "../base/options.js";
 import { type Encoded, encodeKey, encodePrefix, quoteKey } from "./keys.js";
 import type { Range } from "./types.js";
 

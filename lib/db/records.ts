@@ -4,19 +4,8 @@ import { failure, MigrateError } from "../base/error.js";
 import type { Bounds } from "../base/limits.js";
 import { quote } from "../base/text.js";
 import { patched } from "../base/values/paths.js";
-import { versionNumbered } from "../core/chain/links.js";
-import type { Version } from "../core/chain/version.js";
-import type { Format } from "../core/formats/format.js";
-import { json } from "../core/formats/json.js";
-import { jsonc } from "../core/formats/jsonc.js";
-import type { Loaded } from "../core/load/match.js";
-import type { Reading } from "../core/load/reading.js";
-import { unknownVersion } from "../core/load/refusal.js";
-import { parseDocument } from "../core/load/source.js";
-import { loadAs } from "../core/load/stated.js";
-import { storedOf } from "../core/load/stored.js";
-import { accept } from "../core/write/serialize.js";
-import { write } from "../core/write/write.js";
+import { accept, type Loaded, load, type Reading, type Source, storedOf, textSource, write } from "../core/internal.js";
+import { type Format, json, jsonc, type Version } from "../index.js";
 import { addRead } from "./catalog.js";
 import { isDerived, madeDefaults } from "./defaults.js";
 import type { Definition, KeyDefinition } from "./definition.js";
@@ -55,12 +44,9 @@ export class Records {
   }
 
   /** Throws the refusal as it is. `named` adds the record. */
-  load({ version: number, body }: Stored): Loaded {
-    const { head } = this;
-    const version = number === head.version ? head : versionNumbered(head, number);
-    if (!version) throw unknownVersion(head, number, head.version);
-    const document = parseDocument(version.format, bodyFor(version, body), this.bounds, version["~compiled"].depth);
-    return loadAs(head, version, document);
+  load({ version, body }: Stored): Loaded {
+    const source: Source = (format, depth) => textSource(bodyFor(format, body), this.bounds)(format, depth);
+    return load(this.head, source, undefined, version);
   }
 
   /** The row for a reading of the newest version. Call it in the transaction that stores the row. */
@@ -80,7 +66,7 @@ export class Records {
 
   /** A row at the newest version. One that is there already keeps its body. */
   renew(row: Row, { newest, migrated }: Loaded): NewRow {
-    return this.rowOf(newest, migrated ? undefined : bodyFor(this.head, row.body));
+    return this.rowOf(newest, migrated ? undefined : bodyFor(this.head.format, row.body));
   }
 
   /** Puts the collection and the key before a refusal. Anything else is thrown on. */
@@ -134,7 +120,7 @@ function withoutIndentation(format: Format): Format {
 }
 
 /** Text as a string. Other bytes are copied, because a binary format may hand out views of them. */
-function bodyFor({ format }: Version, body: string | Uint8Array): string | Uint8Array {
+function bodyFor(format: Format, body: string | Uint8Array): string | Uint8Array {
   if (typeof body === "string") return body;
   const text = format.binary ? undefined : body.toString();
   return text !== undefined && (!text.includes("\ufffd") || isUtf8(body)) ? text : new Uint8Array(body);

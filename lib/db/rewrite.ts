@@ -1,7 +1,7 @@
 // Brings records up to date. Both functions run in a transaction, which a refusal undoes whole.
 import { demand, MigrateError } from "../base/error.js";
+import { checkOptionNames } from "../base/options.js";
 import { firstOf, oneLine, quote } from "../base/text.js";
-import { checkOptionNames } from "../core/chain/version.js";
 import { TAKEN } from "./connection.js";
 import { decodeKey, quoteKey } from "./keys.js";
 import type { Records } from "./records.js";

@@ -1,6 +1,6 @@
 // The public types. Everything is inferred from a collection's chain and options.
 import type { Limits } from "../base/limits.js";
-import type { Infer, InferStored, Version } from "../core/chain/version.js";
+import type { Infer, InferStored, Version } from "../index.js";
 
 /** What records are found and sorted by. */
 export type Key = string | number | bigint | Date | Uint8Array | readonly Key[];

@@ -4,10 +4,8 @@ import { demand, type Path } from "../base/error.js";
 import type { Limits } from "../base/limits.js";
 import { type Patch, patched } from "../base/values/paths.js";
 import { defusePromise, isObject } from "../base/values/table.js";
-import type { Version } from "../core/chain/version.js";
-import type { Reading } from "../core/load/reading.js";
-import { storedOf } from "../core/load/stored.js";
-import { accept } from "../core/write/serialize.js";
+import { accept, type Reading, storedOf } from "../core/internal.js";
+import type { Version } from "../index.js";
 import { checkRoomToCopy, countValues } from "./room.js";
 import { isContainer } from "./syntax/tree.js";
 

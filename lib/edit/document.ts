@@ -1,18 +1,23 @@
 // Puts a reading into an existing document, and reads the result back.
 import { decodeText } from "../base/decode.js";
+import { invalidValue } from "../base/invalid-value.js";
 import type { Bounds } from "../base/limits.js";
 import { describeThrown, dotted, quote } from "../base/text.js";
 import { copyAll } from "../base/values/copy.js";
 import { type Difference, differences, isSame } from "../base/values/differences.js";
 import { isWithin, patched, valueAt } from "../base/values/paths.js";
 import { getOwn, isPlain, setOwn, type Table, without } from "../base/values/table.js";
-import { chainOf } from "../core/chain/links.js";
-import type { Version } from "../core/chain/version.js";
-import type { Format } from "../core/formats/format.js";
-import type { Reading } from "../core/load/reading.js";
-import { parseDocument, type Source, textSource } from "../core/load/source.js";
-import { documentOf } from "../core/write/document.js";
-import { invalidValue, misreading, write } from "../core/write/write.js";
+import {
+  documentOf,
+  misreading,
+  parseDocument,
+  type Reading,
+  type Source,
+  textSource,
+  versionsOf,
+  write,
+} from "../core/internal.js";
+import type { Format, Version } from "../index.js";
 import { bytesToEdit, editorOf } from "./editors.js";
 import { encodeLike } from "./encoding.js";
 import { chainsOf } from "./match/chain.js";
@@ -75,7 +80,7 @@ function checkReadBack(reading: Reading, table: unknown, changes: Difference[], 
 
 /** The document that is to hold the table, in whichever format of the chain it is. */
 function surroundings(source: Source, { stored, path }: Existing, target: Format): unknown {
-  const formats = [target, ...chainOf(stored).map(({ version }) => version.format)];
+  const formats = [target, ...versionsOf(stored).map((version) => version.format)];
   const format = formats.find((format) => !source(format).error) ?? stored.format;
   const { document, error } = source(format);
   if (error) throw error;

@@ -1,7 +1,4 @@
-import type { Format } from "../core/formats/format.js";
-import { json } from "../core/formats/json.js";
-import { jsonc } from "../core/formats/jsonc.js";
-import { toml } from "../core/formats/toml.js";
+import { type Format, json, jsonc, toml } from "../index.js";
 import type { Chains } from "./match/chain.js";
 import { planOf } from "./match/origins.js";
 import { valueText } from "./print/brackets.js";

@@ -1,4 +1,4 @@
-import { toBytes } from "../core/write/write.js";
+import { toBytes } from "../base/bytes.js";
 
 /** A text in the form of `model`: a string or bytes, in its encoding, and with its byte-order mark. */
 export function encodeLike(model: string | Uint8Array, text: string): string | Uint8Array {

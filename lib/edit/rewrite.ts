@@ -1,10 +1,10 @@
+import { isBytes, toBytes } from "../base/bytes.js";
 import { demand, failure } from "../base/error.js";
 import { boundsOf } from "../base/limits.js";
-import { checkOptionNames, type InferStored, type Unwidened, type Version } from "../core/chain/version.js";
-import { isBytes } from "../core/formats/parse.js";
-import { type LoadOptions, load } from "../core/load/load.js";
-import { textSource } from "../core/load/source.js";
-import { toBytes } from "../core/write/write.js";
+import { checkOptionNames } from "../base/options.js";
+import type { Unwidened } from "../base/types.js";
+import { load, textSource } from "../core/internal.js";
+import type { InferStored, LoadOptions, Version } from "../index.js";
 import { changedReading, formToChange } from "./change.js";
 import { edited } from "./document.js";
 import { keysOfTable, type TableOption, tableSource } from "./table.js";

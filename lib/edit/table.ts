@@ -2,7 +2,7 @@
 import { demand, MigrateError } from "../base/error.js";
 import { dotted } from "../base/text.js";
 import { valueAt } from "../base/values/paths.js";
-import type { Source } from "../core/load/source.js";
+import type { Source } from "../core/internal.js";
 
 export interface TableOption {
   /** Work on this table of the document, and keep the rest. An array names a table inside others. */

@@ -1,16 +1,19 @@
-import { demand, MigrateError } from "../base/error.js";
+import { toBytes } from "../base/bytes.js";
+import { demand, failure, MigrateError } from "../base/error.js";
 import { boundsOf, type Limits } from "../base/limits.js";
-import { versionNumbered } from "../core/chain/links.js";
-import { type Infer, type InferStored, isUint32, type Version } from "../core/chain/version.js";
-import { eventualResultOf } from "../core/load/async.js";
-import { type LoadOptions, type Result, resultOf } from "../core/load/load.js";
-import type { Loaded } from "../core/load/match.js";
-import type { Reading } from "../core/load/reading.js";
-import { unknownVersion } from "../core/load/refusal.js";
-import { parseDocument } from "../core/load/source.js";
-import { loadAs, loadAsAsync } from "../core/load/stated.js";
-import { accept, type WriteOptions } from "../core/write/serialize.js";
-import { toBytes, write } from "../core/write/write.js";
+import { isUint32 } from "../base/options.js";
+import {
+  accept,
+  type Loaded,
+  load,
+  loadAsync,
+  type Reading,
+  type Source,
+  successOf,
+  textSource,
+  write,
+} from "../core/internal.js";
+import type { Infer, InferStored, LoadOptions, Result, Version, WriteOptions } from "../index.js";
 import { readHeader, withHeader } from "./header.js";
 
 export interface EnvelopeOptions {
@@ -34,7 +37,11 @@ export function decode<V extends Version>(
   bytes: Uint8Array,
   options: EnvelopeOptions & LoadOptions,
 ): Result<Infer<V>> {
-  return resultOf(() => open(head, bytes, options));
+  try {
+    return successOf(open(head, bytes, options));
+  } catch (error) {
+    return failure(error);
+  }
 }
 
 /** As `decode`, and awaits each `migrateAsync`. */
@@ -43,7 +50,7 @@ export function decodeAsync<V extends Version>(
   bytes: Uint8Array,
   options: EnvelopeOptions & LoadOptions,
 ): Promise<Result<Infer<V>>> {
-  return eventualResultOf(() => openAsync(head, bytes, options));
+  return openAsync(head, bytes, options).then(successOf, failure);
 }
 
 export function seal(reading: Reading, options: EnvelopeOptions): Uint8Array {
@@ -52,12 +59,13 @@ export function seal(reading: Reading, options: EnvelopeOptions): Uint8Array {
 }
 
 export function open(head: Version, bytes: Uint8Array, options: EnvelopeOptions & LoadOptions): Loaded {
-  return loadAs(head, ...unseal(head, bytes, options), options);
+  const { version, source } = unseal(bytes, options);
+  return load(head, source, options, version);
 }
 
-function unseal(head: Version, bytes: Uint8Array, options: EnvelopeOptions): [Version, document: unknown] {
+function unseal(bytes: Uint8Array, options: EnvelopeOptions): { version: number; source: Source } {
   const expected = idOf(options);
-  const { id, version: number, body } = readHeader(bytes);
+  const { id, version, body } = readHeader(bytes);
   if (id !== expected) {
     throw new MigrateError(`The envelope has the id ${id}, not ${expected}.`, {
       code: "wrong-id",
@@ -65,10 +73,7 @@ function unseal(head: Version, bytes: Uint8Array, options: EnvelopeOptions): [Ve
       expected,
     });
   }
-  const version = versionNumbered(head, number);
-  if (!version) throw unknownVersion(head, number, head.version);
-
-  return [version, parseDocument(version.format, body, boundsOf(options.limits))];
+  return { version, source: textSource(body, boundsOf(options.limits)) };
 }
 
 export async function openAsync(
@@ -76,7 +81,8 @@ export async function openAsync(
   bytes: Uint8Array,
   options: EnvelopeOptions & LoadOptions,
 ): Promise<Loaded> {
-  return loadAsAsync(head, ...unseal(head, bytes, options), options);
+  const { version, source } = unseal(bytes, options);
+  return loadAsync(head, source, options, version);
 }
 
 function idOf(options: EnvelopeOptions | undefined): number {

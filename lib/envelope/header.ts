@@ -1,7 +1,8 @@
 // The header of the Rust crate native_model: id and version, each an unsigned 32-bit little-endian number.
+
+import { isBytes } from "../base/bytes.js";
 import { MigrateError } from "../base/error.js";
 import { quote } from "../base/text.js";
-import { isBytes } from "../core/formats/parse.js";
 
 export const HEADER_SIZE = 8;
 

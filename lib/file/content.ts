@@ -1,19 +1,15 @@
 // What a file's bytes hold: a whole document, one table of a document, or an envelope.
 
+import { toBytes } from "../base/bytes.js";
 import { demand } from "../base/error.js";
 import { boundsOf } from "../base/limits.js";
 import { isPlain, without } from "../base/values/table.js";
-import type { Version } from "../core/chain/version.js";
-import { loadAsync } from "../core/load/async.js";
-import { type LoadOptions, load } from "../core/load/load.js";
-import type { Loaded } from "../core/load/match.js";
-import type { Reading } from "../core/load/reading.js";
-import { type Source, textSource } from "../core/load/source.js";
-import { toBytes, write } from "../core/write/write.js";
+import { type Loaded, load, loadAsync, type Reading, type Source, textSource, write } from "../core/internal.js";
 import { edited } from "../edit/document.js";
 import { keysOfTable, type TableOption, tableSource } from "../edit/table.js";
 import { open, openAsync, seal } from "../envelope/envelope.js";
 import { readHeader, withHeader } from "../envelope/header.js";
+import type { LoadOptions, Version } from "../index.js";
 
 export interface FileOptions extends LoadOptions, TableOption {
   /** The file is an envelope with this id. */

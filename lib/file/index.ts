@@ -1,7 +1,7 @@
 import { type Failure, failure } from "../base/error.js";
-import type { Infer, InferStored, Unwidened, Version } from "../core/chain/version.js";
-import { type Result, successOf } from "../core/load/load.js";
-import { accept, type WriteOptions } from "../core/write/serialize.js";
+import type { Unwidened } from "../base/types.js";
+import { accept, successOf } from "../core/internal.js";
+import type { Infer, InferStored, Result, Version, WriteOptions } from "../index.js";
 import type { FileOptions } from "./content.js";
 import { named, naming, resultSteps } from "./io.js";
 import { loadSteps } from "./load.js";

@@ -3,9 +3,9 @@
 import { failure, MigrateError } from "../base/error.js";
 import { boundsOf, type Limits } from "../base/limits.js";
 import { describeThrown, printable } from "../base/text.js";
-import { type Result, successOf } from "../core/load/load.js";
-import type { Loaded } from "../core/load/match.js";
+import { type Loaded, successOf } from "../core/internal.js";
 import { HEADER_SIZE } from "../envelope/header.js";
+import type { Result } from "../index.js";
 import { readBytes } from "./read.js";
 import { codeOf, type Steps } from "./steps.js";
 

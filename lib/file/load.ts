@@ -1,8 +1,6 @@
-import { versionNumbered } from "../core/chain/links.js";
-import type { Version } from "../core/chain/version.js";
-import { startPass } from "../core/load/load.js";
-import { type Loaded, loadedFrom, match } from "../core/load/match.js";
+import { identify, type Loaded, versionNumbered } from "../core/internal.js";
 import { readHeader } from "../envelope/header.js";
+import type { Version } from "../index.js";
 import { type FileOptions, loadContent, loadContentAsync, sourceOf } from "./content.js";
 import { readFile } from "./io.js";
 import { either, type Steps } from "./steps.js";
@@ -29,9 +27,9 @@ export function* loadUnlessOld(
 ): Steps<Loaded | undefined> {
   const source = sourceOf(expendable(bytes), path, options);
   if (options.id === undefined) {
-    const found = match(head, source, startPass(options));
-    if (found && found.version !== head) return undefined;
-    if (found && options.onAmbiguous !== "error") return loadedFrom(found, found);
+    const found = identify(head, source, options);
+    if (found && found.stored !== head) return undefined;
+    if (found && options.onAmbiguous !== "error") return found;
   } else {
     const { id, version } = readHeader(bytes);
     if (id === options.id && version !== head.version && versionNumbered(head, version)) return undefined;

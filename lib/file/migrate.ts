@@ -1,8 +1,7 @@
 // Migrating a file: lock it, load it, and replace it.
 import { MigrateError } from "../base/error.js";
-import { chainOf } from "../core/chain/links.js";
-import type { Version } from "../core/chain/version.js";
-import type { Loaded } from "../core/load/match.js";
+import { type Loaded, versionsOf } from "../core/internal.js";
+import type { Version } from "../index.js";
 import { type ContentOptions, contentOf, type FileOptions } from "./content.js";
 import { readFile } from "./io.js";
 import { loadBytes, loadUnlessOld } from "./load.js";
@@ -32,7 +31,7 @@ export function* migrateSteps(
   if (current && !current.migrated) return current;
   return yield* locked(path, options, {
     // A step that awaits has effects outside the document.
-    canRestart: !chainOf(head).some(({ version }) => version.migrateAsync),
+    canRestart: !versionsOf(head).some((version) => version.migrateAsync),
     *run(lock) {
       return yield* carryOut(yield* planMigration(head, yield* readFile(path, options), path, options), lock, options);
     },

@@ -1,8 +1,6 @@
 import { failure } from "../base/error.js";
-import type { Version } from "../core/chain/version.js";
-import { startPass } from "../core/load/load.js";
-import { match } from "../core/load/match.js";
-import type { Reading } from "../core/load/reading.js";
+import { identify, type Reading } from "../core/internal.js";
+import type { Version } from "../index.js";
 import { contentOf, sourceOf, tablePath } from "./content.js";
 import { readFile } from "./io.js";
 import { loadUnlessOld } from "./load.js";
@@ -31,7 +29,7 @@ export function* saveSteps(head: Version, reading: Reading, path: string, option
 /** The version of the table that is replaced, which tells the editor what its keys have become. */
 function versionIn(head: Version, bytes: Uint8Array | undefined, path: string, options: MigrateFileOptions): Version {
   try {
-    return (bytes && match(head, sourceOf(bytes, path, options), startPass()))?.version ?? head;
+    return (bytes && identify(head, sourceOf(bytes, path, options)))?.stored ?? head;
   } catch (caught) {
     // What is refused is replaced all the same.
     failure(caught);

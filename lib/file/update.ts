@@ -1,10 +1,10 @@
 // Updating a file: a migration with the author's change between the load and the write.
 
 import { demand, type MigrateError } from "../base/error.js";
-import { checkOptionNames, type Version } from "../core/chain/version.js";
-import type { Loaded } from "../core/load/match.js";
-import { accept } from "../core/write/serialize.js";
+import { checkOptionNames } from "../base/options.js";
+import { accept, type Loaded } from "../core/internal.js";
 import { changedReading, formToChange } from "../edit/change.js";
+import type { Version } from "../index.js";
 import { contentOf } from "./content.js";
 import { readFile } from "./io.js";
 import { loadBytes } from "./load.js";

@@ -3,10 +3,7 @@ import { detect, json, toml, tryMigrate, tryMigrateValue, versioned } from "try-
 import { assertUnambiguous, checkChain } from "try-migrate/check";
 import * as v from "valibot";
 import { describe, expect, test } from "vitest";
-import { chainOf } from "../../lib/core/chain/links.js";
-import { startPass } from "../../lib/core/load/load.js";
-import { readAs } from "../../lib/core/load/match.js";
-import { parsedSource } from "../../lib/core/load/source.js";
+import { parsedSource, readAs } from "../../lib/core/internal.js";
 import { named, schemas, universe } from "../support/arbitraries.js";
 import { next, only, refused, same } from "../support/helpers.js";
 
@@ -211,8 +208,7 @@ describe("against brute force", () => {
     const head = next(only(older, options[0]), newer, (old) => constant ?? old, options[1]);
     const [{ verdict, witness }] = checkChain(head).pairs;
     // The old program accepts the document, and the new one takes it for version 2.
-    const fitsBoth = (document) =>
-      [head.from, head].every((newest) => readAs(chainOf(newest)[0], parsedSource(document), startPass()));
+    const fitsBoth = (document) => [head.from, head].every((newest) => readAs(newest, newest, parsedSource(document)));
     const marks = [1, 2].flatMap((m) => [{ m }, { n: { m } }, { m: 3 - m, n: { m } }]);
     const marked = [...likely, {}].flatMap((table) => marks.map((mark) => ({ ...table, ...mark })));
     const blanked = likely.flatMap((table) => ["a", "b", "c"].map((key) => ({ ...table, [key]: undefined })));

@@ -5,7 +5,7 @@ import { cached } from "../../base/values/maps.js";
 import { isObject, isTable } from "../../base/values/table.js";
 import { type Schema, shapeOf } from "../schema/shape.js";
 import { isRequired } from "../schema/traits.js";
-import { declares, isNamedBy, type Marker, markerIn, names, withoutMarker } from "./marker.js";
+import { admits, declares, isNamedBy, type Marker, markerIn, withoutMarker } from "./marker.js";
 import { isVersion, type Version } from "./version.js";
 
 /** A version as a member of one head's chain. */
@@ -24,7 +24,7 @@ export function assertHead(head: Version): void {
   demand(isVersion(head), "The first argument must be the newest version, from defineVersion or evolve.");
 }
 
-/** The versions from `head` back, newest first. */
+/** The links from `head` back, newest first. */
 export const chainOf: (head: Version) => Link[] = /* @__PURE__ */ cached((head) => {
   assertHead(head);
   const links: Link[] = [];
@@ -48,12 +48,24 @@ function requiredKeys(schema: Schema): string[] {
   );
 }
 
-export function linkNumbered(head: Version, number: number): Link | undefined {
-  return chainOf(head).find(({ version }) => version.version === number);
+/** The versions from `head` back, newest first. */
+export function versionsOf(head: Version): Version[] {
+  return chainOf(head).map(({ version }) => version);
 }
 
+/** `version` must be in the chain of `head`. */
+export function linkOf(head: Version, version: Version): Link {
+  return chainOf(head).find((link) => link.version === version) as Link;
+}
+
+/** The version with this number, if the chain has it. */
 export function versionNumbered(head: Version, number: number): Version | undefined {
-  return linkNumbered(head, number)?.version;
+  return chainOf(head).find(({ version }) => version.version === number)?.version;
+}
+
+/** The markers of the versions after this one that stand in other places than its own. */
+export function laterMarkersOf(head: Version, version: Version): Marker[] {
+  return linkOf(head, version).laterMarkers;
 }
 
 /** Whether one of two versions leads to the other. */
@@ -68,7 +80,7 @@ export function lacksTelltale({ telltale }: Link, document: unknown): boolean {
 /** The marker that rules this version out, however loose its schema: its own is not there, or a later one is. */
 export function barringMarker(link: Link, document: unknown): Marker | undefined {
   const { marker, schema } = link.version;
-  if (marker && !(names(marker, markerIn(document, marker)) && isTable(document))) return marker;
+  if (marker && !(admits(marker, markerIn(document, marker)) && isTable(document))) return marker;
   for (const later of link.laterMarkers) {
     if (markerIn(document, later) === undefined) continue;
     if (!declares(schema, later, document) && !selects(link, later, document)) return later;
@@ -79,7 +91,7 @@ export function barringMarker(link: Link, document: unknown): Marker | undefined
 /** Whether a later version's numbered marker holds the number of this unmarked one. */
 export function selects(link: Link, later: Marker, document: unknown): boolean {
   const { marker, version } = link.version;
-  if (marker || !names({ value: version }, markerIn(document, later))) return false;
+  if (marker || !admits({ value: version }, markerIn(document, later))) return false;
   let isNumbered = false;
   for (let newer = link.newer; newer; newer = newer.newer) {
     if (isNamedBy(newer.version.marker, later, version)) return false;

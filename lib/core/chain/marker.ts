@@ -70,15 +70,15 @@ export function keyOf({ path }: Marker): string {
   return path.length > 1 ? dotted(path) : quote(path[0]);
 }
 
-/** `2`, `2.0` and `"2"` are one marker: formats and platforms turn one into another. */
-export function names({ value }: Pick<Marker, "value">, found: unknown): boolean {
+/** Whether what a document holds is this marker. `2`, `2.0` and `"2"` are one marker: formats and platforms turn one into another. */
+export function admits({ value }: Pick<Marker, "value">, found: unknown): boolean {
   if (typeof found === typeof value) return found === value;
   return /^(string|number|bigint)$/.test(typeof found) && `${found}` === `${value}`;
 }
 
 /** Whether `own` is the marker that a document has, if it holds `found` in the place of `at`. */
 export function isNamedBy(own: Marker | undefined, at: Marker, found: unknown): boolean {
-  return !!own && isSame(own.path, at.path) && names(own, found);
+  return !!own && isSame(own.path, at.path) && admits(own, found);
 }
 
 /** What a document holds in the place of a marker. */

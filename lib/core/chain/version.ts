@@ -1,12 +1,14 @@
 import type { GenericSchema, InferInput, InferOutput } from "valibot";
 import { demand } from "../../base/error.js";
-import { nearMiss } from "../../base/near-miss.js";
+import { checkOptionNames, isUint32 } from "../../base/options.js";
 import { quote } from "../../base/text.js";
+import type { Unwidened } from "../../base/types.js";
 import { isObject } from "../../base/values/table.js";
 import type { Format } from "../formats/format.js";
 import { toml } from "../formats/toml.js";
 import { type Compiled, compile } from "../schema/reader.js";
 import type { Shape } from "../schema/shape.js";
+import type { Change } from "./change.js";
 import { defineMarker, type Marker, type MarkerOption } from "./marker.js";
 
 /** A value together with the number of the version it belongs to. */
@@ -36,16 +38,10 @@ export interface Version<
   readonly "~compiled": Compiled;
   /** Internal: the step of `evolve`, which the loader runs in place of `migrate`. */
   readonly "~derived"?: unknown;
-  /** Internal: what `evolve` did to the top-level keys. */
-  readonly "~change"?: KeyChange | undefined;
+  /** Internal: what `evolve` changed. */
+  readonly "~changes"?: readonly Change[] | undefined;
   /** Types only. `older` is a flat union, so that a long chain is not a deep type. */
   readonly "~types"?: { older: Older; written: Written; anyWritten: AnyWritten };
-}
-
-export interface KeyChange {
-  /** Each key's new name, or `undefined` for a key that goes. */
-  moves: ReadonlyMap<string, string | undefined>;
-  added: readonly string[];
 }
 
 /** A `migrate` or a `downgrade`. */
@@ -100,13 +96,6 @@ export interface Definition extends VersionOptions<number, Format> {
   migrateAsync?: Step | undefined;
   downgrade?: Step | undefined;
 }
-
-/**
- * Admits any value. A function without parameters is typed before the schema is known,
- * and the literals and the tuple in this union stop TypeScript from widening what it returns.
- */
-export type Unwidened =
-  "" | 0 | 0n | true | [] | Unwidened[] | { [key: string]: Unwidened } | NonNullable<unknown> | null | undefined;
 
 /** What a step returns for `S`: its stored form, in which a field of the `Old` value may be carried over. */
 type Returned<S extends GenericSchema, Old> = InferInput<S> | Carried<InferInput<S>, InferOutput<S>, Old>;
@@ -170,7 +159,7 @@ export function defineVersion(definition: Definition): Version {
   return createVersion(definition);
 }
 
-export function createVersion(definition: Definition, derived?: unknown, change?: KeyChange): Version {
+export function createVersion(definition: Definition, derived?: unknown, changes?: Change[]): Version {
   const { version, schema, from, migrate, migrateAsync, downgrade, strict = true } = definition;
   demand(isUint32(version), `version must be a whole number from 0 to 4294967295, not ${quote(version)}.`);
   const need = (condition: unknown, advice: string): void => demand(condition, `Version ${version}: ${advice}.`);
@@ -206,7 +195,7 @@ export function createVersion(definition: Definition, derived?: unknown, change?
     marker: defineMarker(definition.marker, version, schema, from),
     "~compiled": compile(schema, strict),
     "~derived": derived,
-    "~change": change,
+    "~changes": changes,
   });
 }
 
@@ -214,10 +203,7 @@ function isFunction(value: unknown): boolean {
   return typeof value === "function";
 }
 
-export function isUint32(value: unknown): value is number {
-  return typeof value === "number" && value >>> 0 === value;
-}
-
+/** Whether a value is the result of `defineVersion` or `evolve`. */
 export function isVersion(value: unknown): value is Version {
   return isObject(value) && "~compiled" in value;
 }
@@ -225,13 +211,4 @@ export function isVersion(value: unknown): value is Version {
 /** The chain that a schema from `versioned` stands for. The schema layer knows no versions, and leaves it untyped. */
 export function headOf(shape: Shape & { kind: "chain" }): Version {
   return shape.head as Version;
-}
-
-/** A misspelt `marker` or `strict` would otherwise be ignored, and weaken the chain unseen. */
-export function checkOptionNames(options: object, known: string[]): void {
-  demand(isObject(options), `Expected options: { ${known.join(", ")} }.`);
-  for (const name of Object.keys(options).filter((name) => !known.includes(name))) {
-    const meant = nearMiss(name, known);
-    demand(false, `Unknown option ${quote(name)}. ${meant ? `Did you mean "${meant}"?` : `Use ${known.join(", ")}.`}`);
-  }
 }

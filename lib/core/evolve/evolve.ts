@@ -1,9 +1,10 @@
 import { type GenericSchema, getGlobalConfig, object } from "valibot";
 import { demand } from "../../base/error.js";
+import { checkOptionNames } from "../../base/options.js";
 import { listIssues, quote } from "../../base/text.js";
 import { isPlain, type Table } from "../../base/values/table.js";
+import type { Change } from "../chain/change.js";
 import {
-  checkOptionNames,
   createVersion,
   type Infer,
   isVersion,
@@ -17,7 +18,7 @@ import { type Node, type Schema, shapeOf } from "../schema/shape.js";
 import { type Additions, addedValues, derivedStep, rearrange } from "./step.js";
 import type { Addition, EvolvedSchema, FreeName, KeptKeys, KeyOf } from "./types.js";
 
-interface Change extends VersionOptions<number, Format> {
+interface Evolution extends VersionOptions<number, Format> {
   add?: Additions | undefined;
   rename?: Record<string, string> | undefined;
   remove?: readonly string[] | undefined;
@@ -46,7 +47,7 @@ export function evolve<
     remove?: readonly Removed[];
   },
 ): NextVersion<From, N, EvolvedSchema<From, Added, Rename, Removed>, F>;
-export function evolve(previous: Version, change: Change): Version {
+export function evolve(previous: Version, change: Evolution): Version {
   demand(isVersion(previous), "evolve takes the previous version first, from defineVersion or evolve.");
   checkOptionNames(change, ["version", "add", "rename", "remove", "format", "strict", "marker"]);
   const { add = {}, rename = {}, remove = [], ...options } = change;
@@ -89,7 +90,13 @@ export function evolve(previous: Version, change: Change): Version {
       downgrade: remove.length ? undefined : (value: Table, stored: Table = value) => rearrange(stored, undo, {}),
     },
     derivedStep(moves, add, object(addedEntries), !!shape.rest),
-    { moves, added: Object.keys(add) },
+    [
+      ...Object.entries(rename).map(([from, to]): Change => ({ kind: "move", table: [], from: [from], to: [to] })),
+      ...remove.map((key): Change => ({ kind: "remove", table: [], key })),
+      ...Object.entries(add).map(
+        ([key, { schema, value }]): Change => ({ kind: "add", table: [], key, schema, value }),
+      ),
+    ],
   );
   checkConstants(version, add);
   return version;

@@ -9,7 +9,7 @@ import { valueAt } from "../../base/values/paths.js";
 import { defusePromise, getOwn, isObject, isPlain, setOwn, type Table } from "../../base/values/table.js";
 import type { Link } from "../chain/links.js";
 import { markerIn, withoutMarker } from "../chain/marker.js";
-import type { KeyChange, Version } from "../chain/version.js";
+import type { Version } from "../chain/version.js";
 import { copyWithOrigins } from "../load/origins.js";
 import { type Context, newPass, type Reading, read, withSchema } from "../load/reading.js";
 import { arrive, step, stepFailed } from "../load/step.js";
@@ -20,10 +20,12 @@ import { EXTRA, inMode } from "../schema/outcome.js";
 import { compile } from "../schema/reader.js";
 import type { Schema } from "../schema/shape.js";
 import { supply } from "../schema/wrapper.js";
+import { nameAfter } from "./trace.js";
 
 export type Additions = Record<string, { schema: Schema; value?: unknown }>;
 
-type Moves = KeyChange["moves"];
+/** Each key's new name, or `undefined` for a key that goes. */
+type Moves = ReadonlyMap<string, string | undefined>;
 
 /** Moves keys and adds more. Nothing is overwritten: an open table may hold any key already. */
 export function rearrange(table: Table, moves: Moves, added: Table, subject = ""): Table {
@@ -94,12 +96,11 @@ function runFrom(first: Link): Run {
   const moves = new Map<string, string | undefined>(Object.keys(entries).map((key) => [key, key]));
   const run = { version: first.version, moves };
   for (let link: Link | undefined = first; link; link = link.newer) {
-    const { "~change": change, strict, marker, from } = link.version;
+    const { "~changes": changes, strict, marker, from } = link.version;
     // A table that the run keeps may hold the key of a marker that is new in it.
     const isNewPlace = marker && marker.path.length > 1 && !isSame(marker.path, from?.marker?.path);
-    if (!change || change.added.length || !strict || (isNewPlace && link !== first)) break;
-    for (const [key, name] of moves)
-      if (name !== undefined && change.moves.has(name)) moves.set(key, change.moves.get(name));
+    if (!changes || changes.some(({ kind }) => kind === "add") || !strict || (isNewPlace && link !== first)) break;
+    for (const [key, name] of moves) if (name !== undefined) moves.set(key, nameAfter(changes, name));
     run.version = link.version;
   }
   return run;

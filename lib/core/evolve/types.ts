@@ -1,7 +1,8 @@
 // The types of evolve. Entries pass through a union of pairs, which TypeScript works out at once;
 // a mapped type over the previous one would stay pending, and a hundred of those are "excessively deep".
 import type * as v from "valibot";
-import type { Unwidened, Version } from "../chain/version.js";
+import type { Unwidened } from "../../base/types.js";
+import type { Version } from "../chain/version.js";
 
 export type EntriesOf<V extends Version> = V["schema"] extends { entries: infer Entries } ? Entries : never;
 

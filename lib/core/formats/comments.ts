@@ -1,4 +1,4 @@
-import { endOfString } from "./scan.js";
+import { endOfString } from "../../base/quoted.js";
 
 const LINE_COMMENT = /\/\/[^\n\r]*/y;
 

@@ -1,5 +1,5 @@
+import { endOfString } from "../../base/quoted.js";
 import { endOfComment } from "./comments.js";
-import { endOfString } from "./scan.js";
 
 const QUOTE = 0x22;
 const SLASH = 0x2f;

@@ -1,7 +1,8 @@
 // What JSON.parse loses without a word: a repeated key, and the digits of a large number.
+
+import { endOfString } from "../../base/quoted.js";
 import { clip, quote } from "../../base/text.js";
 import type { Table } from "../../base/values/table.js";
-import { endOfString } from "./scan.js";
 
 const SPACE = 0x20;
 const QUOTE = 0x22;

@@ -1,6 +1,7 @@
+import { syntaxError } from "../../base/syntax-error.js";
 import { describeThrown } from "../../base/text.js";
 import { withoutComments } from "./comments.js";
-import { syntaxError, type TextFormat } from "./format.js";
+import type { TextFormat } from "./format.js";
 import { isTooDeep } from "./json-depth.js";
 import { firstLoss, mayHaveLost } from "./json-losses.js";
 import { placeOfError } from "./json-place.js";

@@ -1,3 +1,4 @@
+import { isBytes } from "../../base/bytes.js";
 import { decodeText } from "../../base/decode.js";
 import { asLimit, MigrateError } from "../../base/error.js";
 import { type Bounds, checkSize, tooDeep } from "../../base/limits.js";
@@ -28,9 +29,4 @@ export function asParseError(cause: unknown, heading: string): MigrateError {
   const [line, column] = [getOwn(cause, "line"), getOwn(cause, "column")];
   const place = typeof line === "number" && typeof column === "number" && { line, column };
   return asLimit(cause) ?? new MigrateError(`${heading}: ${describeThrown(cause)}`, { code: "parse", ...place, cause });
-}
-
-/** Unlike `instanceof`, this holds for bytes from another realm, such as a test runner's sandbox. */
-export function isBytes(input: unknown): input is Uint8Array {
-  return ArrayBuffer.isView(input) && (input as Uint8Array)[Symbol.toStringTag] === "Uint8Array";
 }

@@ -1,3 +1,4 @@
+import { endOfString } from "../../base/quoted.js";
 /**
  * Whether the brackets of a TOML text, or the dots of one key, outnumber `maxDepth`. Strings and comments do not count.
  * On the way, `onValue` hears where each number, date and boolean starts.
@@ -31,14 +32,4 @@ export function nestsDeeper(text: string, maxDepth: number, onValue?: (at: numbe
     }
   }
   return false;
-}
-
-/** The index just past the `quote` that closes a string whose content starts at `from`. */
-export function endOfString(text: string, from: number, quote: string): number {
-  for (let end = text.indexOf(quote, from); end >= 0; end = text.indexOf(quote, end + 1)) {
-    let backslashes = 0;
-    while (quote[0] === '"' && text[end - backslashes - 1] === "\\") backslashes++;
-    if (backslashes % 2 === 0) return end + quote.length;
-  }
-  return text.length;
 }

@@ -1,6 +1,7 @@
 import { parse, stringify, TomlError } from "smol-toml";
+import { syntaxError } from "../../base/syntax-error.js";
 import { clip, printable } from "../../base/text.js";
-import { syntaxError, type TextFormat } from "./format.js";
+import type { TextFormat } from "./format.js";
 import { nestsDeeper } from "./scan.js";
 
 /** TOML 1.1. Integers beyond 2^53 are `bigint`s. */

@@ -5,10 +5,10 @@ import { copyAll } from "../../base/values/copy.js";
 import { differences, isSame } from "../../base/values/differences.js";
 import { chainOf } from "../chain/links.js";
 import type { Version } from "../chain/version.js";
-import { readAs } from "./match.js";
+import { readLink } from "./match.js";
 import { type Context, newPass, type Reading } from "./reading.js";
 import type { Source } from "./source.js";
-import { MUST_AWAIT } from "./step.js";
+import { MustAwait } from "./step.js";
 import { storedOf } from "./stored.js";
 
 type Upgrade<Result> = (head: Version, start: Reading, context: Context) => Result;
@@ -27,7 +27,7 @@ export function* unopposed<Result>(
       return yield upgrade(to, rival, apart);
     } catch (error) {
       // A reading that gives no value is no rival.
-      if ((error as Error).cause === MUST_AWAIT) throw error;
+      if ((error as Error).cause instanceof MustAwait) throw error;
     }
   }
   // Each rival reads a document of its own, so that no step disturbs another reading.
@@ -38,7 +38,7 @@ export function* unopposed<Result>(
   const newer = found.version.version;
   const rivals: [number, Reading][] = [];
   for (const link of chainOf(head).filter(({ version }) => version.version < newer)) {
-    const rival = readAs(link, again, newPass(apart, "parser"));
+    const rival = readLink(link, again, newPass(apart, "parser"));
     const midway = rival && (yield* upgraded(found.version, rival));
     // Equal readings take the same steps from here, which need not run twice.
     if (midway && !isSame([midway.value, storedOf(midway)], [found.value, storedOf(found)]))
@@ -58,6 +58,7 @@ export function* unopposed<Result>(
   return newest;
 }
 
+/** Where the values that two versions give for one document differ. */
 export function disagreements(asOlder: unknown, asNewer: unknown, older: number, newer: number): Issue[] {
   return differences(asOlder, asNewer).map(({ path, before, after }) => ({
     path,

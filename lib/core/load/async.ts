@@ -6,10 +6,11 @@ import type { Infer, Step, Version } from "../chain/version.js";
 import { unopposed } from "./ambiguity.js";
 import { carry } from "./carry/carry.js";
 import { historyOf } from "./carry/history.js";
-import { find, type LoadOptions, type Result, startPass, successOf } from "./load.js";
-import { type Loaded, loadedFrom } from "./match.js";
+import { find, type Loaded, loadedFrom, type Result, startPass, successOf } from "./load.js";
+import type { LoadOptions } from "./options.js";
 import type { Context, Reading } from "./reading.js";
 import { type Source, textSource, valueSource } from "./source.js";
+import { readStated } from "./stated.js";
 import { arrive, stepFailed } from "./step.js";
 import { storedOf } from "./stored.js";
 import { upgrade } from "./upgrade.js";
@@ -32,7 +33,7 @@ export function tryMigrateValueAsync<V extends Version>(
   return eventualResultOf(() => loadAsync(head, valueSource(value, boundsOf(options?.limits)), options));
 }
 
-export async function eventualResultOf(loader: () => Promise<Loaded>): Promise<Result<unknown>> {
+async function eventualResultOf(loader: () => Promise<Loaded>): Promise<Result<unknown>> {
   try {
     return successOf(await loader());
   } catch (error) {
@@ -40,10 +41,16 @@ export async function eventualResultOf(loader: () => Promise<Loaded>): Promise<R
   }
 }
 
-export async function loadAsync(head: Version, source: Source, options?: LoadOptions): Promise<Loaded> {
+/** As `load`, and awaits each `migrateAsync`. */
+export async function loadAsync(
+  head: Version,
+  source: Source,
+  options?: LoadOptions,
+  stated?: number,
+): Promise<Loaded> {
   const pass = startPass(options);
-  const found = find(head, source, pass);
-  if (!pass.refusesAmbiguous) return loadedFrom(found, await upgradeAsync(head, found, pass));
+  const found = stated === undefined ? find(head, source, pass) : readStated(head, stated, source, pass);
+  if (stated !== undefined || !pass.refusesAmbiguous) return loadedFrom(found, await upgradeAsync(head, found, pass));
   const upgrades = unopposed(head, found, source, pass, upgradeAsync);
   let turn = upgrades.next();
   while (!turn.done) {
@@ -55,7 +62,7 @@ export async function loadAsync(head: Version, source: Source, options?: LoadOpt
   return loadedFrom(found, turn.value);
 }
 
-export async function upgradeAsync(head: Version, start: Reading, context: Context): Promise<Reading> {
+async function upgradeAsync(head: Version, start: Reading, context: Context): Promise<Reading> {
   let reading = start;
   for (const { version } of chainOf(head).toReversed()) {
     if (version.migrateAsync && version.version > reading.version.version)

@@ -1,19 +1,15 @@
 import { getGlobalConfig } from "valibot";
-import { demand, type Failure, failure } from "../../base/error.js";
-import { boundsOf, type Limits } from "../../base/limits.js";
+import { type Failure, failure } from "../../base/error.js";
+import { boundsOf } from "../../base/limits.js";
 import type { AnyVersion, Infer, Version } from "../chain/version.js";
 import { unopposed } from "./ambiguity.js";
-import { type Loaded, loadedFrom, match } from "./match.js";
+import { match } from "./match.js";
+import { checkLoadOptions, type LoadOptions } from "./options.js";
 import { type LoadPass, newPass, type Reading } from "./reading.js";
 import { refusal } from "./refusal.js";
 import { type Source, textSource, valueSource } from "./source.js";
+import { readStated } from "./stated.js";
 import { upgrade } from "./upgrade.js";
-
-export interface LoadOptions {
-  /** When an older version fits too and gives another value: take the `"newest"` (default), or give an `"error"`. */
-  onAmbiguous?: "newest" | "error" | undefined;
-  limits?: Limits | undefined;
-}
 
 export interface Success<Value> {
   ok: true;
@@ -63,22 +59,35 @@ export function detect<V extends Version>(head: V, input: string | Uint8Array, o
   }
 }
 
-export function startPass(options?: LoadOptions, given = false): LoadPass {
-  const mode = options?.onAmbiguous ?? "newest";
-  demand(mode === "newest" || mode === "error", 'onAmbiguous must be "newest" or "error".');
-  return newPass({ config: getGlobalConfig(), refusesAmbiguous: mode === "error" }, given ? "program" : "parser");
+/** The outcome of a load. */
+export interface Loaded {
+  /** The version that the document was stored as. */
+  stored: Version;
+  newest: Reading;
+  migrated: boolean;
+}
+
+export function loadedFrom({ version, nested }: Reading, newest: Reading): Loaded {
+  return { stored: version, newest, migrated: version !== newest.version || !!nested?.some((one) => one.migrated) };
+}
+
+/** The path that every loader shares: find the version, unless it is `stated`, and convert. It throws its refusal. */
+export function load(head: Version, source: Source, options?: LoadOptions, stated?: number): Loaded {
+  const pass = startPass(options);
+  if (stated === undefined) return convert(head, find(head, source, pass), source, pass);
+  const found = readStated(head, stated, source, pass);
+  return loadedFrom(found, upgrade(head, found, pass));
+}
+
+export function startPass(options?: LoadOptions): LoadPass {
+  checkLoadOptions(options);
+  return newPass({ config: getGlobalConfig(), refusesAmbiguous: options?.onAmbiguous === "error" }, "parser");
 }
 
 export function find(head: Version, source: Source, pass: LoadPass): Reading {
   const found = match(head, source, pass);
   if (!found) throw refusal(head, source, pass);
   return found;
-}
-
-/** The path that every loader shares. It throws its refusal. */
-export function load(head: Version, source: Source, options?: LoadOptions): Loaded {
-  const pass = startPass(options);
-  return convert(head, find(head, source, pass), source, pass);
 }
 
 export function convert(head: Version, found: Reading, source: Source, pass: LoadPass): Loaded {
@@ -89,11 +98,12 @@ export function convert(head: Version, found: Reading, source: Source, pass: Loa
   return loadedFrom(found, turn.value);
 }
 
+/** What the public loaders give for a load. */
 export function successOf({ stored, newest, migrated }: Loaded): Success<unknown> {
   return { ok: true, value: newest.value, version: stored.version, migrated };
 }
 
-export function resultOf(loader: () => Loaded): Result<unknown> {
+function resultOf(loader: () => Loaded): Result<unknown> {
   try {
     return successOf(loader());
   } catch (error) {

@@ -23,18 +23,7 @@ function tryLink(link: Link, source: Source, pass: LoadPass): Reading | Refused 
   return attempt(version, withoutSelector(link, document), pass);
 }
 
-export function readAs(link: Link, source: Source, pass: LoadPass): Reading | undefined {
+export function readLink(link: Link, source: Source, pass: LoadPass): Reading | undefined {
   const reading = tryLink(link, source, pass);
   return reading.problems ? undefined : reading;
-}
-
-export interface Loaded {
-  /** The version that the document was stored as. */
-  stored: Version;
-  newest: Reading;
-  migrated: boolean;
-}
-
-export function loadedFrom({ version, nested }: Reading, newest: Reading): Loaded {
-  return { stored: version, newest, migrated: version !== newest.version || !!nested?.some((one) => one.migrated) };
 }

@@ -1,21 +1,15 @@
 // Data has two forms: the stored form, which a schema takes, and the value, which it gives. A reading holds both.
+import { getGlobalConfig } from "valibot";
 import { asLimit, type Issue } from "../../base/error.js";
+import { MOST_PROBLEMS } from "../../base/limits.js";
 import { markerIn, withoutMarker } from "../chain/marker.js";
 import type { Version } from "../chain/version.js";
 import { release } from "../schema/memo.js";
-import {
-  type Config,
-  inMode,
-  MOST_PROBLEMS,
-  type Nested,
-  type Pass,
-  type Problem,
-  refuse,
-  thrownOutcome,
-} from "../schema/outcome.js";
+import { type Config, inMode, type Nested, type Pass, type Problem, refuse, thrownOutcome } from "../schema/outcome.js";
 import { compile } from "../schema/reader.js";
 import type { Schema } from "../schema/shape.js";
 
+/** A document that fits one version. */
 export interface Reading {
   version: Version;
   /** The stored form as the schema was given it: it may hold the marker, and old values of nested chains. */
@@ -33,6 +27,10 @@ export interface Refused {
 export interface Context {
   config: Config;
   refusesAmbiguous?: boolean | undefined;
+}
+
+export function defaultContext(): Context {
+  return { config: getGlobalConfig() };
 }
 
 export interface LoadPass extends Pass, Context {

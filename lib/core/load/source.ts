@@ -48,6 +48,7 @@ export function parseDocument(format: Format, input: string | Uint8Array, bounds
   return document;
 }
 
+/** A document that is parsed already. Steps may change it. */
 export function parsedSource(document: unknown): Source {
   const parsed = { document };
   return () => parsed;

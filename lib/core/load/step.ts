@@ -10,8 +10,12 @@ import { historyOf } from "./carry/history.js";
 import { attempt, type Context, causeOf, explain, issuesOf, type LoadPass, newPass, type Reading } from "./reading.js";
 import { storedOf } from "./stored.js";
 
-export const MUST_AWAIT =
-  "it awaits, so use tryMigrateAsync, tryMigrateValueAsync, decodeAsync or a file function without Sync";
+/** Why a step fails under a loader that cannot await it. */
+export class MustAwait extends TypeError {
+  constructor() {
+    super("it awaits, so use tryMigrateAsync, tryMigrateValueAsync, decodeAsync or a file function without Sync");
+  }
+}
 
 /** `unary` names one parameter. `derived` comes from `evolve` and returns a stored form, so nothing is carried over. */
 type StepKind = "unary" | "derived";
@@ -23,7 +27,7 @@ type StepKind = "unary" | "derived";
 export function step(old: Reading, to: Version, convert: Step | undefined, context: Context, kind?: StepKind): Reading {
   let returned: unknown;
   try {
-    if (!convert) throw MUST_AWAIT;
+    if (!convert) throw new MustAwait();
     const history = kind === "derived" ? undefined : historyOf(old, context);
     // Without a history the two forms are equal, and a step that names one parameter is not worth a copy.
     returned = convert(old.value as never, (kind === "unary" && !history ? old.value : storedOf(old)) as never);

@@ -5,8 +5,7 @@ import { isTable } from "../../base/values/table.js";
 import { defineVersion } from "../chain/version.js";
 import { fieldsIn } from "../schema/layers.js";
 import { type ContainerShape, type Schema, shapeOf } from "../schema/shape.js";
-import { startPass } from "./load.js";
-import { type Reading, read } from "./reading.js";
+import { defaultContext, newPass, type Reading, read } from "./reading.js";
 
 /** The schemas directly inside `schema` that read a stored form: all of it, or what it holds or lacks at `key`. */
 export function readersWithin(schema: Schema, stored: unknown, strict: boolean): [Schema, key?: string | number][] {
@@ -43,7 +42,12 @@ function keysIn({ kind, entries }: ContainerShape, stored: unknown): (string | n
   return isTable(stored) ? Object.keys({ ...stored, ...entries }) : [];
 }
 
-/** Reads a copy of a part of a stored form by that part's schema. */
-export function readPartAs(schema: Schema, stored: unknown, strict: boolean): Reading | undefined {
-  return read(defineVersion({ version: 0, schema, strict }), copyAll(stored), startPass(undefined, true));
+/** Reads a copy of a part by that part's schema: of a stored form or, from a `"parser"`, of a document. */
+export function readPartAs(
+  schema: Schema,
+  part: unknown,
+  strict: boolean,
+  from: "program" | "parser" = "program",
+): Reading | undefined {
+  return read(defineVersion({ version: 0, schema, strict }), copyAll(part), newPass(defaultContext(), from));
 }

@@ -6,7 +6,7 @@ import { entryOf } from "../../base/values/maps.js";
 import { areKin } from "../chain/links.js";
 import type { Version } from "../chain/version.js";
 import { disagreements } from "../load/ambiguity.js";
-import { type Loaded, loadedFrom } from "../load/match.js";
+import { type Loaded, loadedFrom } from "../load/load.js";
 import { originOf } from "../load/origins.js";
 import { type Context, type LoadPass, newPass, type Reading, read } from "../load/reading.js";
 import { upgrade } from "../load/upgrade.js";

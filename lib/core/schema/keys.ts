@@ -1,7 +1,8 @@
+import { MOST_PROBLEMS } from "../../base/limits.js";
 import { nearMiss } from "../../base/near-miss.js";
 import { quote } from "../../base/text.js";
 import type { Table } from "../../base/values/table.js";
-import { EXTRA, MOST_PROBLEMS, type Pass, type Problem, WRONG } from "./outcome.js";
+import { EXTRA, type Pass, type Problem, WRONG } from "./outcome.js";
 import { messageOr } from "./problems.js";
 import type { ContainerShape, Schema } from "./shape.js";
 import { isRequired } from "./traits.js";

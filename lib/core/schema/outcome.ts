@@ -1,6 +1,7 @@
 // What readers are given and what they give back.
 import type * as v from "valibot";
 import type { Issue, Path } from "../../base/error.js";
+import { MOST_PROBLEMS } from "../../base/limits.js";
 import { describeThrown } from "../../base/text.js";
 
 export type Config = v.Config<v.BaseIssue<unknown>>;
@@ -53,8 +54,6 @@ export interface Outcome {
  * `grade` finds them all, and still gives a value if all are EXTRA.
  */
 export type Mode = "quick" | "explain" | "grade";
-
-export const MOST_PROBLEMS = 100;
 
 export interface Pass {
   mode: Mode;

@@ -1,9 +1,10 @@
 // Words what valibot found, and what strictness found.
 import type { BaseIssue } from "valibot";
 import type { Path } from "../../base/error.js";
+import { MOST_PROBLEMS } from "../../base/limits.js";
 import { clip, printable, quote } from "../../base/text.js";
 import { defusePromise, isPlain } from "../../base/values/table.js";
-import { MOST_PROBLEMS, type Outcome, type Pass, type Problem, REFUSED } from "./outcome.js";
+import { type Outcome, type Pass, type Problem, REFUSED } from "./outcome.js";
 import { type Dataset, raise } from "./run.js";
 import type { Schema } from "./shape.js";
 import { hasMessage } from "./traits.js";

@@ -42,6 +42,11 @@ export function compile(part: Part, strict: boolean): Compiled {
   return once(part, strict, () => build(part, strict));
 }
 
+/** Whether a schema's value may be anything but its stored form. */
+export function transforms(schema: Schema, strict: boolean): boolean {
+  return compile(schema, strict).transforms;
+}
+
 function build(part: Part, strict: boolean): Compiled {
   demand((part as Schema)?.["~run"], "A schema holds something that is not valibot's.");
   demand(!part.async, `The schema holds an async "${part.type}". Use valibot's functions without "Async".`);

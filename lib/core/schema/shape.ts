@@ -3,6 +3,7 @@ import * as v from "valibot";
 import { cached } from "../../base/values/maps.js";
 import type { Reader } from "./outcome.js";
 
+/** Any synchronous valibot schema. */
 export type Schema = v.GenericSchema;
 
 /** A step of a pipe that is not a schema. */
@@ -79,8 +80,10 @@ export interface Node extends Schema {
   "~shape"?: Shape;
 }
 
+/** What a loose object or tuple has as its `rest`. */
 export const ANYTHING: Schema = /* @__PURE__ */ v.unknown();
 
+/** The outermost level of a schema. */
 export const shapeOf: (part: Part) => Shape = /* @__PURE__ */ cached((part): Shape => {
   const node = part as Node;
   const { kind, type, pipe, key, value, options, entries = { ...node.items } as Node["entries"] } = node;

@@ -16,6 +16,7 @@ export function isRequired(schema: Schema): boolean {
   return whenAbsent(schema) === "refuse";
 }
 
+/** Whether an optional schema, or one of its kin, has a default. */
 export function hasDefault(part: Part): boolean {
   return (part as Node).default !== undefined;
 }

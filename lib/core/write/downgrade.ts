@@ -1,11 +1,11 @@
 import { MigrateError } from "../../base/error.js";
 import { quote } from "../../base/text.js";
 import { versionNumbered } from "../chain/links.js";
-import type { Context, Reading } from "../load/reading.js";
+import { defaultContext, type Reading } from "../load/reading.js";
 import { step } from "../load/step.js";
 
 /** Runs every `downgrade` between a reading and the version `to`, checking what each returns. */
-export function downgrade(start: Reading, to: number, context: Context): Reading {
+export function downgrade(start: Reading, to: number, context = defaultContext()): Reading {
   if (start.version.version !== to && !versionNumbered(start.version, to)) {
     throw unsupported(start.version.version, to, "the chain has no such version");
   }

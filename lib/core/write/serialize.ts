@@ -1,4 +1,5 @@
 import { getGlobalConfig } from "valibot";
+import { invalidValue } from "../../base/invalid-value.js";
 import { boundsOf, checkValue, type Limits } from "../../base/limits.js";
 import { describeThrown } from "../../base/text.js";
 import { copyAll } from "../../base/values/copy.js";
@@ -9,7 +10,7 @@ import { attempt, causeOf, explain, issuesOf, type Reading } from "../load/readi
 import { passFor } from "../load/step.js";
 import { downgrade } from "./downgrade.js";
 import { seesOrder } from "./order.js";
-import { invalidValue, write } from "./write.js";
+import { write } from "./write.js";
 
 export interface WriteOptions {
   /** Write this older version, through each `downgrade` on the way. */

@@ -1,16 +1,16 @@
 // Writes a document and reads it back. Whatever would come back as something else is refused.
 import { type Issue, MigrateError, type Path } from "../../base/error.js";
-import type { Bounds } from "../../base/limits.js";
-import { describeThrown, listIssues, quote } from "../../base/text.js";
-import { type Difference, differences, isSameData } from "../../base/values/differences.js";
+import { invalidValue } from "../../base/invalid-value.js";
+import { type Bounds, boundsOf, MOST_PROBLEMS } from "../../base/limits.js";
+import { describeThrown, quote } from "../../base/text.js";
+import { type Difference, differences, isSame, isSameData } from "../../base/values/differences.js";
 import { isWithin, patched, valueAt } from "../../base/values/paths.js";
 import { isPlain } from "../../base/values/table.js";
 import type { Format } from "../formats/format.js";
-import { load, startPass } from "../load/load.js";
-import { type Reading, read } from "../load/reading.js";
+import { load } from "../load/load.js";
+import { defaultContext, newPass, type Reading, read } from "../load/reading.js";
 import { parseDocument, parsedSource } from "../load/source.js";
 import { storedOf } from "../load/stored.js";
-import { MOST_PROBLEMS } from "../schema/outcome.js";
 import { documentOf, holdsUndefined, markedForm } from "./document.js";
 import { seesOrder } from "./order.js";
 
@@ -20,6 +20,7 @@ export interface Place {
   path: Path;
 }
 
+/** The text or bytes for a reading, which load as it again. With `place`, it becomes a table of a larger document. */
 export function write(reading: Reading, format: Format, bounds: Bounds, place?: Place): string | Uint8Array {
   const { around, path = [] } = place ?? {};
   const { marker, schema, "~compiled": compiled } = reading.version;
@@ -49,8 +50,13 @@ export function write(reading: Reading, format: Format, bounds: Bounds, place?: 
   throw refuse(issues.length ? issues : (misread ?? []));
 }
 
-export function toBytes(written: string | Uint8Array): Uint8Array {
-  return typeof written === "string" ? new TextEncoder().encode(written) : written;
+/** Whether a value comes back from a format just as it is. */
+export function canStore(value: unknown, format: Format): boolean {
+  try {
+    return isSame({ value }, roundTrip({ value }, format, boundsOf(undefined)).parsed);
+  } catch {
+    return false;
+  }
 }
 
 interface RoundTrip {
@@ -59,7 +65,7 @@ interface RoundTrip {
 }
 
 /** `depth` is the most that the schema accepts, where that is known. */
-export function roundTrip(document: unknown, format: Format, bounds: Bounds, depth?: number): RoundTrip {
+function roundTrip(document: unknown, format: Format, bounds: Bounds, depth?: number): RoundTrip {
   const written = format.stringify(document);
   // Text ends up as UTF-8, which cannot hold half a surrogate pair.
   const stored = typeof written === "string" ? written.replace(/[\ud800-\udfff]/gu, "\ufffd") : written;
@@ -85,7 +91,7 @@ function changesIn(reading: Reading, readBack: unknown, changed: boolean): Issue
   let changes = isSameData(reading.value, readBack) ? [] : differences(reading.value, readBack, Infinity);
   // A clock, a random default, or an instance that cannot be compared differs between readings of one input too.
   for (let tries = changed ? 0 : MOST_REREADINGS; tries && changes.length; tries--) {
-    const again = read(reading.version, storedOf(reading), startPass(undefined, true));
+    const again = read(reading.version, storedOf(reading), newPass(defaultContext(), "program"));
     const noise = again && differences(reading.value, again.value, Infinity);
     const noisy = new Set(noise?.map(({ path }) => JSON.stringify(path)));
     changes = changes.filter(({ path }) => !noisy.has(JSON.stringify(path)));
@@ -117,8 +123,4 @@ function findCulprit(whole: unknown, format: Format, bounds: Bounds): Path {
     return [];
   };
   return search(whole, (document) => document);
-}
-
-export function invalidValue(heading: string, issues: Issue[], cause?: unknown): MigrateError {
-  return new MigrateError(heading + listIssues(issues), { code: "invalid-value", issues, cause });
 }

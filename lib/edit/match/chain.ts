@@ -3,12 +3,8 @@ import type { Path } from "../../base/error.js";
 import { copyAll } from "../../base/values/copy.js";
 import { valueAt } from "../../base/values/paths.js";
 import type { Table } from "../../base/values/table.js";
-import { chainOf } from "../../core/chain/links.js";
-import type { Version } from "../../core/chain/version.js";
-import { startPass } from "../../core/load/load.js";
-import { match } from "../../core/load/match.js";
-import type { Reading } from "../../core/load/reading.js";
-import { parsedSource } from "../../core/load/source.js";
+import { identify, parsedSource, type Reading, trace } from "../../core/internal.js";
+import type { Version } from "../../index.js";
 
 export interface Chains {
   /** The table of the new document that the outermost chain describes. */
@@ -36,8 +32,8 @@ export function chainsOf(reading: Reading, outermost: unknown, stored: Version):
       }
       if (table === outermost) return courseOf(stored, reading.version, old);
       const head = heads.get(table);
-      const found = head && match(head, parsedSource(copyAll(old)), startPass());
-      return found && courseOf(found.version, head, old);
+      const found = head && identify(head, parsedSource(copyAll(old)));
+      return found && courseOf(found.stored, head, old);
     },
   };
 }
@@ -57,30 +53,11 @@ function nestedChains(
 
 /** What became of the keys of `old` on the way from `stored` to `head`. */
 function courseOf(stored: Version, head: Version, old: Table): Course {
-  const versions = chainOf(head).map(({ version }) => version);
-  const steps = versions.slice(0, Math.max(0, versions.indexOf(stored))).reverse();
-  const moves: Course["moves"] = [];
-  const move = (before: string | undefined, after: string | undefined): void => {
-    moves.push([before === undefined ? undefined : [before], after === undefined ? undefined : [after]]);
-  };
-  // Each key's first name, by its present one.
-  let origins = new Map<string, string | undefined>(Object.keys(old).map((key) => [key, key]));
-  for (const { "~change": change } of steps) {
-    if (!change) continue;
-    const next = new Map([...origins].filter(([name]) => !change.moves.has(name)));
-    for (const [from, to] of change.moves) {
-      if (to === undefined) move(origins.get(from), undefined);
-      else if (origins.has(from)) next.set(to, origins.get(from));
-      else next.delete(to);
-    }
-    for (const name of change.added) next.set(name, undefined);
-    origins = next;
-  }
-  for (const [name, origin] of origins) if (name !== origin) move(origin, name);
+  const { moves, isByHand } = trace(stored, head, old);
 
   // A document may carry the number of a version that has no marker of its own.
   const marker = head.marker && [...head.marker.path];
   const isNumbered = marker && [stored.version, `${stored.version}`].includes(valueAt(old, marker) as number);
   moves.push([stored.marker ? [...stored.marker.path] : isNumbered ? marker : undefined, marker]);
-  return { head, moves, isByHand: steps.some((step) => !step["~change"]) };
+  return { head, moves, isByHand };
 }

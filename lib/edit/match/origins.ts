@@ -1,7 +1,7 @@
 // Finds, for each value of the new document, the part of the old one that it is.
 import type { Path } from "../../base/error.js";
 import { isPlain, type Table } from "../../base/values/table.js";
-import { names } from "../../core/chain/marker.js";
+import { admits } from "../../core/internal.js";
 import type { Part } from "../syntax/tree.js";
 import type { Chains, Course } from "./chain.js";
 import { pairsIfAsMany } from "./clues.js";
@@ -78,7 +78,7 @@ export function planOf(before: Part, after: unknown, chains: Chains): Plan {
     }
     // `2` and `"2"` are one marker.
     const marker = head.marker && targetOn(target, head.marker.path);
-    if (head.marker && marker?.origin) marker.isIntact = names(head.marker, marker.origin.value);
+    if (head.marker && marker?.origin) marker.isIntact = admits(head.marker, marker.origin.value);
   };
 
   const linkItems = (old: Part, target: Target): void => {

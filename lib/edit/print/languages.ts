@@ -1,4 +1,4 @@
-import { toml } from "../../core/formats/toml.js";
+import { toml } from "../../index.js";
 import type { Language } from "./page.js";
 
 export const JSON_LANGUAGE: Language = {

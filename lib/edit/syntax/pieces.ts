@@ -1,6 +1,6 @@
 // toml-eslint-parser needs 250 bytes of memory for each byte of text, and overflows the stack on a long string.
 // So it is given a valid document in small pieces, each valid by itself.
-import { endOfString } from "../../core/formats/scan.js";
+import { endOfString } from "../../base/quoted.js";
 
 export interface Piece {
   text: string;

@@ -1,6 +1,6 @@
 import { type AST, parseTOML } from "toml-eslint-parser";
 import { getOwn } from "../../base/values/table.js";
-import { toml } from "../../core/formats/toml.js";
+import { toml } from "../../index.js";
 import { type Piece, piecesOf } from "./pieces.js";
 import {
   addEntry,
