@@ -1,51 +1,54 @@
-// Bundles and minifies each entry point, because the time that Node takes to import grows with files and with bytes.
+// Bundles the entry points, because the time that Node takes to import grows with the number of files. The code stays
+// as written, with its names and doc comments, so that a stack trace can be read without source maps.
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { resolve } from "node:path";
-import { build } from "esbuild";
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, relative, sep } from "node:path";
+import { build } from "rolldown";
 
 const { exports, bin, dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
-const outputs = [...Object.values(exports).flatMap((entry) => entry.default ?? []), ...Object.values(bin)];
+const targets = [...Object.values(exports).flatMap((entry) => entry.default ?? []), ...Object.values(bin)];
+const entries = targets.map((target) => /dist\/(.*)\.js$/.exec(target)[1]);
 
-// When every entry point, and what the command imports late, reaches all of the core, the core becomes a single chunk.
-const oneCoreChunk = {
-  name: "one-core-chunk",
-  setup({ onLoad, onResolve }) {
-    onResolve({ filter: /^core$/ }, () => ({ path: resolve("lib/index.ts") }));
-    onLoad({ filter: /lib[/\\](\w+[/\\]index|cli[/\\]diff)\.ts$/ }, ({ path }) => ({
-      contents: `${readFileSync(path, "utf8")}import "core";`,
-      loader: "ts",
-    }));
-  },
-};
+/** A chunk is named for the module that ends it: lib/file/io.ts gives "file-io". */
+function nameOf(module) {
+  return relative("lib", module).slice(0, -".ts".length).replaceAll(sep, "-");
+}
+
+// The core is one file, however little of it an entry point uses. The editor's parsers are kept apart from our code.
+const groups = [
+  { name: "core", test: (module) => /^(base|core)-/.test(nameOf(module)) },
+  { name: "parsers", test: (module) => relative(".", module).startsWith("node_modules") },
+];
+
+function chunkFileNames({ name, moduleIds }) {
+  return `shared/${groups.some((group) => group.name === name) ? name : nameOf(moduleIds.at(-1))}.js`;
+}
 
 rmSync("dist", { recursive: true, force: true });
-const { metafile } = await build({
-  entryPoints: outputs.map((output) => output.replace("dist/", "lib/").replace(/\.js$/, ".ts")),
-  outbase: "lib",
-  outdir: "dist",
-  chunkNames: "shared/[hash]",
-  bundle: true,
-  splitting: true,
-  // The editor's two parsers are bundled: see docs/architecture.md.
-  external: ["node:*", ...Object.keys({ ...dependencies, ...peerDependencies })],
-  mainFields: ["module", "main"],
-  metafile: true,
-  format: "esm",
+const { output } = await build({
+  input: Object.fromEntries(entries.map((entry) => [entry, `lib/${entry}.ts`])),
+  // The editor's parsers are not among these, so they are bundled: see docs/architecture.md.
+  external: [/^node:/, ...Object.keys({ ...dependencies, ...peerDependencies })],
   platform: "neutral",
-  target: "es2022",
-  minify: true,
-  // Node prints the line of an uncaught error.
-  lineLimit: 120,
-  sourcemap: true,
-  plugins: [oneCoreChunk],
-  logOverride: { "ignored-bare-import": "silent" },
+  resolve: { mainFields: ["module", "main"] },
+  transform: { target: "es2022" },
+  optimization: { inlineConst: false },
+  output: {
+    dir: "dist",
+    chunkFileNames,
+    codeSplitting: { groups },
+    minifyInternalExports: false,
+    // Only so that an escape such as \ufeff is not printed as the invisible character itself.
+    minify: { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } },
+  },
 });
+for (const command of Object.values(bin)) chmodSync(command, 0o755);
 
-const bundled = new Set(Object.keys(metafile.inputs).flatMap((path) => /.*node_modules\/[^/]+/.exec(path) ?? []));
-const notices = [...bundled].sort().map((folder) => {
+const modules = output.flatMap(({ moduleIds }) => moduleIds);
+const packages = new Set(modules.flatMap((module) => /.*node_modules[/\\][^/\\]+/.exec(module) ?? []));
+const notices = [...packages].sort().map((folder) => {
   const licence = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
-  return `${folder.split("/").at(-1)}\n\n${readFileSync(`${folder}/${licence}`, "utf8")}`;
+  return `${basename(folder)}\n\n${readFileSync(`${folder}/${licence}`, "utf8")}`;
 });
 writeFileSync("dist/THIRD-PARTY-LICENSES.txt", notices.join(`\n${"-".repeat(80)}\n\n`));
 
