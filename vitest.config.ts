@@ -9,6 +9,10 @@ export default defineConfig({
     include: ["spec/**/*.test.ts"],
     setupFiles: ["spec/support/seed.ts"],
     testTimeout: 120_000,
+    // The default spares one core, which is half of a small machine.
+    maxWorkers: "100%",
+    // Node 20 parses these certificates at every start. The tests start hundreds of processes, and none uses TLS.
+    env: { NODE_EXTRA_CA_CERTS: "" },
     typecheck: { enabled: true, include: ["spec/**/*.test-d.ts"], tsconfig: "spec/tsconfig.json" },
   },
 });

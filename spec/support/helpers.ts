@@ -76,8 +76,11 @@ export function issues(result: Outcome): string[] {
   return found.map(({ path, message }) => `${path.join(".")}: ${message}`);
 }
 
+export const temporaryFolder = (): string => realpathSync(mkdtempSync(join(tmpdir(), "try-migrate-")));
+
+/** A folder that goes when the test ends. */
 export function scratchFolder(): string {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "try-migrate-")));
+  const folder = temporaryFolder();
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
@@ -89,14 +92,19 @@ export function writeFiles(folder: string, files: Record<string, string | Uint8A
   }
 }
 
-/** A folder with these files, in which the built package and its development dependencies are installed. */
-export function scratchProject(files: Record<string, string | Uint8Array> = {}): string {
-  const folder = scratchFolder();
+/** Installs the built package and its development dependencies. */
+export function installIn(folder: string): void {
   mkdirSync(join(folder, "node_modules"));
   symlinkSync(root, join(folder, "node_modules/try-migrate"));
   for (const name of readdirSync(join(root, "node_modules")).filter((name) => !name.startsWith("."))) {
     symlinkSync(join(root, "node_modules", name), join(folder, "node_modules", name));
   }
+}
+
+/** A scratch folder with these files, in which the package is installed. */
+export function scratchProject(files: Record<string, string | Uint8Array> = {}): string {
+  const folder = scratchFolder();
+  installIn(folder);
   writeFiles(folder, files);
   return folder;
 }
