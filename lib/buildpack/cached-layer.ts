@@ -1,7 +1,7 @@
 import { demand } from "../base/error.js";
 import { printable, quote } from "../base/text.js";
 import type { Infer, Version } from "../index.js";
-import { type Decision, decide } from "./decide.js";
+import { type Answer, type Decision, decide } from "./decide.js";
 import { type EnvFiles, envFilesOf } from "./env.js";
 import { contestedFile, surveyEnv, writeEnvFiles } from "./env-files.js";
 import { entryAt, exists, type Layer, layerOf, moveLayer, onDisk, remove, resetLayer } from "./layers.js";
@@ -38,32 +38,37 @@ export async function cachedLayer(given: object): Promise<CachedLayer<unknown>> 
 
   const former = onDisk(layer, () => (exists(layer) ? undefined : formerLayers.find(exists)));
   const isLaunchOnly = types.launch && !types.build && !types.cache;
-  let { decision, kept } = await decide({ layer, former, request, asked, env, isLaunchOnly, onAmbiguous });
+  const answer = await decide({ layer, former, request, asked, env, isLaunchOnly, onAmbiguous });
   if (former) onDisk(layer, () => moveLayer(former, layer));
-  const objection = kept && (await objectionTo(layer, decision.previous, options));
-  if (objection) [decision, kept] = [{ ...decision, state: "cleared", reason: objection }, undefined];
+  const { decision, kept } = await verified(answer, layer, options);
   if (former) decision.reason += ` (renamed from ${former.name})`;
 
-  const recorded = kept ? undefined : await installAfresh(layer, decision, options);
-  const wanted = kept?.wanted ?? (asked && !record ? asked : wantedOf(request, newlyRecorded(recorded, request)));
-  const hasFolder = !kept || !!entryAt(layer.folder);
-  const last = kept?.notes ?? {};
-  const envNotes = hasFolder ? await applyEnv(layer, env, last) : last;
+  let wanted = kept?.wanted;
+  if (!wanted) {
+    const recorded = await installAfresh(layer, decision, options);
+    wanted = asked && !record ? asked : wantedOf(request, newlyRecorded(recorded, request));
+  }
+  const hasFolder = !kept || entryAt(layer.folder) !== undefined;
+  const lastNotes = kept?.notes ?? {};
+  const envNotes = hasFolder ? await applyEnv(layer, env, lastNotes) : lastNotes;
   const ownKeys = { ...(execEnv && { [EXEC_ENV]: [...execEnv] }), ...keysFor({ ...envNotes, ...wanted.notes }) };
   writeLayerFile(layer, { types, metadata: { ...wanted.table, ...ownKeys } });
   warnOfLostSbom(layer);
   return { ...decision, path: layer.folder, hasFolder };
 }
 
-async function objectionTo(layer: Layer, previous: unknown, { verify }: Options): Promise<string | undefined> {
-  const answer: unknown = await verify?.(previous, layer.folder);
-  if (answer === undefined || answer === null) return undefined;
+/** Lets the author's `verify` overrule the keeping of a layer. */
+async function verified(answer: Answer, layer: Layer, { verify }: Options): Promise<Answer> {
+  if (!answer.kept) return answer;
+  const { previous } = answer.decision;
+  const objection: unknown = await verify?.(previous, layer.folder);
+  if (objection === undefined || objection === null) return answer;
   // A boolean could mean either "it is good" or "clear it".
   demand(
-    typeof answer === "string",
-    `verify must return a reason to clear the layer or undefined, not ${quote(answer)}.`,
+    typeof objection === "string",
+    `verify must return a reason to clear the layer or undefined, not ${quote(objection)}.`,
   );
-  return printable(answer, Infinity) || "verify refused it";
+  return { decision: { state: "cleared", reason: printable(objection, Infinity) || "verify refused it", previous } };
 }
 
 /** Gives what `record` returns. */
@@ -80,7 +85,11 @@ async function installAfresh(layer: Layer, decision: Decision, { install, record
 
 async function applyEnv(layer: Layer, env: EnvFiles, last: EnvNotes): Promise<EnvNotes> {
   const survey = await surveyEnv(layer, env, last);
-  const file = printable(contestedFile(survey) ?? "");
-  demand(!file, `env cannot write ${file}: install put something else there. Set it in only one of them.`);
+  const file = contestedFile(survey);
+  if (file) {
+    throw new TypeError(
+      `env cannot write ${printable(file)}: install put something else there. Set it in only one of them.`,
+    );
+  }
   return onDisk(layer, () => writeEnvFiles(layer, survey));
 }

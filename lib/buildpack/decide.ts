@@ -36,8 +36,9 @@ interface Question extends Pick<LoadOptions, "onAmbiguous"> {
   isLaunchOnly: boolean;
 }
 
-interface Answer {
+export interface Answer {
   decision: Decision;
+  /** For a layer that is kept: the metadata to write, and the notes that were restored. */
   kept?: { wanted: Wanted; notes: Notes } | undefined;
 }
 
@@ -73,7 +74,7 @@ export async function decide(question: Question): Promise<Answer> {
   const reason =
     whatChanged(newest, wanted.reading, request.ignore) ??
     changedDefault(notes, wanted.notes, request.ignore) ??
-    (await (entryAt(restored.folder) ? faultOfFolder : whyNotReusable)(question, notes));
+    (entryAt(restored.folder) ? await faultOfFolder(question, notes) : await whyNotReusable(question, notes));
   if (reason) return cleared(reason);
   const migration = stored === request.chain ? "" : ` (migrated from version ${stored.version})`;
   const decision: Decision = { state: "kept", reason: `its metadata is unchanged${migration}`, previous };
@@ -89,12 +90,14 @@ function whatChanged(before: Reading, after: Reading, ignore: readonly string[])
   return firstOf(changes, 5, describeChange).join(", ");
 }
 
+/** A default that metadata cannot hold, such as `Infinity`, is compared by the spelling that the notes keep. */
 function changedDefault({ defaults = {} }: Notes, now: Notes, ignore: readonly string[]): string | undefined {
   const isCompared = (path: string): boolean => !ignore.some((key) => `${path}.`.startsWith(`${key}.`));
   const path = Object.keys(defaults).find((path) => isCompared(path) && getOwn(now.defaults, path) !== defaults[path]);
   return path === undefined ? undefined : printable(`${path} no longer has the default ${defaults[path]}`);
 }
 
+/** Why a restored folder cannot be kept, though its metadata is as wanted. */
 async function faultOfFolder({ layer, former, env }: Question, notes: Notes): Promise<string | undefined> {
   const restored = former ?? layer;
   if (!entryAt(restored.folder)?.isDirectory()) return "something else stands in place of its folder";
@@ -121,10 +124,23 @@ function describeChange({ path, before, after }: Difference): string {
   return `${key} changed from ${quote(before)} to ${quote(after)}`;
 }
 
-function whyUnusable(error: MigrateError): string {
-  if (error.code === "not-found") return "it has no metadata";
-  if (error.code === "too-new") return `its metadata is from a newer buildpack: ${error.message}`;
-  // Of the versions tried, a build log needs only the closest.
-  const detail = oneLine(error.message.replace(error.code === "parse" ? /\n.*/s : /\nVersion .*/s, ""));
-  return `its metadata ${error.code === "migration-failed" ? "could not be migrated" : "is unreadable"}: ${detail}`;
+function whyUnusable({ code, message }: MigrateError): string {
+  // Of the versions tried, a build log needs only the closest, which comes first.
+  const summary = oneLine(upTo("\nVersion ", message));
+  switch (code) {
+    case "not-found":
+      return "it has no metadata";
+    case "too-new":
+      return `its metadata is from a newer buildpack: ${message}`;
+    case "migration-failed":
+      return `its metadata could not be migrated: ${summary}`;
+    case "parse":
+      return `its metadata is unreadable: ${oneLine(upTo("\n", message))}`;
+    default:
+      return `its metadata is unreadable: ${summary}`;
+  }
+}
+
+function upTo(end: string, text: string): string {
+  return text.split(end, 1)[0] ?? text;
 }

@@ -31,6 +31,7 @@ interface Walk {
   onUnstored: OnUnstored;
 }
 
+/** The same reading with its defaults stored: `{}` becomes `{ channel: "lts" }`, at any depth. */
 export function withDefaults(reading: Reading, onUnstored: OnUnstored = () => {}): Reading {
   const { version } = reading;
   const body = bodyOf(reading);
@@ -42,8 +43,11 @@ export function withDefaults(reading: Reading, onUnstored: OnUnstored = () => {}
 function fill(schema: Schema, value: unknown, path: Path, walk: Walk): unknown {
   const shape = shapeOf(schema);
   if (shape.kind === "chain") return fillChain(headOf(shape), value, path, walk);
-  if (shape.kind === "wrapper" && shape.passes.includes(value))
-    return (hasDefault(schema) ? storable(getDefault(schema), path, walk) : undefined) ?? value;
+  if (shape.kind === "wrapper" && shape.passes.includes(value)) {
+    // The `null` or `undefined` that a wrapper such as `v.nullable` lets pass is what its default stands in for.
+    if (!hasDefault(schema)) return value;
+    return storable(getDefault(schema), path, walk) ?? value;
+  }
   if (shape.kind === "fallback" && !readPartAs(shape.parts[0], value, walk.strict)) {
     walk.onUnstored(path, readPartAs(schema, value, walk.strict)?.value);
     return value;
@@ -51,6 +55,7 @@ function fill(schema: Schema, value: unknown, path: Path, walk: Walk): unknown {
   let filled = value;
   const patches: Patch[] = [];
   for (const [inner, key] of readersWithin(schema, value, walk.strict)) {
+    // Without a key, the inner schema reads the same value, as the option of a union does.
     if (key === undefined) {
       filled = fill(inner, filled, path, walk);
       continue;
@@ -75,6 +80,7 @@ function fillChain(head: Version, document: unknown, path: Path, { onUnstored }:
   return documentOf(withDefaults(newest, (inner, value) => onUnstored([...path, ...inner], value)));
 }
 
+/** The default, or `undefined` if the lifecycle would not bring it back as it is. */
 function storable(value: unknown, path: Path, walk: Walk): unknown {
   if (isLasting(value)) return value;
   walk.onUnstored(path, value);

@@ -8,25 +8,29 @@ import type { EnvNotes } from "./notes.js";
 /** A file that `env` asks for now, or did in the last build. */
 export interface EnvFile {
   file: string;
+  /** What `env` asks for now. */
   content: string | undefined;
-  /** The digests of what `env` asks for, of what it asked for, and of what is there. */
+  /** The digest of `content`. */
   wanted: string | undefined;
+  /** The digest of what `env` asked for in the last build. */
   last: string | undefined;
+  /** The digest of what is there, or `"not-a-file"` for a folder or a link. */
   found: string | undefined;
   /** Something is there that `env` did not write. */
   isForeign: boolean;
 }
 
-// No env file holds this, so it stands for whatever is not a file.
-const NO_FILE = "\0";
-
 export async function surveyEnv(layer: Layer, env: EnvFiles, notes: EnvNotes): Promise<EnvFile[]> {
+  const files = new Set([...env.keys(), ...Object.keys(notes.env ?? {})]);
   const survey: EnvFile[] = [];
-  for (const file of [...new Set([...env.keys(), ...Object.keys(notes.env ?? {})])].sort()) {
-    const [content, last] = [env.get(file), notes.env?.[file]];
+  for (const file of [...files].sort()) {
+    const content = env.get(file);
+    const last = notes.env?.[file];
     const there = onDisk(layer, () => contentAt(layer, file));
-    const isForeign = there === NO_FILE || (!!there && (!last || !!notes.shared?.includes(file)));
-    survey.push({ file, content, wanted: await digestOf(content), last, found: await digestOf(there), isForeign });
+    const isOwn = last !== undefined && !notes.shared?.includes(file);
+    const isForeign = there === "not-a-file" || (there !== undefined && !isOwn);
+    const found = there === "not-a-file" ? there : await digestOf(there);
+    survey.push({ file, content, wanted: await digestOf(content), last, found, isForeign });
   }
   return survey;
 }
@@ -48,7 +52,7 @@ export function writeEnvFiles(layer: Layer, survey: EnvFile[]): EnvNotes {
       remove(path);
       writeFileSync(path, content);
     } else if (found === last) {
-      // With other content, it would have become the author's.
+      // A file that the author has changed since is theirs, and stays.
       remove(path);
       removeIfEmpty(dirname(path), layer);
     }
@@ -64,15 +68,17 @@ async function digestOf(content: string | Uint8Array | undefined): Promise<strin
 }
 
 /** Follows no link, not even on the way. */
-function contentAt({ folder }: Layer, file: string): Buffer | typeof NO_FILE | undefined {
+function contentAt({ folder }: Layer, file: string): Buffer | "not-a-file" | undefined {
+  const whole = join(folder, file);
   let path = folder;
   for (const name of file.split("/")) {
     path = join(path, name);
     const entry = entryAt(path);
     if (!entry) return undefined;
-    if (!entry.isDirectory()) return entry.isFile() && path === join(folder, file) ? readFileSync(path) : NO_FILE;
+    const isAsExpected = path === whole ? entry.isFile() : entry.isDirectory();
+    if (!isAsExpected) return "not-a-file";
   }
-  return NO_FILE;
+  return readFileSync(whole);
 }
 
 function removeIfEmpty(folder: string, layer: Layer): void {

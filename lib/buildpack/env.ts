@@ -31,33 +31,34 @@ const MAX_NAME_BYTES = 246;
 export function envFilesOf(env: LayerEnv): EnvFiles {
   demand(isPlain(env), `env must return an object, such as { all: { NAME: "value" } }, not ${quote(env)}.`);
   checkOptionNames(env, ["all", "build", "launch", "process"]);
-  const launch = new Map(filesIn("env.launch", env.launch, ["launch"]));
-  return new Map([
-    ...filesIn("env", env.all, ["all"]),
-    ...filesIn("env.build", env.build, ["build"]),
-    ...launch,
-    ...entriesOf(env.process, ["process"]).flatMap(([type, variables]) => {
-      const path = ["process", type];
-      need(/^(?!\.\.?$)[\w.-]{1,255}$/.test(type), path, 'a process type is made of letters, digits, ".", "_" and "-"');
-      need(!launch.has(`env.launch/${type}`), path, "the file of a launch variable has this name");
-      return filesIn(`env.launch/${type}`, variables, path);
-    }),
-  ]);
+  const files: EnvFiles = new Map();
+  addFiles(files, "env", env.all, ["all"]);
+  addFiles(files, "env.build", env.build, ["build"]);
+  addFiles(files, "env.launch", env.launch, ["launch"]);
+  for (const [type, variables] of entriesOf(env.process, ["process"])) {
+    const path = ["process", type];
+    const isType = /^[\w.-]{1,255}$/.test(type) && type !== "." && type !== "..";
+    need(isType, path, 'a process type is made of letters, digits, ".", "_" and "-"');
+    need(!files.has(`env.launch/${type}`), path, "the file of a launch variable has this name");
+    addFiles(files, `env.launch/${type}`, variables, path);
+  }
+  return files;
 }
 
-function filesIn(folder: string, variables: unknown, scope: Path): [file: string, content: string][] {
-  return entriesOf(variables, scope).flatMap(([name, change]) => {
+function addFiles(files: EnvFiles, folder: string, variables: unknown, scope: Path): void {
+  for (const [name, change] of entriesOf(variables, scope)) {
     const path = [...scope, name];
     const isName = /^[^/\\.=]+$/.test(name) && isText(name);
     need(isName, path, 'a variable\'s name must not be empty, or hold a slash, ".", "=" or NUL');
     need(Buffer.byteLength(name) <= MAX_NAME_BYTES, path, "the name is too long for a file");
-    return entriesOf(isPlain(change) ? change : { override: change }, path).map(([suffix, value]): [string, string] => {
-      need((SUFFIXES as readonly string[]).includes(suffix), [...path, suffix], `use ${SUFFIXES.join(", ")}`);
+    for (const [suffix, value] of entriesOf(isPlain(change) ? change : { override: change }, path)) {
+      const isKnown = SUFFIXES.some((known) => known === suffix);
+      need(isKnown, [...path, suffix], `use ${SUFFIXES.join(", ")}`);
       need(typeof value === "string", path, `the value must be a string, not ${quote(value)}`);
       need(isText(value), path, "the value must not hold NUL or a lone surrogate");
-      return [`${folder}/${name}.${suffix}`, value];
-    });
-  });
+      files.set(`${folder}/${name}.${suffix}`, value);
+    }
+  }
 }
 
 function entriesOf(table: unknown = {}, path: Path): [string, unknown][] {

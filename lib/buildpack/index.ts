@@ -1,3 +1,7 @@
+// The layers of a Cloud Native Buildpack. In go a layers folder as the lifecycle restored it, and the metadata that a
+// layer should have; out comes the folder as the lifecycle should export it. If `node.toml` says `version = "22"` and
+// "24" is wanted, `node/` is emptied and installed again, and the reason is `version changed from "22" to "24"`.
+// Start at cached-layer.ts, which acts on what decide.ts judges.
 export { type CachedLayer, cachedLayer } from "./cached-layer.js";
 export type { Decision } from "./decide.js";
 export type { EnvChange, EnvVariables, LayerEnv } from "./env.js";

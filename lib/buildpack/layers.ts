@@ -21,23 +21,29 @@ export function layerOf(
   { layersDir = process.env.CNB_LAYERS_DIR }: LayersOptions,
   reserved = ["build", "launch", "store"],
 ): Layer {
-  const refuse = (condition: unknown, why: string): void =>
-    demand(!condition, `${quote(name)} cannot name a layer: ${why}.`);
-  refuse(typeof name !== "string" || !name.trim(), "the name must be a string that is not empty");
-  refuse(reserved.includes(name), "the name is reserved by the Buildpack API");
-  refuse(/^\.\.?$|[/\\\p{Cc}]/u.test(name), "the name must be that of one folder inside the layers folder");
-  refuse(/\.toml$|\.sbom\./.test(name), "its folder would be taken for another layer's file");
+  const fault = faultOfName(name, reserved);
+  if (fault) throw new TypeError(`${quote(name)} cannot name a layer: ${fault}.`);
   demand(layersDir, "There is no layers folder: set CNB_LAYERS_DIR, or pass layersDir.");
   const folder = resolve(layersDir, name);
   return { layersDir: resolve(layersDir), name, folder, file: `${folder}.toml` };
 }
 
+function faultOfName(name: unknown, reserved: string[]): string | undefined {
+  if (typeof name !== "string" || !name.trim()) return "the name must be a string that is not empty";
+  if (reserved.includes(name)) return "the name is reserved by the Buildpack API";
+  if (name === "." || name === ".." || /[/\\\p{Cc}]/u.test(name))
+    return "the name must be that of one folder inside the layers folder";
+  if (name.endsWith(".toml") || name.includes(".sbom.")) return "its folder would be taken for another layer's file";
+  return undefined;
+}
+
+/** What is at a path, without following a link there. */
 export function entryAt(path: string): Stats | undefined {
   return lstatSync(path, { throwIfNoEntry: false });
 }
 
 export function exists(layer: Layer): boolean {
-  return !!(entryAt(layer.file) ?? entryAt(layer.folder));
+  return entryAt(layer.file) !== undefined || entryAt(layer.folder) !== undefined;
 }
 
 export const SBOM_SUFFIXES = [".sbom.cdx.json", ".sbom.spdx.json", ".sbom.syft.json"];

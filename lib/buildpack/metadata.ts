@@ -18,9 +18,10 @@ import { ioError, named, readFile, resultSteps } from "../file/io.js";
 import { runSync, type Steps } from "../file/steps.js";
 import { type Infer, type InferStored, type LoadOptions, type Result, toml, type Version } from "../index.js";
 import { type Layer, type LayersOptions, layerOf, onDisk, remove } from "./layers.js";
-import { lastingMetadata } from "./lifecycle.js";
+import { lastingMetadata, type MetadataFile } from "./lifecycle.js";
 import { withoutOwnKeys } from "./own-keys.js";
 
+/** The files of the layers folder that have no `[metadata]`. */
 const NOT_METADATA = ["build", "launch"];
 
 /** Loads the `[metadata]` table of `<name>.toml`. The name `store` reads `store.toml`. */
@@ -36,7 +37,7 @@ export function readLayerMetadata<V extends Version>(
 /** Writes `store.toml`, which the lifecycle keeps from one build to the next. Throws `MigrateError`. */
 export function writeStore<V extends Version>(head: V, value: InferStored<V>, options: LayersOptions = {}): void {
   const layer = layerOf("store", options, NOT_METADATA);
-  writeLayerFile(layer, { metadata: metadataOf(accept(head, value), false) });
+  writeLayerFile(layer, { metadata: metadataOf(accept(head, value), "store") });
 }
 
 function* loadMetadata(head: Version, layer: Layer, options: LoadOptions): Steps<Loaded> {
@@ -66,8 +67,9 @@ export function loadOptionsFor(head: Version, { onAmbiguous }: LoadOptions): Loa
 }
 
 /** The table to store for a value, checked against both TOML and the lifecycle. */
-export function metadataOf(reading: Reading, isLayer: boolean): Table {
-  const metadata = lastingMetadata(reading, isLayer);
+export function metadataOf(reading: Reading, file: MetadataFile): Table {
+  const metadata = lastingMetadata(reading, file);
+  // Only for its refusal of what TOML would change.
   write(reading, toml, boundsOf(undefined));
   return metadata;
 }

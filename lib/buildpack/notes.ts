@@ -6,7 +6,7 @@ import { NOTES } from "./own-keys.js";
 export interface EnvNotes {
   /** A digest of each file that the `env` option asked for. */
   env?: Record<string, string> | undefined;
-  /** Those of them that were there already, with the same content. */
+  /** Those of them that something else, such as `install`, had written already with the same content. */
   shared?: string[] | undefined;
 }
 
@@ -34,6 +34,6 @@ export function notesIn(metadata: unknown): Notes | undefined {
 
 /** The keys to add to `[metadata]`: none if there is nothing to remember. */
 export function keysFor(notes: Notes): Table {
-  const entries = Object.entries(notes).filter(([, part = {}]) => Object.keys(part).length);
+  const entries = Object.entries(notes).filter(([, part]) => part !== undefined && Object.keys(part).length > 0);
   return entries.length ? { [NOTES]: Object.fromEntries(entries) } : {};
 }

@@ -48,9 +48,20 @@ export interface RecordingOptions<V extends Version, Ignored extends keyof Infer
 
 type Lacking<Stored, Keys extends string> = Stored extends unknown ? Omit<Stored, Keys> & Partial<Stored> : never;
 
-const NAMES = [
-  ...["name", "chain", "metadata", "types", "install", "env", "ignore", "record", "verify"],
-  ...["renamedFrom", "execEnv", "layersDir", "onAmbiguous"],
+const NAMES: (keyof CachedLayerOptions<Version>)[] = [
+  "name",
+  "chain",
+  "metadata",
+  "types",
+  "install",
+  "env",
+  "ignore",
+  "record",
+  "verify",
+  "renamedFrom",
+  "execEnv",
+  "layersDir",
+  "onAmbiguous",
 ];
 
 export function checkOptions(options: CachedLayerOptions<Version>): void {

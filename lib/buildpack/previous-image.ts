@@ -1,7 +1,7 @@
 // A layer file without a folder may come from the previous image, or from a cache that lost its archive. The files
 // are alike, but the Platform API's analyzed.toml, beside the layers folders, lists what that image has.
 import { basename, join } from "node:path";
-import { failure } from "../base/error.js";
+import { MigrateError } from "../base/error.js";
 import { valueAt } from "../base/values/paths.js";
 import { getOwn } from "../base/values/table.js";
 import { runSync } from "../file/steps.js";
@@ -15,12 +15,12 @@ export function previousImageLacks({ layersDir, name }: Layer): boolean {
     analyzed = runSync(readToml(join(layersDir, "../analyzed.toml")));
   } catch (caught) {
     // The platform may keep the file elsewhere.
-    failure(caught);
+    if (!(caught instanceof MigrateError)) throw caught;
     return false;
   }
   const buildpacks = valueAt(analyzed, ["metadata", "buildpacks"]) ?? [];
   const hasLayer = (buildpack: unknown): boolean =>
     String(getOwn(buildpack, "key")).replaceAll("/", "_") === basename(layersDir) &&
-    !!valueAt(buildpack, ["layers", name]);
+    Boolean(valueAt(buildpack, ["layers", name]));
   return Array.isArray(buildpacks) && !buildpacks.some(hasLayer);
 }

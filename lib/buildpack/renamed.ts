@@ -19,6 +19,7 @@ export function whyUnmovable(former: Layer, layer: Layer): string | undefined {
       oldPaths.some((path) => mentions(spelling, path)),
     );
 
+  /** Names the first culprit in a folder, which is given from the layer's root. */
   function search(folder: string): string | undefined {
     for (const entry of readdirSync(raw(join(from, folder)), { encoding: "buffer", withFileTypes: true })) {
       const path = join(folder, (entry.name as unknown as Buffer).toString(BYTES));

@@ -20,8 +20,8 @@ export function readTarget(): Target {
   for (const [key, { type }] of Object.entries(Target.entries)) {
     const variable = `CNB_TARGET_${key.toUpperCase()}`;
     const value = process.env[variable];
+    demand(value || type === "optional", `${variable} is not set. The lifecycle sets it from Buildpack API 0.10 on.`);
     if (value) target[key] = value;
-    else demand(type === "optional", `${variable} is not set. The lifecycle sets it from Buildpack API 0.10 on.`);
   }
   return target as Target;
 }

@@ -1,6 +1,6 @@
 // The metadata that a layer should have: what the author gave, what was recorded, and the schema's defaults.
 import { looseObject } from "valibot";
-import { demand, failure } from "../base/error.js";
+import { demand, failure, type Issue } from "../base/error.js";
 import { quote } from "../base/text.js";
 import { getOwn, isPlain, isTable, setOwn, type Table } from "../base/values/table.js";
 import { accept, bodyOf, type Reading } from "../core/internal.js";
@@ -9,6 +9,7 @@ import { withDefaults } from "./defaults.js";
 import { metadataOf } from "./metadata.js";
 import type { Notes } from "./notes.js";
 
+/** The options of `cachedLayer` that say what the metadata should be. */
 export interface Request {
   chain: Version;
   metadata: unknown;
@@ -28,7 +29,7 @@ export function wantedOf({ chain, metadata }: Request, recorded: Table): Wanted 
   const defaults: Record<string, string> = {};
   const given = accept(chain, keys.length ? { ...(metadata as Table), ...recorded } : metadata);
   const reading = withDefaults(given, (path, value) => setOwn(defaults, path.join("."), spell(value)));
-  return { reading, table: metadataOf(reading, true), notes: { recorded: keys, defaults } };
+  return { reading, table: metadataOf(reading, "layer"), notes: { recorded: keys, defaults } };
 }
 
 /** As `wantedOf` with nothing recorded, but gives nothing if the schema only misses keys that `record` may give. */
@@ -38,13 +39,14 @@ export function wantedSoFar(request: Request): Wanted | undefined {
     return wantedOf(request, {});
   } catch (caught) {
     const { error } = failure(caught);
-    const isAwaited = (key: unknown): boolean =>
-      ignore.includes(key as string) && isTable(metadata) && getOwn(metadata, key as string) === undefined;
-    if (!(record && error.code === "invalid-value" && error.issues.every(({ path }) => isAwaited(path[0]))))
-      throw error;
+    const isAwaited = ({ path: [key] }: Issue): boolean =>
+      typeof key === "string" && ignore.includes(key) && isTable(metadata) && getOwn(metadata, key) === undefined;
+    const onlyAwaitsRecord = record && error.code === "invalid-value" && error.issues.every(isAwaited);
+    if (!onlyAwaitsRecord) throw error;
   }
-  // What the lifecycle would change can be refused even so.
-  metadataOf(accept(defineVersion({ version: 0, schema: looseObject({}) }), metadata), true);
+  // The schema cannot judge it yet, but what the lifecycle would change can be refused before `install` runs.
+  const anyTable = defineVersion({ version: 0, schema: looseObject({}) });
+  metadataOf(accept(anyTable, metadata), "layer");
   return undefined;
 }
 
@@ -67,6 +69,7 @@ export function stillRecorded(
   const { metadata, ignore, record } = request;
   if (!record) return {};
   const body = bodyOf(previous) as Table;
+  // If a migration took a recorded key away, an ignored key that it made is taken to be its new name.
   const hasMoved = recorded.some((key) => !Object.hasOwn(body, key));
   const isRecorded = (key: string): boolean =>
     recorded.includes(key) || getOwn(metadata, key) === undefined || (hasMoved && !storedKeys.includes(key));
@@ -76,8 +79,14 @@ export function stillRecorded(
 /** Text that differs when the value does, for the values that JSON lacks too. */
 function spell(value: unknown): string {
   if (typeof value === "string" || value instanceof Date) return JSON.stringify(value);
-  if (Object(value) !== value) return typeof value === "bigint" ? `${value}n` : quote(value);
-  const object = value as Table & Iterable<unknown>;
-  const parts = Symbol.iterator in object ? [...object] : isTable(object) ? Object.entries(object) : [String(object)];
-  return `[${parts.map(spell).join(", ")}]`;
+  if (typeof value === "bigint") return `${value}n`;
+  if (Object(value) !== value) return quote(value);
+  return `[${partsOf(value as object)
+    .map(spell)
+    .join(", ")}]`;
+}
+
+function partsOf(object: object): unknown[] {
+  if (Symbol.iterator in object) return [...(object as Iterable<unknown>)];
+  return isTable(object) ? Object.entries(object) : [String(object)];
 }
