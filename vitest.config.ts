@@ -11,6 +11,11 @@ export default defineConfig({
     testTimeout: 120_000,
     // The default spares one core, which is half of a small machine.
     maxWorkers: "100%",
+    // Files share their worker and its modules, so a test must put back whatever global it changes.
+    isolate: false,
+    restoreMocks: true,
+    unstubEnvs: true,
+    unstubGlobals: true,
     // Node 20 parses these certificates at every start. The tests start hundreds of processes, and none uses TLS.
     env: { NODE_EXTRA_CA_CERTS: "" },
     typecheck: { enabled: true, include: ["spec/**/*.test-d.ts"], tsconfig: "spec/tsconfig.json" },

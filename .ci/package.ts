@@ -98,5 +98,5 @@ step(`the tests pass with ${oldestValibot}`, () => {
     `valibot@${JSON.parse(fs.readFileSync(join(cwd, "node_modules/valibot/package.json"))).version}`,
     oldestValibot,
   );
-  outputOf("npm", ["test"], { cwd });
+  for (const script of ["test", "test:slow"]) outputOf("npm", ["run", script], { cwd });
 });

@@ -115,7 +115,7 @@ test("matching gives the version and the value of a plain loop over strict valib
   expect(matched).toBeGreaterThan(500);
 });
 
-test("whatever is written comes back equal", () => {
+test("whatever is written comes back equal", ({ task }) => {
   const path = join(scratchFolder(), "stored");
   const definitions = fc.record({
     format: fc.constantFrom(toml, json, msgpack),
@@ -130,8 +130,11 @@ test("whatever is written comes back equal", () => {
     (head, value) => saveFileSync(head, path, value) ?? loadFileSync(head, path),
   ];
   // Bytes may come back as a Buffer, and a table without a prototype as an ordinary one.
+  const sameBytes = (a, b) =>
+    a instanceof Uint8Array && b instanceof Uint8Array ? Buffer.compare(a, b) === 0 : undefined;
+  // A tester cannot be removed, and other files share this `expect`.
   expect.addEqualityTesters([
-    (a, b) => (a instanceof Uint8Array && b instanceof Uint8Array ? Buffer.compare(a, b) === 0 : undefined),
+    (a, b) => (expect.getState().currentTestName === task.name ? sameBytes(a, b) : undefined),
   ]);
   let written = 0;
   fc.assert(
