@@ -1,16 +1,16 @@
 export { type Attempt, type ErrorCode, type Failure, type Issue, MigrateError, type Path } from "./base/error.js";
 export type { Limits } from "./base/limits.js";
 export type { MarkerOption } from "./core/chain/marker.js";
-export {
-  type AnyVersion,
-  defineVersion,
-  type Infer,
-  type InferStored,
-  type NextVersion,
-  type Version,
-  type WrittenBy,
-  type WrittenByAny,
-} from "./core/chain/version.js";
+export type {
+  AnyVersion,
+  Infer,
+  InferStored,
+  NextVersion,
+  Version,
+  WrittenBy,
+  WrittenByAny,
+} from "./core/chain/types.js";
+export { defineVersion } from "./core/chain/version.js";
 export { evolve } from "./core/evolve/evolve.js";
 export type { EvolvedSchema } from "./core/evolve/types.js";
 export type { BinaryFormat, Format, TextFormat } from "./core/formats/format.js";

@@ -4,6 +4,9 @@ export type Path = (string | number)[];
 export interface Issue {
   path: Path;
   message: string;
+  /** Its place in the text, counting from 1. The file functions, `rewrite` and the command give it. */
+  line?: number;
+  column?: number;
 }
 
 /** Why one version refused a document. */
@@ -53,7 +56,7 @@ interface MigrateErrorConstructor {
 
 // A class cannot be a union, so the class is given the union as its type.
 export const MigrateError = class extends Error {
-  // A minifier renames the class.
+  // A user's minifier would rename the class.
   static override name = "MigrateError";
   override name = "MigrateError";
 

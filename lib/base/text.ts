@@ -1,5 +1,6 @@
 // Puts users' keys, values and errors into messages: bounded, on one line, with nothing a terminal would act on.
 import type { Issue, Path } from "./error.js";
+import { isObject } from "./values/table.js";
 
 const MAX_QUOTED = 60;
 // Controls, line separators, marks that reorder text, and half surrogate pairs. \p{…} would slow the import.
@@ -18,16 +19,20 @@ export function printable(text: string, length = 400): string {
   return clip(escaped, length);
 }
 
+/** A value as a message names it: a short text or a number itself, and anything larger by its kind. */
 export function quote(value: unknown): string {
   if (typeof value === "string") return `"${printable(value, MAX_QUOTED)}"`;
   if (typeof value === "bigint") return clip(`${value}n`);
   if (value instanceof Date) return value.toJSON() ?? "an invalid date";
-  if (Object(value) !== value) return Object.is(value, -0) ? "-0" : printable(String(value), MAX_QUOTED);
+  if (!isObject(value) && typeof value !== "function")
+    return Object.is(value, -0) ? "-0" : printable(String(value), MAX_QUOTED);
   const tag = Object.prototype.toString.call(value).slice(8, -1);
   const name = tag === "Object" ? (Object.getPrototypeOf(value)?.constructor?.name ?? tag) : tag;
-  return name === "Object" ? "a table" : name === "Array" ? "an array" : `a ${printable(String(name), MAX_QUOTED)}`;
+  if (name === "Object") return "a table";
+  return name === "Array" ? "an array" : `a ${printable(String(name), MAX_QUOTED)}`;
 }
 
+/** A path as `a.b.0`. A very long one loses its middle. */
 export function dotted(path: Readonly<Path>): string {
   const keys = path.map((key) => (/^[\w-]{1,60}$/.test(`${key}`) ? key : quote(key)));
   if (keys.length > 12) keys.splice(4, keys.length - 11, "…");

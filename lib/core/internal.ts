@@ -15,7 +15,7 @@ export { checkLoadOptions } from "./load/options.js";
 export { loadAsync } from "./load/async.js";
 
 // The parts of a load, for those who inspect one.
-export type { Reading } from "./load/reading.js";
+export type { Reading } from "./chain/types.js";
 export { identify, issuesWith, readAs } from "./load/inspect.js";
 export { upgrade } from "./load/upgrade.js";
 export { disagreements } from "./load/ambiguity.js";

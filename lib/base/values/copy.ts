@@ -3,8 +3,8 @@ import { TomlDate } from "smol-toml";
 import { isObject, isPlain, setOwn, type Table } from "./table.js";
 
 /**
- * Given for a parser's data, of which every array is copied. It keeps its bytes, so that a view stays a view, or also
- * that tables have no prototype.
+ * What a copy of a parser's data keeps. `"bytes"`: a `Uint8Array` is shared, so that a view stays a view.
+ * `"prototypes"`: that, and a table without a prototype stays so.
  */
 type Kept = "bytes" | "prototypes";
 
@@ -16,13 +16,15 @@ export function copyAll(value: unknown, copies?: Map<unknown, unknown>, kept?: K
   const copy = emptyOrWhole(value, kept);
   if (copy === value) return value;
   copies?.set(value, copy);
-  if (Array.isArray(copy))
+  if (Array.isArray(copy)) {
     for (let index = 0; index < copy.length; index++) copy[index] = copyAll(copy[index], copies, kept);
-  else if (copy instanceof Set) for (const part of value as typeof copy) copy.add(copyAll(part, copies, kept));
-  else if (copy instanceof Map)
+  } else if (copy instanceof Set) {
+    for (const part of value as typeof copy) copy.add(copyAll(part, copies, kept));
+  } else if (copy instanceof Map) {
     for (const [key, part] of value as typeof copy) copy.set(key, copyAll(part, copies, kept));
-  else if (isPlain(copy))
+  } else if (isPlain(copy)) {
     for (const key of Object.keys(value)) setOwn(copy, key, copyAll((value as Table)[key], copies, kept));
+  }
   return copy;
 }
 
@@ -31,6 +33,7 @@ export function copySafely(value: unknown): unknown {
   return copyAll(value, new Map());
 }
 
+/** An empty container to fill, a whole copy of a date or of bytes, or else the object itself. */
 function emptyOrWhole(value: object, kept: Kept | undefined): object {
   const prototype = Object.getPrototypeOf(value);
   // Of all prototypes only Array's own is an array, in any realm.
@@ -41,7 +44,8 @@ function emptyOrWhole(value: object, kept: Kept | undefined): object {
   if (value instanceof TomlDate) return new TomlDate(value.toJSON() ?? "");
   if (value instanceof Uint8Array && !kept) return Uint8Array.prototype.slice.call(value);
   if (prototype === Date.prototype) return new Date(value as Date);
-  return prototype === Map.prototype ? new Map() : prototype === Set.prototype ? new Set() : value;
+  if (prototype === Map.prototype) return new Map();
+  return prototype === Set.prototype ? new Set() : value;
 }
 
 /** Rebuilds an array or a plain table from its mapped values. Anything else is returned as it is. */

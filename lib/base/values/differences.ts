@@ -45,9 +45,11 @@ export function isSame(before: unknown, after: unknown, exact?: boolean): boolea
 export function isSameData(a: unknown, b: unknown, inOrder = false, depth = 0): boolean {
   if (!isObject(a) || !isObject(b) || depth > 20) return Object.is(a, b);
   if (Array.isArray(a)) {
-    let index = Array.isArray(b) && a.length === b.length ? 0 : -1;
-    while (index >= 0 && index < a.length && isSameData(a[index], (b as unknown[])[index], inOrder, depth + 1)) index++;
-    return index === a.length;
+    if (!Array.isArray(b) || a.length !== b.length) return false;
+    for (let index = 0; index < a.length; index++) {
+      if (!isSameData(a[index], b[index], inOrder, depth + 1)) return false;
+    }
+    return true;
   }
   if (!isPlain(a) || !isPlain(b)) return false;
   const others = Object.keys(b);
@@ -60,20 +62,25 @@ export function isSameData(a: unknown, b: unknown, inOrder = false, depth = 0): 
   return count === others.length;
 }
 
-/** Two objects as tables or arrays to compare key by key, unless they are plainly unlike. */
-function comparableParts(a: object, b: object, exact?: boolean): [object, object] | false {
+/** What two objects that agree as wholes have left to compare. */
+const NO_PARTS: [object, object] = [{}, {}];
+
+/** Two objects as tables or arrays to compare key by key. Nothing if they are plainly unlike. */
+function comparableParts(a: object, b: object, exact?: boolean): [object, object] | undefined {
   if (Array.isArray(a) && Array.isArray(b)) return [a, b];
-  if (isPlain(a) && isPlain(b)) return (!exact || isSame(Object.keys(a), Object.keys(b))) && [a, b];
-  if (a instanceof Date && b instanceof Date) return moment(a) === moment(b) && [{}, {}];
-  const bothBytes = a instanceof Uint8Array && b instanceof Uint8Array;
-  if (bothBytes) return a.length === b.length && a.every((byte, index) => byte === b[index]) && [{}, {}];
-  if (Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return false;
+  if (isPlain(a) && isPlain(b)) return !exact || isSame(Object.keys(a), Object.keys(b)) ? [a, b] : undefined;
+  if (a instanceof Date && b instanceof Date) return moment(a) === moment(b) ? NO_PARTS : undefined;
+  if (a instanceof Uint8Array && b instanceof Uint8Array) {
+    return a.length === b.length && a.every((byte, index) => byte === b[index]) ? NO_PARTS : undefined;
+  }
+  if (Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return undefined;
   if (Symbol.iterator in a) return [[...(a as [])], [...(b as [])]];
   const text = String(a);
-  if (exact || text !== String(b)) return false;
+  if (exact || text !== String(b)) return undefined;
   // An instance that shows nothing of itself, not even through a getter, may hide any difference.
   const [left, right] = [shownBy(a), shownBy(b)];
-  return (Object.keys(left).length > 0 || !(isTable(a) || text.startsWith("[object"))) && [left, right];
+  const showsNothing = !Object.keys(left).length && (isTable(a) || text.startsWith("[object"));
+  return showsNothing ? undefined : [left, right];
 }
 
 function shownBy(instance: object): Table {
@@ -84,7 +91,9 @@ function shownBy(instance: object): Table {
       const part = get?.call(instance);
       // A getter that gives another of its class, such as `negated`, could be followed without end.
       if (get && !(part instanceof instance.constructor)) shown[key] = part;
-    } catch {}
+    } catch {
+      // A getter that throws shows nothing.
+    }
   }
   return shown;
 }

@@ -13,10 +13,7 @@ export function entryOf<Key, Value>(map: Cache<Key, Value>, key: Key, make: (key
   return value;
 }
 
-/**
- * A function that works out its answer once for each object. The minified build loses the marks of pure calls, so no
- * bundler drops it: where not every program needs it, call `entryOf` inside a function.
- */
+/** A function that works out its answer once for each object. */
 export function cached<Key extends object, Value>(make: (key: Key) => Value): (key: Key) => Value {
   const known = new WeakMap<Key, Value>();
   return (key) => known.get(key) ?? entryOf(known, key, make);

@@ -6,7 +6,8 @@ import { isObject, isTable } from "../../base/values/table.js";
 import { type Schema, shapeOf } from "../schema/shape.js";
 import { isRequired } from "../schema/traits.js";
 import { admits, declares, isNamedBy, type Marker, markerIn, withoutMarker } from "./marker.js";
-import { isVersion, type Version } from "./version.js";
+import type { Version } from "./types.js";
+import { isVersion } from "./version.js";
 
 /** A version as a member of one head's chain. */
 export interface Link {
@@ -43,9 +44,10 @@ export const chainOf: (head: Version) => Link[] = /* @__PURE__ */ cached((head) 
 /** Keys without which a schema refuses every table, as far as its first level shows. */
 function requiredKeys(schema: Schema): string[] {
   const shape = shapeOf(schema);
-  return Object.entries(shape.kind === "table" ? shape.entries : {}).flatMap(([key, entry]) =>
-    isRequired(entry) ? key : [],
-  );
+  if (shape.kind !== "table") return [];
+  return Object.entries(shape.entries)
+    .filter(([, entry]) => isRequired(entry))
+    .map(([key]) => key);
 }
 
 /** The versions from `head` back, newest first. */

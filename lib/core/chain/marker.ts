@@ -5,7 +5,7 @@ import { patched, valueAt } from "../../base/values/paths.js";
 import { getOwn, isObject, isTable, setOwn, type Table, without } from "../../base/values/table.js";
 import { fieldsAt } from "../schema/layers.js";
 import { type Schema, shapeOf } from "../schema/shape.js";
-import { isRequired, leafTypeOf } from "../schema/traits.js";
+import { isRequired } from "../schema/traits.js";
 
 /** The key and value that name a version inside its documents. */
 export interface Marker {
@@ -27,42 +27,56 @@ interface Marked {
   from: Marked | undefined;
 }
 
+/** The marker of a new version: the one that it is given, or else its number under the key of the one before. */
 export function defineMarker(
   option: MarkerOption | undefined,
   version: number,
   schema: Schema,
   from: Marked | undefined,
 ): Marker | undefined {
-  const need = (condition: unknown, advice: string): void => demand(condition, `Version ${version}${advice}.`);
   const inherited = from?.marker;
-  if (option === undefined) {
-    if (!inherited) return undefined;
-    need(
-      inherited.numbered,
-      ` needs its own marker: { key: ${JSON.stringify(inherited.path.length > 1 ? inherited.path : inherited.key)}, value }`,
-    );
+  if (option === undefined && !inherited) return undefined;
+  if (option === undefined && inherited && !inherited.numbered) {
+    const key = JSON.stringify(inherited.path.length > 1 ? inherited.path : inherited.key);
+    throw new TypeError(`Version ${version} needs its own marker: { key: ${key}, value }.`);
   }
-  const given = (isObject(option) ? option : { key: option === undefined ? inherited?.path : option }) as Marker;
-  const { key, value = version } = given;
-  const path = [key].flat();
-  const isKey = path.length && path.every((part) => part && typeof part === "string");
-  const isValue = typeof value === "string" || Number.isFinite(value);
-  need(isKey && isValue, ": marker must be a key, or { key, value } with a string or a number as the value");
-  const marker = Object.freeze({ key: path.join("."), path, value, numbered: given.value === undefined });
+  const marker = markerFor(
+    isObject(option) ? option : { key: option === undefined ? inherited?.path : option },
+    version,
+  );
   for (let older = from; older; older = older.from) {
-    need(!isNamedBy(older.marker, marker, value), ` has the marker of version ${older.version}. Give it another value`);
+    const advice = `Version ${version} has the marker of version ${older.version}. Give it another value.`;
+    demand(!isNamedBy(older.marker, marker, marker.value), advice);
   }
-  const advice = `: the schema declares the marker key ${keyOf(marker)}. Leave it out; the library adds it`;
-  need(!declares(schema, marker, undefined), advice);
-  for (const depth of path.keys()) {
-    const holders = fieldsAt(schema, undefined, path.slice(0, depth));
-    need(holders.every(holdsKeys), " has a marker, so its schema must describe an object");
+  demand(
+    !declares(schema, marker, undefined),
+    `Version ${version}: the schema declares the marker key ${keyOf(marker)}. Leave it out; the library adds it.`,
+  );
+  for (const depth of marker.path.keys()) {
+    const holders = fieldsAt(schema, undefined, marker.path.slice(0, depth));
+    demand(holders.every(holdsKeys), `Version ${version} has a marker, so its schema must describe an object.`);
   }
   return marker;
 }
 
+function markerFor(
+  given: Partial<Exclude<MarkerOption, string>> | { key: undefined; value?: undefined },
+  version: number,
+): Marker {
+  const { key = [], value = version } = given;
+  const path = [key].flat();
+  const isKey = path.length > 0 && path.every((part) => part && typeof part === "string");
+  const isValue = typeof value === "string" || Number.isFinite(value);
+  demand(
+    isKey && isValue,
+    `Version ${version}: marker must be a key, or { key, value } with a string or a number as the value.`,
+  );
+  return Object.freeze({ key: path.join("."), path, value, numbered: given.value === undefined });
+}
+
 function holdsKeys(schema: Schema): boolean {
-  return /^(|any|unknown|custom)$/.test(leafTypeOf(schema)) && shapeOf(schema).kind !== "list";
+  const { kind } = shapeOf(schema);
+  return kind === "leaf" ? ["any", "unknown", "custom"].includes(schema.type) : kind !== "list";
 }
 
 /** The marker's place, for a message. */
@@ -73,7 +87,9 @@ export function keyOf({ path }: Marker): string {
 /** Whether what a document holds is this marker. `2`, `2.0` and `"2"` are one marker: formats and platforms turn one into another. */
 export function admits({ value }: Pick<Marker, "value">, found: unknown): boolean {
   if (typeof found === typeof value) return found === value;
-  return /^(string|number|bigint)$/.test(typeof found) && `${found}` === `${value}`;
+  return (
+    (typeof found === "string" || typeof found === "number" || typeof found === "bigint") && `${found}` === `${value}`
+  );
 }
 
 /** Whether `own` is the marker that a document has, if it holds `found` in the place of `at`. */

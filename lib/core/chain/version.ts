@@ -6,77 +6,10 @@ import type { Unwidened } from "../../base/types.js";
 import { isObject } from "../../base/values/table.js";
 import type { Format } from "../formats/format.js";
 import { toml } from "../formats/toml.js";
-import { type Compiled, compile } from "../schema/reader.js";
+import { compile } from "../schema/reader.js";
 import type { Shape } from "../schema/shape.js";
-import type { Change } from "./change.js";
-import { defineMarker, type Marker, type MarkerOption } from "./marker.js";
-
-/** A value together with the number of the version it belongs to. */
-export interface Tagged {
-  version: number;
-  value: unknown;
-}
-
-/** One shape that the data has had, and the head of the chain that leads to it. */
-export interface Version<
-  N extends number = number,
-  S extends GenericSchema = GenericSchema,
-  Older extends Tagged = Tagged,
-  Written extends string | Uint8Array = string | Uint8Array,
-  AnyWritten extends string | Uint8Array = Written,
-> {
-  readonly version: N;
-  readonly schema: S;
-  readonly from: Version | undefined;
-  readonly migrate: Step | undefined;
-  readonly migrateAsync: Step | undefined;
-  readonly downgrade: Step | undefined;
-  readonly format: Format;
-  readonly strict: boolean;
-  readonly marker: Marker | undefined;
-  /** Internal. */
-  readonly "~compiled": Compiled;
-  /** Internal: the step of `evolve`, which the loader runs in place of `migrate`. */
-  readonly "~derived"?: unknown;
-  /** Internal: what `evolve` changed. */
-  readonly "~changes"?: readonly Change[] | undefined;
-  /** Types only. `older` is a flat union, so that a long chain is not a deep type. */
-  readonly "~types"?: { older: Older; written: Written; anyWritten: AnyWritten };
-}
-
-/** A `migrate` or a `downgrade`. */
-export type Step = (value: never, stored: never) => unknown;
-
-/** What loading gives: the output of the version's schema. */
-export type Infer<V extends Version> = InferOutput<V["schema"]>;
-
-/** What writing takes: the input of the version's schema. */
-export type InferStored<V extends Version> = InferInput<V["schema"]>;
-
-type TypesOf<V extends Version> = NonNullable<V["~types"]>;
-
-/** `{ version, value }` for every version of the chain, as a union that `version` narrows. */
-export type AnyVersion<V extends Version> = TypesOf<V>["older"] | Tag<V["version"], Infer<V>>;
-
-type Tag<N, Value> = N extends number ? { version: N; value: Value } : never;
-
-/** What the version's format writes: a string, or bytes. */
-export type WrittenBy<V extends Version> = TypesOf<V>["written"];
-
-/** What any format of the chain writes. */
-export type WrittenByAny<V extends Version> = TypesOf<V>["anyWritten"];
-
-type WrittenIn<F, Inherited> = [F] extends [never] ? Inherited : F extends { binary: true } ? Uint8Array : string;
-
-/** The version after `From`. `infer` makes TypeScript work each part out now, so that no chain of work piles up. */
-export type NextVersion<From extends Version, N extends number, S extends GenericSchema, F> = [
-  // Not `AnyVersion<From>`: an alias keeps its argument, and with it every earlier version.
-  TypesOf<From>["older"] | Tag<From["version"], Infer<From>>,
-  WrittenIn<F, WrittenBy<From>>,
-  WrittenIn<F, never> | WrittenByAny<From>,
-] extends [infer Older extends Tagged, infer Now extends string | Uint8Array, infer Ever extends string | Uint8Array]
-  ? Version<N, S, Older, Now, Ever>
-  : never;
+import { defineMarker, type MarkerOption } from "./marker.js";
+import type { Evolved, Infer, InferStored, NextVersion, Step, Version, WrittenIn } from "./types.js";
 
 export interface VersionOptions<N extends number, F extends Format> {
   /** A whole number from 0 to 2^32 - 1, greater than the previous version's. */
@@ -159,7 +92,7 @@ export function defineVersion(definition: Definition): Version {
   return createVersion(definition);
 }
 
-export function createVersion(definition: Definition, derived?: unknown, changes?: Change[]): Version {
+export function createVersion(definition: Definition, evolved?: Evolved): Version {
   const { version, schema, from, migrate, migrateAsync, downgrade, strict = true } = definition;
   demand(isUint32(version), `version must be a whole number from 0 to 4294967295, not ${quote(version)}.`);
   const need = (condition: unknown, advice: string): void => demand(condition, `Version ${version}: ${advice}.`);
@@ -194,8 +127,7 @@ export function createVersion(definition: Definition, derived?: unknown, changes
     strict,
     marker: defineMarker(definition.marker, version, schema, from),
     "~compiled": compile(schema, strict),
-    "~derived": derived,
-    "~changes": changes,
+    "~evolved": evolved,
   });
 }
 

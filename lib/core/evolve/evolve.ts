@@ -4,14 +4,8 @@ import { checkOptionNames } from "../../base/options.js";
 import { listIssues, quote } from "../../base/text.js";
 import { isPlain, type Table } from "../../base/values/table.js";
 import type { Change } from "../chain/change.js";
-import {
-  createVersion,
-  type Infer,
-  isVersion,
-  type NextVersion,
-  type Version,
-  type VersionOptions,
-} from "../chain/version.js";
+import type { Infer, NextVersion, Version } from "../chain/types.js";
+import { createVersion, isVersion, type VersionOptions } from "../chain/version.js";
 import type { Format } from "../formats/format.js";
 import { explain, newPass, read, withSchema } from "../load/reading.js";
 import { type Node, type Schema, shapeOf } from "../schema/shape.js";
@@ -81,7 +75,7 @@ export function evolve(previous: Version, change: Evolution): Version {
     ...Object.entries(rename).map(([from, to]) => [to, from] as const),
   ]);
 
-  const version = createVersion(
+  const version: Version = createVersion(
     {
       ...options,
       from: previous,
@@ -89,14 +83,16 @@ export function evolve(previous: Version, change: Evolution): Version {
       migrate: (old: Table, stored: Table = old) => rearrange(stored, moves, addedValues(add, old)),
       downgrade: remove.length ? undefined : (value: Table, stored: Table = value) => rearrange(stored, undo, {}),
     },
-    derivedStep(moves, add, object(addedEntries), !!shape.rest),
-    [
-      ...Object.entries(rename).map(([from, to]): Change => ({ kind: "move", table: [], from: [from], to: [to] })),
-      ...remove.map((key): Change => ({ kind: "remove", table: [], key })),
-      ...Object.entries(add).map(
-        ([key, { schema, value }]): Change => ({ kind: "add", table: [], key, schema, value }),
-      ),
-    ],
+    {
+      upgrade: derivedStep(() => version, moves, add, object(addedEntries), !!shape.rest),
+      changes: [
+        ...Object.entries(rename).map(([from, to]): Change => ({ kind: "move", table: [], from: [from], to: [to] })),
+        ...remove.map((key): Change => ({ kind: "remove", table: [], key })),
+        ...Object.entries(add).map(
+          ([key, { schema, value }]): Change => ({ kind: "add", table: [], key, schema, value }),
+        ),
+      ],
+    },
   );
   checkConstants(version, add);
   return version;

@@ -7,20 +7,19 @@ import { isSame } from "../../base/values/differences.js";
 import { entryOf } from "../../base/values/maps.js";
 import { valueAt } from "../../base/values/paths.js";
 import { defusePromise, getOwn, isObject, isPlain, setOwn, type Table } from "../../base/values/table.js";
-import type { Link } from "../chain/links.js";
+import { type Link, linkOf } from "../chain/links.js";
 import { markerIn, withoutMarker } from "../chain/marker.js";
-import type { Version } from "../chain/version.js";
+import type { Context, Evolved, Reading, Version } from "../chain/types.js";
 import { copyWithOrigins } from "../load/origins.js";
-import { type Context, newPass, type Reading, read, withSchema } from "../load/reading.js";
+import { newPass, read, withSchema } from "../load/reading.js";
 import { arrive, step, stepFailed } from "../load/step.js";
 import { storedOf } from "../load/stored.js";
-import type { DerivedStep } from "../load/upgrade.js";
 import { fieldsAt } from "../schema/layers.js";
 import { EXTRA, inMode } from "../schema/outcome.js";
 import { compile } from "../schema/reader.js";
 import type { Schema } from "../schema/shape.js";
 import { supply } from "../schema/wrapper.js";
-import { nameAfter } from "./trace.js";
+import { changesOf, nameAfter } from "./trace.js";
 
 export type Additions = Record<string, { schema: Schema; value?: unknown }>;
 
@@ -55,13 +54,24 @@ export function addedValues(add: Additions, old: unknown): Table {
   return values;
 }
 
-export function derivedStep(moves: Moves, add: Additions, addedFields: Schema, isOpen: boolean): DerivedStep {
+export function derivedStep(
+  self: () => Version,
+  moves: Moves,
+  add: Additions,
+  addedFields: Schema,
+  isOpen: boolean,
+): Evolved["upgrade"] {
   const adds = Object.keys(add).length > 0;
   const computes = Object.values(add).some(({ value }) => typeof value === "function");
   let part: Version | undefined;
-  return (old, link, context) => {
-    const { version } = link;
-    if (!adds && !isOpen && old.version.strict && version.strict) return moved(old, entryOf(runs, link, runFrom));
+  const runs = new WeakMap<Version, Run>();
+  return (old, head, context) => {
+    const version = self();
+    if (!adds && !isOpen && old.version.strict && version.strict)
+      return moved(
+        old,
+        entryOf(runs, head, () => runFrom(linkOf(head, version))),
+      );
     let input: Table;
     try {
       input = old.version.strict ? tableOf(old) : laxlyKept(old, context);
@@ -88,15 +98,14 @@ interface Run {
   moves: Moves;
 }
 
-const runs = /* @__PURE__ */ new WeakMap<Link, Run>();
-
 /** This step and the like ones after it, as one. */
 function runFrom(first: Link): Run {
   const { entries } = (first.version.from as Version).schema as Schema & { entries: Table };
   const moves = new Map<string, string | undefined>(Object.keys(entries).map((key) => [key, key]));
   const run = { version: first.version, moves };
   for (let link: Link | undefined = first; link; link = link.newer) {
-    const { "~changes": changes, strict, marker, from } = link.version;
+    const { strict, marker, from } = link.version;
+    const changes = changesOf(link.version);
     // A table that the run keeps may hold the key of a marker that is new in it.
     const isNewPlace = marker && marker.path.length > 1 && !isSame(marker.path, from?.marker?.path);
     if (!changes || changes.some(({ kind }) => kind === "add") || !strict || (isNewPlace && link !== first)) break;

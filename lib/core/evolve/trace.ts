@@ -3,11 +3,11 @@ import type { Path } from "../../base/error.js";
 import type { Table } from "../../base/values/table.js";
 import type { Change } from "../chain/change.js";
 import { versionsOf } from "../chain/links.js";
-import type { Version } from "../chain/version.js";
+import type { Version } from "../chain/types.js";
 
 /** What the step to a version changes, if `evolve` made it. A step written by hand may do anything. */
 export function changesOf(version: Version): readonly Change[] | undefined {
-  return version["~changes"];
+  return version["~evolved"]?.changes;
 }
 
 export interface Trace {

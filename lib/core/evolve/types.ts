@@ -2,7 +2,7 @@
 // a mapped type over the previous one would stay pending, and a hundred of those are "excessively deep".
 import type * as v from "valibot";
 import type { Unwidened } from "../../base/types.js";
-import type { Version } from "../chain/version.js";
+import type { Version } from "../chain/types.js";
 
 export type EntriesOf<V extends Version> = V["schema"] extends { entries: infer Entries } ? Entries : never;
 

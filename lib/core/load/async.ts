@@ -2,13 +2,12 @@
 import { failure } from "../../base/error.js";
 import { boundsOf } from "../../base/limits.js";
 import { chainOf } from "../chain/links.js";
-import type { Infer, Step, Version } from "../chain/version.js";
+import type { Context, Infer, Reading, Step, Version } from "../chain/types.js";
 import { unopposed } from "./ambiguity.js";
 import { carry } from "./carry/carry.js";
 import { historyOf } from "./carry/history.js";
 import { find, type Loaded, loadedFrom, type Result, startPass, successOf } from "./load.js";
 import type { LoadOptions } from "./options.js";
-import type { Context, Reading } from "./reading.js";
 import { type Source, textSource, valueSource } from "./source.js";
 import { readStated } from "./stated.js";
 import { arrive, stepFailed } from "./step.js";

@@ -1,11 +1,11 @@
 // The parts of a load, for callers that want less than all of it. None runs a step of the outer chain.
 import type { Issue } from "../../base/error.js";
 import { linkOf } from "../chain/links.js";
-import type { Version } from "../chain/version.js";
+import type { Reading, Version } from "../chain/types.js";
 import { type Loaded, loadedFrom, startPass } from "./load.js";
 import { match, readLink } from "./match.js";
 import type { LoadOptions } from "./options.js";
-import { issuesOf, type Reading } from "./reading.js";
+import { issuesOf } from "./reading.js";
 import { problemsWith } from "./refusal.js";
 import type { Source } from "./source.js";
 

@@ -1,11 +1,11 @@
 import { getGlobalConfig } from "valibot";
 import { type Failure, failure } from "../../base/error.js";
 import { boundsOf } from "../../base/limits.js";
-import type { AnyVersion, Infer, Version } from "../chain/version.js";
+import type { AnyVersion, Infer, Reading, Version } from "../chain/types.js";
 import { unopposed } from "./ambiguity.js";
 import { match } from "./match.js";
 import { checkLoadOptions, type LoadOptions } from "./options.js";
-import { type LoadPass, newPass, type Reading } from "./reading.js";
+import { type LoadPass, newPass } from "./reading.js";
 import { refusal } from "./refusal.js";
 import { type Source, textSource, valueSource } from "./source.js";
 import { readStated } from "./stated.js";

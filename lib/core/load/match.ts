@@ -1,9 +1,9 @@
 // The algorithm: find the newest version that fits, then convert forward.
 
 import { barringMarker, chainOf, type Link, lacksTelltale, withoutSelector } from "../chain/links.js";
-import type { Version } from "../chain/version.js";
+import type { Reading, Version } from "../chain/types.js";
 import { REFUSED } from "../schema/outcome.js";
-import { attempt, type LoadPass, type Reading, type Refused } from "./reading.js";
+import { attempt, type LoadPass, type Refused } from "./reading.js";
 import { refuseIfFinal } from "./refusal.js";
 import type { Source } from "./source.js";
 

@@ -1,7 +1,7 @@
 // Inside a program, a nested value has no marker. This remembers which chain and version it belongs to.
 import { copyAll } from "../../base/values/copy.js";
 import { isObject } from "../../base/values/table.js";
-import type { Version } from "../chain/version.js";
+import type { Version } from "../chain/types.js";
 
 const origins = /* @__PURE__ */ new WeakMap<object, Version>();
 

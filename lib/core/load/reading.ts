@@ -3,30 +3,14 @@ import { getGlobalConfig } from "valibot";
 import { asLimit, type Issue } from "../../base/error.js";
 import { MOST_PROBLEMS } from "../../base/limits.js";
 import { markerIn, withoutMarker } from "../chain/marker.js";
-import type { Version } from "../chain/version.js";
+import type { Context, Reading, Version } from "../chain/types.js";
 import { release } from "../schema/memo.js";
-import { type Config, inMode, type Nested, type Pass, type Problem, refuse, thrownOutcome } from "../schema/outcome.js";
+import { inMode, type Nested, type Pass, type Problem, refuse, thrownOutcome } from "../schema/outcome.js";
 import { compile } from "../schema/reader.js";
 import type { Schema } from "../schema/shape.js";
 
-/** A document that fits one version. */
-export interface Reading {
-  version: Version;
-  /** The stored form as the schema was given it: it may hold the marker, and old values of nested chains. */
-  input: unknown;
-  value: unknown;
-  nested: Nested<Reading>[] | undefined;
-  problems?: undefined;
-}
-
 export interface Refused {
   problems: Problem[];
-}
-
-/** What all passes of one load or write have in common. */
-export interface Context {
-  config: Config;
-  refusesAmbiguous?: boolean | undefined;
 }
 
 export function defaultContext(): Context {
@@ -56,11 +40,12 @@ export function attempt(version: Version, input: unknown, pass: LoadPass): Readi
     return refuse([{ path: [...marker.path], message: "the key is reserved for the version marker" }]);
   }
   const start = pass.memo.length;
+  // Telling the reader to expect one more key is cheaper than copying the document without its marker.
+  const canLeaveMarker = isMarked && compiled.sparesKeys && pass.mode === "quick" && marker.path.length === 1;
   try {
-    const { value, problems, nested } =
-      isMarked && compiled.sparesKeys && pass.mode === "quick" && marker.path.length === 1
-        ? compiled.read(input, pass, 1)
-        : compiled.read(isMarked ? withoutMarker(input, marker, schema) : input, pass);
+    const { value, problems, nested } = canLeaveMarker
+      ? compiled.read(input, pass, 1)
+      : compiled.read(isMarked ? withoutMarker(input, marker, schema) : input, pass);
     if (!problems) return { version, input: pass.copies?.get(input) ?? input, value, nested } as Reading;
     release(pass.memo, start);
     return { problems };

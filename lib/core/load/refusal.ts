@@ -5,20 +5,23 @@ import { firstOf, listIssues, quote } from "../../base/text.js";
 import { isSame } from "../../base/values/differences.js";
 import { valueAt } from "../../base/values/paths.js";
 import { isTable } from "../../base/values/table.js";
-import { barringMarker, chainOf, type Link, selects, withoutSelector } from "../chain/links.js";
+import { barringMarker, chainOf, type Link, selects, versionsOf, withoutSelector } from "../chain/links.js";
 import { declares, isNamedBy, keyOf, type Marker, markerIn } from "../chain/marker.js";
-import type { Version } from "../chain/version.js";
+import type { Version } from "../chain/types.js";
 import { distanceOf, type Problem } from "../schema/outcome.js";
 import { attempt, causeOf, explain, issuesOf, type LoadPass } from "./reading.js";
 import type { Source } from "./source.js";
 
 // Ranks versions that never saw the document behind those that did.
 const BARRED = 1e6;
+// A misspelt marker is as near as any misspelt key. A missing one is a little further than one other fault.
+const MISSPELT_MARKER = 0.4;
+const MISSING_MARKER = 1.1;
 
 export function refusal(head: Version, source: Source, pass: LoadPass): MigrateError {
   const links = chainOf(head);
   const parsed = [...new Set(links.map(({ version }) => source(version.format)))];
-  const errors = parsed.flatMap(({ error }) => error ?? []);
+  const errors = parsed.map(({ error }) => error).filter((error) => error !== undefined);
   return (
     errors.find((error) => error.code === "limit") ??
     (errors.length === parsed.length ? unparsed(errors) : undefined) ??
@@ -45,6 +48,7 @@ function unparsed(errors: MigrateError[]): MigrateError {
   return errors.reduce((best, error) => (reach(error) > reach(best) ? error : best));
 }
 
+/** Why one version refuses the document. */
 export function problemsWith(link: Link, source: Source, pass: LoadPass): Problem[] {
   const { version } = link;
   const { document, error } = source(version.format);
@@ -67,7 +71,11 @@ export function problemsWith(link: Link, source: Source, pass: LoadPass): Proble
   const hint = typed === undefined ? "" : `; is ${quote(typed)} a misspelling of it?`;
   const rest = isTable(document) && attempt(version, document, pass).problems ? explain(version, document, pass) : [];
   return [
-    { path, message: `missing version marker (${expected})${hint}`, distance: typed ? 0.4 : 1.1 },
+    {
+      path,
+      message: `missing version marker (${expected})${hint}`,
+      distance: typed ? MISSPELT_MARKER : MISSING_MARKER,
+    },
     ...rest.filter((problem) => !typed || problem.path[path.length - 1] !== typed),
   ];
 }
@@ -94,11 +102,10 @@ export function noMatch(tried: { version: number; problems: Problem[] }[]): Migr
   });
 }
 
+/** The error for a document whose marker names no version of the chain. */
 export function unknownMarker(head: Version, source: Source): MigrateError | undefined {
   const links = chainOf(head);
-  for (const {
-    version: { marker, format },
-  } of links) {
+  for (const { marker, format } of versionsOf(head)) {
     const { document } = source(format);
     const found = marker && markerIn(document, marker);
     if (!marker || found === undefined) continue;
@@ -119,9 +126,13 @@ export function unknownVersion(head: Version, found: unknown, newest: unknown, a
     const message = `The document was written by version ${found}, this program reads up to ${newest}.`;
     return new MigrateError(message, { code: "too-new", found: found as number });
   }
-  const known = chainOf(head).flatMap(({ version: { version, marker } }) =>
-    !at || (!marker && at.numbered) ? version : marker && isSame(marker.path, at.path) ? marker.value : [],
-  );
+  const spellingOf = ({ version, marker }: Version): unknown => {
+    if (!at || (!marker && at.numbered)) return version;
+    return marker && isSame(marker.path, at.path) ? marker.value : undefined;
+  };
+  const known = versionsOf(head)
+    .map(spellingOf)
+    .filter((spelling) => spelling !== undefined);
   const place = at ? `its marker ${keyOf(at)}` : "its header";
   const knows = firstOf(known, 10, quote).join(", ");
   const hint = isLater(found, newest) ? " A newer release probably wrote it." : "";
@@ -130,8 +141,10 @@ export function unknownVersion(head: Version, found: unknown, newest: unknown, a
 }
 
 /** "18" after "17", or "v2.10" after "v2.7". */
-function isLater(...pair: unknown[]): boolean {
-  const [found, newest] = pair.map((text) => typeof text !== "object" && /^(\D*)(\d[\d.]*?)(\.0)*$/.exec(String(text)));
+function isLater(one: unknown, other: unknown): boolean {
+  const prefixAndNumber = (text: unknown): RegExpExecArray | null =>
+    typeof text === "object" ? null : /^(\D*)(\d[\d.]*?)(\.0)*$/.exec(String(text));
+  const [found, newest] = [prefixAndNumber(one), prefixAndNumber(other)];
   if (!found || !newest || found[1] !== newest[1]) return false;
   return `${found[2]}`.localeCompare(`${newest[2]}`, "en", { numeric: true }) > 0;
 }

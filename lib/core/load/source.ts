@@ -12,6 +12,7 @@ export interface Parsed {
 /** The document as each format of a chain sees it. `depth` is the most that the caller would accept of it. */
 export type Source = (format: Format, depth?: number) => Parsed;
 
+/** A linked list, because making a `Map` would show in the time of a small load. */
 interface Entry extends Parsed {
   format: Format;
   measured: boolean;

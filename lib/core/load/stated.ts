@@ -3,8 +3,8 @@
 import { quote } from "../../base/text.js";
 import { linkOf, versionNumbered, withoutSelector } from "../chain/links.js";
 import { admits, markerIn } from "../chain/marker.js";
-import type { Version } from "../chain/version.js";
-import { attempt, explain, type LoadPass, type Reading } from "./reading.js";
+import type { Reading, Version } from "../chain/types.js";
+import { attempt, explain, type LoadPass } from "./reading.js";
 import { noMatch, unknownVersion } from "./refusal.js";
 import type { Source } from "./source.js";
 

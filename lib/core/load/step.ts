@@ -3,11 +3,11 @@ import { demand, MigrateError } from "../../base/error.js";
 import { describeThrown, listIssues } from "../../base/text.js";
 import { copyAll } from "../../base/values/copy.js";
 import { defusePromise } from "../../base/values/table.js";
-import type { Step, Version } from "../chain/version.js";
+import type { Context, Reading, Step, Version } from "../chain/types.js";
 import type { Problem } from "../schema/outcome.js";
 import { carry } from "./carry/carry.js";
 import { historyOf } from "./carry/history.js";
-import { attempt, type Context, causeOf, explain, issuesOf, type LoadPass, newPass, type Reading } from "./reading.js";
+import { attempt, causeOf, explain, issuesOf, type LoadPass, newPass } from "./reading.js";
 import { storedOf } from "./stored.js";
 
 /** Why a step fails under a loader that cannot await it. */

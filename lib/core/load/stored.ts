@@ -3,8 +3,8 @@
 import { copySafely } from "../../base/values/copy.js";
 import { patched } from "../../base/values/paths.js";
 import { withoutMarker } from "../chain/marker.js";
+import type { Reading } from "../chain/types.js";
 import { noteOrigin } from "./origins.js";
-import type { Reading } from "./reading.js";
 
 /** The stored form without its marker. Each nested chain's part comes from `inner`, and all else goes through `keep`. */
 export function formOf(
@@ -12,8 +12,10 @@ export function formOf(
   inner: (reading: Reading) => unknown,
   keep?: (part: unknown) => unknown,
 ): unknown {
-  const patches = nested?.flatMap(({ path, reading, displaced }) => (displaced ? [] : { path, value: inner(reading) }));
-  return patched(withoutMarker(input, version.marker, version.schema), patches ?? [], keep);
+  const patches = (nested ?? [])
+    .filter(({ displaced }) => !displaced)
+    .map(({ path, reading }) => ({ path, value: inner(reading) }));
+  return patched(withoutMarker(input, version.marker, version.schema), patches, keep);
 }
 
 /** A copy of the stored form for the author's code: it has no markers, and every nested chain is at its newest. */

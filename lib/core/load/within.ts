@@ -2,10 +2,11 @@
 
 import { copyAll } from "../../base/values/copy.js";
 import { isTable } from "../../base/values/table.js";
+import type { Reading } from "../chain/types.js";
 import { defineVersion } from "../chain/version.js";
 import { fieldsIn } from "../schema/layers.js";
 import { type ContainerShape, type Schema, shapeOf } from "../schema/shape.js";
-import { defaultContext, newPass, type Reading, read } from "./reading.js";
+import { defaultContext, newPass, read } from "./reading.js";
 
 /** The schemas directly inside `schema` that read a stored form: all of it, or what it holds or lacks at `key`. */
 export function readersWithin(schema: Schema, stored: unknown, strict: boolean): [Schema, key?: string | number][] {

@@ -4,11 +4,11 @@ import { MigrateError } from "../../base/error.js";
 import { copySafely } from "../../base/values/copy.js";
 import { entryOf } from "../../base/values/maps.js";
 import { areKin } from "../chain/links.js";
-import type { Version } from "../chain/version.js";
+import type { Context, Reading, Version } from "../chain/types.js";
 import { disagreements } from "../load/ambiguity.js";
 import { type Loaded, loadedFrom } from "../load/load.js";
 import { originOf } from "../load/origins.js";
-import { type Context, type LoadPass, newPass, type Reading, read } from "../load/reading.js";
+import { type LoadPass, newPass, read } from "../load/reading.js";
 import { upgrade } from "../load/upgrade.js";
 import { useUp } from "../schema/memo.js";
 import type { Nested } from "../schema/outcome.js";
@@ -28,13 +28,14 @@ export function readGiven(head: Version, input: unknown, pass: LoadPass): Loaded
   // A step that was given another version of this chain may have returned a copy of that, which shows no origin.
   const others = [...versionsIn(pass.handed)].filter((other) => other !== head && areKin(head, other));
   const apart = (): LoadPass => newPass(pass, "program", pass.handed);
-  const copies = others.flatMap((other) => readAs(other, copySafely(input), apart()) ?? []);
+  const copies = others.map((other) => readAs(other, copySafely(input), apart())).filter((copy) => copy !== undefined);
   const found = readAs(head);
   if (!found) return copies[0] && bring(head, copies[0], pass);
   for (const copied of copies) refuseRival(copied, found, pass);
   return loadedFrom(found, found);
 }
 
+/** Throws if the value would be another when taken as a copy of that other version. */
 function refuseRival(copied: Reading, found: Reading, context: Context): void {
   let rival: unknown;
   try {
@@ -51,6 +52,7 @@ function refuseRival(copied: Reading, found: Reading, context: Context): void {
   );
 }
 
+/** Takes a reading up or down to `head`. */
 function bring(head: Version, found: Reading, context: Context): Loaded {
   const isOlder = found.version.version <= head.version;
   return loadedFrom(found, isOlder ? upgrade(head, found, context) : downgrade(found, head.version, context));

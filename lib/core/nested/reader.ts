@@ -4,7 +4,7 @@ import { oneLine } from "../../base/text.js";
 import { isObject } from "../../base/values/table.js";
 import { areKin, chainOf } from "../chain/links.js";
 import { markerIn, withoutMarker } from "../chain/marker.js";
-import type { Version } from "../chain/version.js";
+import type { Version } from "../chain/types.js";
 import { convert, type Loaded } from "../load/load.js";
 import { match } from "../load/match.js";
 import { noteOrigin, originOf } from "../load/origins.js";
@@ -25,6 +25,13 @@ import {
 } from "../schema/outcome.js";
 import { readGiven } from "./given.js";
 
+// In a union, the closest option explains a refusal. These distances rank a chain among the other options.
+/** The chain knew the value and failed to migrate it, so no option is closer. */
+const FAILED_MIGRATION = 0.001;
+/** Each fault counts this many times less in a chain that knows the value's marker. */
+const MARKED_DISCOUNT = 200;
+
+/** Loads a value by the nested chain: as a document if it is stored, and as `head` if a program gave it. */
 export function chainReader(head: Version): Reader {
   return memoized((input, outer) => {
     const pass = inMode(outer as LoadPass, "quick");
@@ -54,7 +61,7 @@ export function chainReader(head: Version): Reader {
       return refuse(isGiven ? atLeastSound(explain(head, input, pass)) : misfits(head, input, isMarked, stored));
     } catch (error) {
       if (error instanceof MigrateError && error.code === "limit") throw error;
-      return refuse(final(error, 0.001));
+      return refuse(final(error, FAILED_MIGRATION));
     }
   });
 }
@@ -65,6 +72,7 @@ function final(error: unknown, misfit: number): Problem[] {
 
 /** How unlike the newest version a value of an unknown one is. In a union, it may be another option's altogether. */
 function distanceOfBody(head: Version, input: unknown, pass: LoadPass): number {
+  // Being wrong as a whole counts 1000, which says nothing about the body.
   return distanceOf(explain(head, withoutMarker(input, head.marker, head.schema), pass)) % 1000;
 }
 
@@ -86,7 +94,7 @@ function misfits(head: Version, input: unknown, isMarked: boolean, pass: LoadPas
     ...problem,
     grade,
     final: false,
-    misfit: distanceOf([problem], true) / (isMarked ? 200 : 1),
+    misfit: distanceOf([problem], true) / (isMarked ? MARKED_DISCOUNT : 1),
   }));
 }
 

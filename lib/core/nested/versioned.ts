@@ -5,14 +5,12 @@ import { boundsOf } from "../../base/limits.js";
 import { quote } from "../../base/text.js";
 import { getOwn } from "../../base/values/table.js";
 import { chainOf } from "../chain/links.js";
-import type { Infer, InferStored, Version } from "../chain/version.js";
-import { useNesting } from "../load/carry/nesting.js";
+import type { Infer, InferStored, Version } from "../chain/types.js";
 import { newPass } from "../load/reading.js";
 import { valueSource } from "../load/source.js";
 import { type Config, inMode, type Outcome, type Problem, type Reader, refuse } from "../schema/outcome.js";
 import type { Dataset } from "../schema/run.js";
 import type { ChainShape } from "../schema/shape.js";
-import { carryNested } from "./carry.js";
 import { chainReader, problemsOf } from "./reader.js";
 
 const schemas = /* @__PURE__ */ new WeakMap<Version, GenericSchema>();
@@ -23,7 +21,6 @@ export function versioned<V extends Version>(head: V): GenericSchema<InferStored
   if (known) return known;
   const awaiting = chainOf(head).find(({ version }) => version.migrateAsync)?.version.version;
   demand(awaiting === undefined, `A nested chain cannot await, but version ${awaiting} has migrateAsync.`);
-  useNesting(carryNested);
   const read = chainReader(head);
   const run = (input: unknown, config: Config = getGlobalConfig()): Dataset => {
     const { value, problems } = readAlone(head, read, input, config);

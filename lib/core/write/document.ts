@@ -2,7 +2,7 @@
 
 import { isPlain, setOwn, type Table } from "../../base/values/table.js";
 import { withMarker } from "../chain/marker.js";
-import type { Reading } from "../load/reading.js";
+import type { Reading } from "../chain/types.js";
 import { formOf } from "../load/stored.js";
 
 /** A fresh copy of the whole document, with its marker first. */

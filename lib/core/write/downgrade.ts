@@ -1,7 +1,8 @@
 import { MigrateError } from "../../base/error.js";
 import { quote } from "../../base/text.js";
 import { versionNumbered } from "../chain/links.js";
-import { defaultContext, type Reading } from "../load/reading.js";
+import type { Reading } from "../chain/types.js";
+import { defaultContext } from "../load/reading.js";
 import { step } from "../load/step.js";
 
 /** Runs every `downgrade` between a reading and the version `to`, checking what each returns. */
@@ -14,7 +15,7 @@ export function downgrade(start: Reading, to: number, context = defaultContext()
     if (!version.downgrade) {
       throw unsupported(version.version, version.from.version, `version ${version.version} has no downgrade function`);
     }
-    reading = step(reading, version.from, version.downgrade, context, version["~derived"] ? "derived" : undefined);
+    reading = step(reading, version.from, version.downgrade, context, version["~evolved"] ? "derived" : undefined);
   }
   return reading;
 }

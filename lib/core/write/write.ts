@@ -6,9 +6,10 @@ import { describeThrown, quote } from "../../base/text.js";
 import { type Difference, differences, isSame, isSameData } from "../../base/values/differences.js";
 import { isWithin, patched, valueAt } from "../../base/values/paths.js";
 import { isPlain } from "../../base/values/table.js";
+import type { Reading } from "../chain/types.js";
 import type { Format } from "../formats/format.js";
 import { load } from "../load/load.js";
-import { defaultContext, newPass, type Reading, read } from "../load/reading.js";
+import { defaultContext, newPass, read } from "../load/reading.js";
 import { parseDocument, parsedSource } from "../load/source.js";
 import { storedOf } from "../load/stored.js";
 import { documentOf, holdsUndefined, markedForm } from "./document.js";
@@ -87,6 +88,7 @@ export function misreading(reading: Reading, parsed: unknown, changed: boolean):
 
 const MOST_REREADINGS = 24;
 
+/** How the value that was read back differs from the one that was written. */
 function changesIn(reading: Reading, readBack: unknown, changed: boolean): Issue[] | undefined {
   let changes = isSameData(reading.value, readBack) ? [] : differences(reading.value, readBack, Infinity);
   // A clock, a random default, or an instance that cannot be compared differs between readings of one input too.
@@ -108,7 +110,8 @@ function describeChange({ path, before, after }: Difference): Issue {
 function findCulprit(whole: unknown, format: Format, bounds: Bounds): Path {
   const fails = (document: unknown): boolean => {
     try {
-      return !roundTrip(document, format, bounds);
+      roundTrip(document, format, bounds);
+      return false;
     } catch {
       return true;
     }

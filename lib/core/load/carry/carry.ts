@@ -1,90 +1,125 @@
-// A transform applies once. A step gets a value and returns a stored form, so whatever it merely hands on would be
-// transformed again. Such a part is carried over: its old stored form takes its place, if the new schema makes the
-// same value of that.
-import { demand } from "../../../base/error.js";
+// Carry-over: a transform applies once, though a step gets a value and must return a stored form.
+//
+// In: what a step returned, and the history of what it was given. Out: the stored form that the step meant.
+// Say `wait` is stored as 3, and a transform makes 3000 of it. The step `(old) => ({ ...old, retries: 1 })` returns
+// `{ wait: 3000, retries: 1 }`, which would be read as 3000000. This folder makes it `{ wait: 3, retries: 1 }`.
+//
+// history.ts notes both forms of each old part before the step runs. offers.ts finds the parts that came back
+// unchanged, and offers their old stored forms. This file keeps the offers that the new schema bears out.
+
 import { dotted } from "../../../base/text.js";
 import { isSame } from "../../../base/values/differences.js";
 import { patched, valueAt } from "../../../base/values/paths.js";
-import type { Version } from "../../chain/version.js";
+import type { Version } from "../../chain/types.js";
 import { isRequired } from "../../schema/traits.js";
 import { originOf } from "../origins.js";
 import { offersFor } from "./offers.js";
 import { UNKNOWN } from "./past.js";
-import type { History, Offer } from "./types.js";
+import type { History, Offer, Past, Search, Verdict } from "./types.js";
 
-// What the schemas of a field say to an offer, from worst to best.
-const REFUSED = 0;
-const UNPROVEN = 1;
-const FITS = 2;
-/** A nested chain knows the stored form, and takes it to the version that the new schema names. */
-export const CONVERTS = 3;
+const WORST_FIRST: Verdict[] = ["refused", "unproven", "fits"];
 
-/** The stored form of version `to` that a step means by what it returned. Offers are tried until the rest hold together. */
-export function carry(
-  returned: unknown,
-  to: Version,
-  history: History,
-  past = history.recall(returned, history.whole),
-  isChainItself?: boolean,
-): unknown {
-  const { valuesOf } = history;
-  const fields = [to.schema];
-  const tryOut = (offers: Offer[]): unknown[] => valuesOf(fields, patched(returned, offers), to);
-  const verdictOn = (offer: Offer): number => (offer.verdict ??= judge(offer, to, history));
-  const holds = (offer: Offer, trial: unknown[]): unknown =>
-    offer.verdict === CONVERTS ||
-    // Once a list is sorted, the value in this place may be a neighbour's.
-    ((offer.past.isMapped || !offer.reshaped.some(Array.isArray)) && givesBack(trial, offer)) ||
-    (trial.length && offer.reshaped.length && verdictOn(offer) === FITS);
+/** The stored form of version `to` that a step means by what it returned. */
+export function carry(returned: unknown, to: Version, history: History): unknown {
+  return settle(returned, to, history, history.recall(returned, history.whole), false);
+}
 
-  const failed: Offer[] = [];
-  const withdraw = (offer: Offer): Offer[] => {
-    const others = offer.others();
-    if (!others.length && !offer.isNested) failed.push(offer);
-    return others.flatMap(worthTrying);
-  };
-  const worthTrying = (offer: Offer): Offer[] => {
-    // Another format may not hold the old stored form, so that moves on only where it must.
-    const mayStay = to.format !== history.version.format && !offer.isNested && !originOf(offer.past.value);
-    if (mayStay && isSame(valuesOf(offer.fields, offer.returned, to), [offer.returned])) return [];
-    return offer.value === UNKNOWN ? withdraw(offer) : [offer];
-  };
+/** One step's result on its way to a stored form. */
+interface Case {
+  returned: unknown;
+  to: Version;
+  history: History;
+  /** The offers that failed with nothing to take their place. */
+  failed: Offer[];
+}
 
-  const whole = { path: [], returned, past, fields, around: [], reshaped: [], isChainItself };
-  let offers = offersFor(whole, history).flatMap(worthTrying);
+function settle(returned: unknown, to: Version, history: History, past: Past, isChainItself: boolean): unknown {
+  const search: Search = { history, settle: (part, inner, itsPast) => settle(part, inner, history, itsPast, true) };
+  const whole = { path: [], returned, past, fields: [to.schema], around: [], reshaped: [], isChainItself };
+  const open: Case = { returned, to, history, failed: [] };
+  const offers = keepSound(worthTrying(offersFor(whole, search), open), open);
+  return patched(returned, [...offers, ...againstRepeats(offers, open)]);
+}
+
+/** The value that the new schema makes of the result with these offers in it: a list of one, or of none. */
+function trialOf(offers: Offer[], { returned, to, history }: Case): unknown[] {
+  return history.valuesOf([to.schema], patched(returned, offers), to);
+}
+
+/** Reads the result with all offers in it, replaces those that fail, and repeats that until none does. */
+function keepSound(first: Offer[], open: Case): Offer[] {
+  let offers = first;
   while (offers.length) {
-    const trial = tryOut(offers);
-    const failing = new Set(offers.filter((offer) => !holds(offer, trial)));
-    // One bad offer spoils its neighbours' trial, so the worst go first.
-    const worst = [...failing].reduce((least, offer) => Math.min(least, verdictOn(offer)), CONVERTS);
-    // If the step's result is refused without them too, the fault is the step's.
-    if (!failing.size || (worst === FITS && !trial.length && !tryOut([]).length)) break;
-    offers = offers.flatMap((offer) => (failing.has(offer) && offer.verdict === worst ? withdraw(offer) : offer));
+    const trial = trialOf(offers, open);
+    const failing = offers.filter((offer) => !holds(offer, trial, open));
+    // One offer that the schema refuses makes all fail, so only those with the worst verdict are given up.
+    const verdicts = new Set(failing.map((offer) => verdictOn(offer, open)));
+    const worst = WORST_FIRST.find((verdict) => verdicts.has(verdict));
+    if (!worst) break;
+    // If the result is refused without any offer too, the fault is the step's.
+    if (worst === "fits" && !trial.length && !trialOf([], open).length) break;
+    const givenUp = new Set(failing.filter(({ verdict }) => verdict === worst));
+    offers = offers.flatMap((offer) => (givenUp.has(offer) ? replacementsFor(offer, open) : [offer]));
   }
+  return offers;
+}
 
-  // Where the new schema would do to a value just what the old one did to make it, refusing is better.
-  const repeats = failed.filter(({ returned, past, fields }) =>
-    valuesOf(past.fields, returned).some(
-      (twice) => !isSame(twice, returned) && valuesOf(fields, returned, to).some((value) => isSame(value, twice)),
-    ),
-  );
-  const trial = repeats.length ? tryOut(offers) : [];
-  for (const offer of repeats.filter((offer) => !givesBack(trial, offer))) {
-    // If a new check refuses the stored form, that check says why.
-    const isChecked = offer.verdict === REFUSED && offer.value !== undefined;
-    demand(isChecked, `${dotted(offer.path)} would be transformed twice; take it from the stored form`);
-    offers.push(offer);
-  }
-  return patched(returned, offers);
+function holds(offer: Offer, trial: unknown[], open: Case): boolean {
+  if (offer.verdict === "converts") return true;
+  // Once a list is sorted, the value in this place may be a neighbour's.
+  const keepsItsPlace = offer.past.isMapped || !offer.reshaped.some(Array.isArray);
+  if (keepsItsPlace && givesBack(trial, offer)) return true;
+  // A transform around it may put it anywhere, so the field's own schema must do.
+  return trial.length > 0 && offer.reshaped.length > 0 && verdictOn(offer, open) === "fits";
 }
 
 function givesBack(trial: unknown[], { path, returned }: Offer): boolean {
   return trial.some((value) => isSame(valueAt(value, path), returned));
 }
 
-function judge({ value, returned, fields }: Offer, to: Version, history: History): number {
-  if (value === undefined) return fields.some(isRequired) ? REFUSED : UNPROVEN;
+function replacementsFor(offer: Offer, open: Case): Offer[] {
+  const others = offer.others();
+  if (!others.length && !offer.isNested) open.failed.push(offer);
+  return worthTrying(others, open);
+}
+
+function worthTrying(offers: Offer[], open: Case): Offer[] {
+  return offers
+    .filter((offer) => !mayStay(offer, open))
+    .flatMap((offer) => (offer.value === UNKNOWN ? replacementsFor(offer, open) : [offer]));
+}
+
+/** Another format may not hold the old stored form, so that moves on only where it must. */
+function mayStay({ isNested, past, fields, returned }: Offer, { to, history }: Case): boolean {
+  if (to.format === history.version.format || isNested || originOf(past.value)) return false;
+  return isSame(history.valuesOf(fields, returned, to), [returned]);
+}
+
+function verdictOn(offer: Offer, open: Case): Verdict {
+  offer.verdict ??= judge(offer, open);
+  return offer.verdict;
+}
+
+function judge({ value, returned, fields }: Offer, { to, history }: Case): Verdict {
+  if (value === undefined) return fields.some(isRequired) ? "refused" : "unproven";
   const values = history.valuesOf(fields, value, to);
-  if (!values.length) return fields.length ? REFUSED : UNPROVEN;
-  return values.every((made) => isSame(made, returned)) ? FITS : UNPROVEN;
+  if (!values.length) return fields.length ? "refused" : "unproven";
+  return values.every((made) => isSame(made, returned)) ? "fits" : "unproven";
+}
+
+/**
+ * Throws if an offer failed where the new schema would do to the value just what the old one did to make it.
+ * An offer that only a new check refuses is made after all, so that the check says why.
+ */
+function againstRepeats(offers: Offer[], open: Case): Offer[] {
+  const { to, history, failed } = open;
+  const repeats = failed.filter(({ returned, past, fields }) => {
+    const twice = history.valuesOf(past.fields, returned).filter((value) => !isSame(value, returned));
+    return twice.some((one) => history.valuesOf(fields, returned, to).some((value) => isSame(value, one)));
+  });
+  const trial = repeats.length ? trialOf(offers, open) : [];
+  const wrong = repeats.filter((offer) => !givesBack(trial, offer));
+  const lost = wrong.find(({ verdict, value }) => verdict !== "refused" || value === undefined);
+  if (lost) throw new TypeError(`${dotted(lost.path)} would be transformed twice; take it from the stored form`);
+  return wrong;
 }

@@ -14,6 +14,7 @@ export interface Absent extends Past {
   path: Path;
 }
 
+/** Puts each generated default into its stored table, if it reads as the same from there. */
 export function storeGenerated(absent: Absent[], { whole, valuesOf }: History): void {
   const generated = absent.filter(({ fields, value }) => {
     const makesIt = (field: Schema): boolean =>

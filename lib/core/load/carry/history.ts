@@ -2,11 +2,12 @@
 import type { Path } from "../../../base/error.js";
 import { isSameData } from "../../../base/values/differences.js";
 import { getOwn, isObject, isPlain } from "../../../base/values/table.js";
+import type { Context, Reading } from "../../chain/types.js";
 import { copyWithOrigins } from "../origins.js";
-import { type Context, newPass, type Reading, read, withSchema } from "../reading.js";
+import { newPass, read, withSchema } from "../reading.js";
 import { formOf, storedOf } from "../stored.js";
 import { type Absent, storeGenerated } from "./generated.js";
-import { nesting } from "./nesting.js";
+import { movedNestedValues } from "./nested.js";
 import { partsOf } from "./parts.js";
 import { keysOf, UNKNOWN } from "./past.js";
 import type { History, Past } from "./types.js";
@@ -31,10 +32,12 @@ export function historyOf(old: Reading, context: Context): History | undefined {
       }),
   };
 
-  const moved = nesting?.movedIn(old);
+  const moved = movedNestedValues(old);
   const absent: Absent[] = [];
+  // Notes the past of every object of the value, and each key that a default filled in.
   const note = (object: object, atPlace: Past, path: Path): void => {
-    const past = { ...atPlace, ...moved?.(object) };
+    const inner = moved.get(object);
+    const past = inner ? { ...inner, value: atPlace.value } : atPlace;
     const partAt = partsOf(past, history);
     byObject.set(object, past);
     for (const key of keysOf(object)) {

@@ -4,10 +4,10 @@ import { isSame } from "../../../base/values/differences.js";
 import { groupBy } from "../../../base/values/maps.js";
 import { getOwn, isObject } from "../../../base/values/table.js";
 import { fieldsIn, layersOf } from "../../schema/layers.js";
-import type { ContainerShape } from "../../schema/shape.js";
-import { keysOf, reshapes, UNKNOWN, withDefault } from "./past.js";
+import { keySchemasOf, keysOf, reshapes, UNKNOWN, withDefault } from "./past.js";
 import type { History, Past } from "./types.js";
 
+/** Gives the past of what a table or a list has at a key of its value. */
 export function partsOf(past: Past, { valuesOf }: History): (key: string | number) => Past {
   const whole = withDefault(past);
   const layers = layersOf(past.fields, whole);
@@ -26,9 +26,7 @@ export function partsOf(past: Past, { valuesOf }: History): (key: string | numbe
     const value = getOwn(past.value, key);
     const stored = whole === UNKNOWN ? whole : getOwn(whole, key);
     const part = { value, stored, fields: fieldsIn(layers, key), isMapped: past.isMapped };
-    const mayBeElsewhere = isList
-      ? layers.some(reshapes)
-      : stored === undefined && layers.some((shape) => (shape as ContainerShape).key);
+    const mayBeElsewhere = isList ? layers.some(reshapes) : stored === undefined && keySchemasOf(layers).length > 0;
     if (!mayBeElsewhere) return part;
     sources ??= groupBy(keysOf(whole).flatMap(sourcesAt), ({ name, value }) => (isList ? sketchOf(value) : name));
     const alike = sources.get(isList ? sketchOf(value) : key)?.filter((source) => isSame(source.value, value));
@@ -36,6 +34,7 @@ export function partsOf(past: Past, { valuesOf }: History): (key: string | numbe
   };
 }
 
+/** A stored part, with the value that it makes when it is read alone and, in a record, the key that it gets. */
 type Source = Omit<Past, "fields"> & { name?: string };
 
 /** The same for equal values, and for few others. */

@@ -1,6 +1,6 @@
 import { groupBy } from "../../../base/values/maps.js";
 import { getOwn, isObject, isTable } from "../../../base/values/table.js";
-import type { Node, Shape } from "../../schema/shape.js";
+import type { Node, Schema, Shape } from "../../schema/shape.js";
 import { supply } from "../../schema/wrapper.js";
 import type { Past } from "./types.js";
 
@@ -14,7 +14,10 @@ export function withDefault({ stored, fields: [field] }: Past): unknown {
   return stored ?? (node ? supply(node.default) : stored);
 }
 
-/** Where each item stood, if a step only dropped and reordered a list's items. They are known by what was transformed. */
+/**
+ * Where each item stood, if a step only dropped and reordered a list's items: `[1]` for `[2000]` out of `[1000, 2000]`.
+ * An item is known by its transformed fields. If those all look like stored forms, the step may have undone them.
+ */
 export function formerIndexes(returned: unknown, { value, stored }: Past): number[] | undefined {
   if (!Array.isArray(returned) || !Array.isArray(value) || !Array.isArray(stored)) return;
   const transformedIn = (item: unknown, index: number): (string | number)[] =>
@@ -33,6 +36,12 @@ export function formerIndexes(returned: unknown, { value, stored }: Past): numbe
   return indexes.includes(-1) ? undefined : indexes;
 }
 
+/** The schemas that records among these layers have for their keys. */
+export function keySchemasOf(layers: Shape[]): Schema[] {
+  return layers.map((shape) => (shape.kind === "table" ? shape.key : undefined)).filter((key) => key !== undefined);
+}
+
+/** Whether a layer does more to a value than check it. */
 export function reshapes({ kind, parts }: Shape): boolean {
   return kind === "pipe" && parts.slice(1).some(({ kind }) => kind !== "validation");
 }

@@ -1,5 +1,5 @@
 import type { Path } from "../../../base/error.js";
-import type { Version } from "../../chain/version.js";
+import type { Version } from "../../chain/types.js";
 import type { Schema } from "../../schema/shape.js";
 
 /** One part of the old data. */
@@ -37,13 +37,27 @@ export interface Place {
   isChainItself?: boolean;
 }
 
-/** An old stored form, to stand in a place. */
+/** What the search for offers needs. */
+export interface Search {
+  history: History;
+  /** The stored form, at the inner version `as`, of what a step returned for a nested value. */
+  settle(returned: unknown, as: Version, past: Past): unknown;
+}
+
+/**
+ * What the new schemas of one field say to an offer, whatever stands around it.
+ * `refused`: none takes it. `unproven`: one takes it, but may make another value. `fits`: all that take it give the
+ * value that the step returned. `converts`: a nested chain knows it, and takes it to the version that it needs.
+ */
+export type Verdict = "refused" | "unproven" | "fits" | "converts";
+
+/** A proposal to put an old stored form, `value`, in the place of what the step returned. */
 export interface Offer extends Place {
   value: unknown;
-  /** The offers to make if this one fails. */
+  /** What to propose if this one fails: the old default, or the stored forms of the parts. */
   others: () => Offer[];
   /** It is the stored form of a nested chain. */
   isNested?: boolean;
   /** What the schemas of the field say to it, once they were asked. */
-  verdict?: number | undefined;
+  verdict?: Verdict | undefined;
 }

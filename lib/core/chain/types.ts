@@ -1,0 +1,100 @@
+// A version, a document read as one, and the types that follow from a chain.
+
+import type { GenericSchema, InferInput, InferOutput } from "valibot";
+import type { Format } from "../formats/format.js";
+import type { Config, Nested } from "../schema/outcome.js";
+import type { Compiled } from "../schema/reader.js";
+import type { Change } from "./change.js";
+import type { Marker } from "./marker.js";
+
+/** A value together with the number of the version it belongs to. */
+export interface Tagged {
+  version: number;
+  value: unknown;
+}
+
+/** One shape that the data has had, and the head of the chain that leads to it. */
+export interface Version<
+  N extends number = number,
+  S extends GenericSchema = GenericSchema,
+  Older extends Tagged = Tagged,
+  Written extends string | Uint8Array = string | Uint8Array,
+  AnyWritten extends string | Uint8Array = Written,
+> {
+  readonly version: N;
+  readonly schema: S;
+  readonly from: Version | undefined;
+  readonly migrate: Step | undefined;
+  readonly migrateAsync: Step | undefined;
+  readonly downgrade: Step | undefined;
+  readonly format: Format;
+  readonly strict: boolean;
+  readonly marker: Marker | undefined;
+  /** Internal. */
+  readonly "~compiled": Compiled;
+  /** Internal. */
+  readonly "~evolved"?: Evolved | undefined;
+  /** Types only. `older` is a flat union, so that a long chain is not a deep type. */
+  readonly "~types"?: { older: Older; written: Written; anyWritten: AnyWritten };
+}
+
+/** A `migrate` or a `downgrade`. */
+export type Step = (value: never, stored: never) => unknown;
+
+/** What `evolve` knows of its step, which a function could not tell. */
+export interface Evolved {
+  readonly changes: readonly Change[];
+  /** The loader runs this in place of `migrate`. It may take later steps along, as far as `head`. */
+  upgrade(old: Reading, head: Version, context: Context): Reading;
+}
+
+/** A document that fits one version. */
+export interface Reading {
+  version: Version;
+  /** The stored form as the schema was given it: it may hold the marker, and old values of nested chains. */
+  input: unknown;
+  value: unknown;
+  nested: Nested<Reading>[] | undefined;
+  problems?: undefined;
+}
+
+/** What all passes of one load or write have in common. */
+export interface Context {
+  config: Config;
+  refusesAmbiguous?: boolean | undefined;
+}
+
+/** What loading gives: the output of the version's schema. */
+export type Infer<V extends Version> = InferOutput<V["schema"]>;
+
+/** What writing takes: the input of the version's schema. */
+export type InferStored<V extends Version> = InferInput<V["schema"]>;
+
+type TypesOf<V extends Version> = NonNullable<V["~types"]>;
+
+/** `{ version, value }` for every version of the chain, as a union that `version` narrows. */
+export type AnyVersion<V extends Version> = TypesOf<V>["older"] | Tag<V["version"], Infer<V>>;
+
+type Tag<N, Value> = N extends number ? { version: N; value: Value } : never;
+
+/** What the version's format writes: a string, or bytes. */
+export type WrittenBy<V extends Version> = TypesOf<V>["written"];
+
+/** What any format of the chain writes. */
+export type WrittenByAny<V extends Version> = TypesOf<V>["anyWritten"];
+
+export type WrittenIn<F, Inherited> = [F] extends [never]
+  ? Inherited
+  : F extends { binary: true }
+    ? Uint8Array
+    : string;
+
+/** The version after `From`. `infer` makes TypeScript work each part out now, so that no chain of work piles up. */
+export type NextVersion<From extends Version, N extends number, S extends GenericSchema, F> = [
+  // Not `AnyVersion<From>`: an alias keeps its argument, and with it every earlier version.
+  TypesOf<From>["older"] | Tag<From["version"], Infer<From>>,
+  WrittenIn<F, WrittenBy<From>>,
+  WrittenIn<F, never> | WrittenByAny<From>,
+] extends [infer Older extends Tagged, infer Now extends string | Uint8Array, infer Ever extends string | Uint8Array]
+  ? Version<N, S, Older, Now, Ever>
+  : never;
