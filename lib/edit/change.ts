@@ -44,7 +44,8 @@ export function changedReading(
 function clonedDates(returned: unknown, originals: Map<string, Date>): Patch[] {
   const patches: Patch[] = [];
   visit(returned, (part, path) => {
-    const value = part instanceof Date && !(part instanceof TomlDate) && originals.get(clueOf(part, path));
+    if (!(part instanceof Date) || part instanceof TomlDate) return;
+    const value = originals.get(clueOf(part, path));
     if (value) patches.push({ path: [...path], value });
   });
   return patches;

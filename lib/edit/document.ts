@@ -38,6 +38,7 @@ export function edited(reading: Reading, existing: Existing, bounds: Bounds): st
   const { input, stored, path, aside = [] } = existing;
   const { format } = reading.version;
   const source = textSource(input, bounds);
+  // An error here means that the text is in another format than the reading's.
   const { document: before, error } = source(format);
   const around = path.length ? surroundings(source, existing, format) : {};
   const editor = editorOf(format);
@@ -46,9 +47,10 @@ export function edited(reading: Reading, existing: Existing, bounds: Bounds): st
   checkRoomToCopy(values);
   const table = documentOf(reading);
   for (const key of aside) setOwn(table as Table, key, getOwn(old, key));
-  const own = (table: unknown): unknown => (aside.length ? without(table as Table, ...aside) : table);
+  const withoutAside = (table: unknown): unknown => (aside.length ? without(table as Table, ...aside) : table);
+
   const isCurrent = !error && stored === reading.version && isSame(old, table);
-  if (isCurrent && !misreading(reading, copyAll(own(old)), false)) return input;
+  if (isCurrent && !misreading(reading, copyAll(withoutAside(old)), false)) return input;
   if (error || !editor) return write(reading, format, bounds, { around, path });
 
   const after = patched(around, [{ path, value: table }]);
@@ -62,16 +64,17 @@ export function edited(reading: Reading, existing: Existing, bounds: Bounds): st
       : format.stringify(after);
     const output = encodeLike(input, changed as string);
     const parsed = parseDocument(format, output, bounds);
-    checkReadBack(reading, own(valueAt(parsed, path)), differences(after, parsed), path);
+    checkReadBack(reading, withoutAside(valueAt(parsed, path)), differences(after, parsed), path);
     return output;
   } catch (cause) {
-    // If the value is at fault, writing it afresh says where.
+    // If the value is at fault, writing it afresh throws an error that says where.
     write(reading, format, bounds, { around: {}, path });
     const message = describeThrown(cause);
     throw invalidValue(`The ${format.name} text cannot be edited:`, [{ path, message }], cause);
   }
 }
 
+/** `changes` are where the new text differs from what was meant. In the table, they pass if it reads the same. */
 function checkReadBack(reading: Reading, table: unknown, changes: Difference[], path: string[]): void {
   const isOutside = changes.some((change) => !isWithin(change.path, path));
   const issues = misreading(reading, table, changes.length > 0);

@@ -4,9 +4,14 @@ import { toBytes } from "../base/bytes.js";
 export function encodeLike(model: string | Uint8Array, text: string): string | Uint8Array {
   const marked = `\ufeff${text}`;
   if (typeof model === "string") return model.startsWith("\ufeff") ? marked : text;
-  const mark = (model[0] as number) * 256 + (model[1] as number);
-  if (mark !== 0xfffe && mark !== 0xfeff) return toBytes(mark === 0xefbb ? marked : text);
-  const view = new DataView(new ArrayBuffer(marked.length * 2));
-  for (let at = 0; at < marked.length; at++) view.setUint16(at * 2, marked.charCodeAt(at), mark === 0xfffe);
+  const startsWith = (first: number, second: number): boolean => model[0] === first && model[1] === second;
+  if (startsWith(0xff, 0xfe)) return utf16(marked, "little-endian");
+  if (startsWith(0xfe, 0xff)) return utf16(marked, "big-endian");
+  return toBytes(startsWith(0xef, 0xbb) ? marked : text);
+}
+
+function utf16(text: string, order: "little-endian" | "big-endian"): Uint8Array {
+  const view = new DataView(new ArrayBuffer(text.length * 2));
+  for (let at = 0; at < text.length; at++) view.setUint16(at * 2, text.charCodeAt(at), order === "little-endian");
   return new Uint8Array(view.buffer);
 }

@@ -27,6 +27,7 @@ export function chainsOf(reading: Reading, outermost: unknown, stored: Version):
     table: outermost,
     courseOf(table, old) {
       if (table === outermost && stored.version > reading.version.version) {
+        // A downgrade takes the way up backwards.
         const up = courseOf(reading.version, stored, table as Table);
         return { ...up, head: reading.version, moves: up.moves.map(([before, after]) => [after, before]) };
       }
@@ -38,7 +39,7 @@ export function chainsOf(reading: Reading, outermost: unknown, stored: Version):
   };
 }
 
-/** The tables in a reading's document that are nested chains. */
+/** The newest version of each nested chain in a reading's document, by its table. */
 function nestedChains(
   { nested = [] }: Reading,
   document: unknown,
@@ -57,7 +58,9 @@ function courseOf(stored: Version, head: Version, old: Table): Course {
 
   // A document may carry the number of a version that has no marker of its own.
   const marker = head.marker && [...head.marker.path];
-  const isNumbered = marker && [stored.version, `${stored.version}`].includes(valueAt(old, marker) as number);
-  moves.push([stored.marker ? [...stored.marker.path] : isNumbered ? marker : undefined, marker]);
+  const found = marker && valueAt(old, marker);
+  const isNumbered = found === stored.version || found === `${stored.version}`;
+  const oldMarker = stored.marker && [...stored.marker.path];
+  moves.push([oldMarker ?? (isNumbered ? marker : undefined), marker]);
   return { head, moves, isByHand };
 }

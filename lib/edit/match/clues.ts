@@ -1,7 +1,8 @@
-// Pairs old things with new ones by what they have in common, in linear time.
+// Pairs old things with new ones by what they have in common. A *clue* is a string, such as a name or the fingerprint of
+// a value. Things meet in a map by their clues and are never compared two by two, which keeps matching linear.
 import { entryOf } from "../../base/values/maps.js";
 
-/** The first with the first, and so on, among those that share a clue. */
+/** Among the things that share a clue, pairs the first old one with the first new one, and so on. */
 export function pairsInOrder<Old, New>(
   olds: Old[],
   news: New[],
@@ -33,7 +34,10 @@ export function pairsIfAsMany<Old, New>(
   return pairsInOrder(olds, news, (thing) => cluesOf(thing).filter((clue) => !surplus.get(clue)));
 }
 
-/** The pairs that have clues all to themselves, those with the most first. A thing may be in several. */
+/**
+ * Pairs by the clues that exactly one old thing and one new thing have. The pairs with the most such clues come first,
+ * and a thing may be in several.
+ */
 export function pairsByEvidence<Old, New>(
   olds: Old[],
   news: New[],
@@ -61,8 +65,10 @@ export function pairsByEvidence<Old, New>(
 function soleOwners<Thing>(things: Thing[], cluesOf: (thing: Thing) => string[]): Map<string, Thing | undefined> {
   const owners = new Map<string, Thing | undefined>();
   for (const thing of things) {
-    for (const clue of cluesOf(thing))
-      owners.set(clue, !owners.has(clue) || owners.get(clue) === thing ? thing : undefined);
+    for (const clue of cluesOf(thing)) {
+      const isShared = owners.has(clue) && owners.get(clue) !== thing;
+      owners.set(clue, isShared ? undefined : thing);
+    }
   }
   return owners;
 }

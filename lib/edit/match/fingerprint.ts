@@ -7,6 +7,7 @@ export type Fingerprint = (value: unknown) => string;
 /** The object `unique` equals nothing but itself. */
 export function fingerprinter(unique: unknown): Fingerprint {
   const known = new Map([[unique, "unique"]]);
+  // A table or array is known as `#7`, so that the description of what holds it does not grow with its depth.
   const shortNames = new Map<string, string>();
 
   const describe = (value: object): string => {
@@ -18,8 +19,7 @@ export function fingerprinter(unique: unknown): Fingerprint {
 
   const fingerprint: Fingerprint = (value) => {
     if (typeof value === "string") return `"${value.length}"${value}`;
-    // An offset only spells an instant.
-    if (value instanceof Date) return `@${/Z|[+-]\d\d:/i.test(value.toJSON()) ? value.getTime() : value.toJSON()}`;
+    if (value instanceof Date) return `@${hasOffset(value) ? value.getTime() : value.toJSON()}`;
     if (!isObject(value)) return Object.is(value, -0) ? "-0" : String(value);
     let name = known.get(value);
     if (name) return name;
@@ -30,4 +30,9 @@ export function fingerprinter(unique: unknown): Fingerprint {
     return name;
   };
   return fingerprint;
+}
+
+/** Two dates with offsets are equal if they are one instant. A local date or time is no instant. */
+function hasOffset(date: Date): boolean {
+  return /Z|[+-]\d\d:/i.test(date.toJSON());
 }

@@ -1,97 +1,83 @@
-// A hand-written step or a change does not say what it renamed or moved, so keys that went are compared with keys that came.
+// A hand-written step or a `change` does not say what it renamed, so the keys that went are compared with those that came.
 import { isPlain, type Table } from "../../base/values/table.js";
 import { kindOf, type Part } from "../syntax/tree.js";
 import { pairsByEvidence, pairsIfAsMany, pairsInOrder } from "./clues.js";
-import type { Fingerprint } from "./fingerprint.js";
+import type { Matching } from "./matching.js";
 import { isArrayOfTables, partsOf, type Target } from "./target.js";
+import { stemsOf, wordsOf } from "./words.js";
 
+/** A key of either document. */
 type Keyed = Part | Target;
+type Clues = (keyed: Keyed, matching: Matching) => string[];
+type Guess = (went: Part[], came: Target[], matching: Matching) => [Part, Target][];
 
-export type Guess = (olds: Part[], news: Target[]) => [Part, Target][];
+/** The surest first. Each gets only the keys that those before it left. */
+const GUESSES: Guess[] = [
+  by(nameAndValue), // a = 1 → t.a = 1
+  by(inOneTable(wordAndValue)), // use_ssl = true → ssl_on = true
+  by(inOneTable(valueAlone), pairsInOrder), // a = 1 → b = 1
+  tablesHalfAlike, // db = { a = 1, b = 2 } → store = { a = 1, b = 3 }
+  by(wordAndValue), // db_host = "x" → db.host = "x"
+  by(valueAlone, pairsIfAsMany), // a = 1 → t.b = 1
+  tablesByLinkedKeys, // db = { a = 1 } → store = { b = 1 }
+];
 
-/**
- * The ways to tell that a key which went is one that came, the surest first.
- * Those in `byHand` are for hand-written steps alone, where a rename often changes the value too.
- * `homeOf` names the table that a key is in, alike for both documents, if that table is in both.
- */
-export function guessesOf(
-  fingerprint: Fingerprint,
-  homeOf: (keyed: Keyed) => string | undefined,
-): { always: Guess[]; byHand: Guess[] } {
-  const by =
-    (cluesOf: (keyed: Keyed) => string[], pairs = pairsByEvidence): Guess =>
-    (olds, news) =>
-      pairs(olds, news, cluesOf);
-  const atHome =
-    (cluesOf: (keyed: Keyed) => string[]) =>
-    (keyed: Keyed): string[] => {
-      const home = homeOf(keyed);
-      return home === undefined ? [] : cluesOf(keyed).map((clue) => `${home} ${clue}`);
-    };
-  const printOf = ({ value }: Keyed): string => fingerprint(value);
-  const contentsOf = ({ value }: Keyed): string[] =>
-    Object.entries(tableIn(value)).map(([key, part]) => fingerprint(key) + fingerprint(part));
-  const areHalfAlike = ([old, fresh]: [Part, Target]): boolean => {
-    const [before, after] = [new Set(contentsOf(old)), contentsOf(fresh)];
-    return 2 * after.filter((clue) => before.has(clue)).length >= Math.min(before.size, after.length);
-  };
-  return {
-    always: [
-      by((keyed) => [fingerprint(keyed.key) + printOf(keyed)]),
-      by(atHome((keyed) => wordsOf(keyed).map((word) => `${word} ${printOf(keyed)}`))),
-      by(
-        atHome((keyed) => [printOf(keyed)]),
-        pairsInOrder,
-      ),
-      (olds, news) => bestOfEach(by(contentsOf)(olds, news)).filter(areHalfAlike),
-      by((keyed) => wordsOf(keyed).map((word) => `${word} ${printOf(keyed)}`)),
-      by((keyed) => [printOf(keyed)], pairsIfAsMany),
-      tablesByKeys,
-    ],
-    byHand: [
-      by(atHome((keyed) => [wordsOf(keyed).join("")])),
-      (olds, news) => by(({ key }) => [`${key}`])(olds, news).filter((pair) => pair.some(homeOf)),
-      by((keyed) => [[...(keyed.parent?.key ? wordsOf(keyed.parent) : []), ...wordsOf(keyed)].join("")]),
-      by(atHome(stemsOf)),
-      by(atHome(({ value }) => formsOf(value))),
-    ],
+/** A hand-written step often changes a value as it renames the key. */
+const GUESSES_AFTER_STEP: Guess[] = [
+  ...GUESSES,
+  by(inOneTable(nameInAnyCase)), // max_age = 1 → maxAge = 2
+  sameNameInAnotherTable, // port = "80" → net.port = 80
+  by(nameWithItsTable), // net_port = "80" → net.port = 80
+  by(inOneTable(nameStems)), // timeout = 3 → timeout_ms = 3000
+  by(inOneTable(({ value }) => formsOf(value))), // wait = 3 → ms = 3000
+];
+
+export function guessesFor({ isByHand }: Matching): Guess[] {
+  return isByHand ? GUESSES_AFTER_STEP : GUESSES;
+}
+
+function by(clues: Clues, pairs = pairsByEvidence): Guess {
+  return (went, came, matching) => pairs(went, came, (keyed) => clues(keyed, matching));
+}
+
+/** The same clues, but only between an old table and the new one that it became. */
+function inOneTable(clues: Clues): Clues {
+  return (keyed, matching) => {
+    const table = tableIdOf(keyed, matching);
+    return table === undefined ? [] : clues(keyed, matching).map((clue) => `${table} ${clue}`);
   };
 }
 
-/** A table is the one that half its keys came from, if those are half of that one's too. */
-function tablesByKeys(olds: Part[], news: Target[]): [Part, Target][] {
-  const candidates = new Set<Part | undefined>(olds);
-  return news.flatMap((fresh): [Part, Target][] => {
-    const parts = isPlain(fresh.value) ? partsOf(fresh) : [];
-    const homes = parts.map(({ origin }) => origin?.parent).filter((home) => candidates.has(home));
-    const [old] = homes;
-    const count = homes.filter((home) => home === old).length;
-    return old?.parts && 2 * count >= Math.max(parts.length, old.parts.size) ? [[old, fresh]] : [];
-  });
+/** The number of the table that a key is in, if that table is in both documents. */
+function tableIdOf({ parent }: Keyed, { tableIds }: Matching): number | undefined {
+  const table = parent && "origin" in parent ? parent.origin : parent;
+  return table && tableIds.get(table);
 }
 
-/** Keys of one table that took each other's names. A name that stays counts only if one value left it and one came. */
-export function namesHandedOn(olds: Part[], news: Target[], fingerprint: Fingerprint): [Part, Target][] {
-  const printsOf = (keys: Keyed[]) => new Map(keys.map(({ key, value }) => [key, fingerprint(value)]));
-  const [before, after] = [printsOf(olds), printsOf(news)];
-  // Two flags that flip have not swapped.
-  const differs = ({ key, value }: Keyed): boolean => before.get(key) !== after.get(key) && typeof value !== "boolean";
-  const pairs = pairsByEvidence(olds.filter(differs), news.filter(differs), ({ value }) => [fingerprint(value)]);
-  const [left, came] = [new Set(pairs.map(([{ key }]) => key)), new Set(pairs.map(([, { key }]) => key))];
-  const stays = ({ key }: Keyed): boolean => before.has(key) && after.has(key);
-  const isPassedOn = (keyed: Keyed): boolean => !stays(keyed) || (left.has(keyed.key) && came.has(keyed.key));
-  return pairs.filter((pair) => pair.some(stays) && pair.every(isPassedOn));
+function valueAlone({ value }: Keyed, { fingerprint }: Matching): string[] {
+  return [fingerprint(value)];
 }
 
-/** A table, or the first of an array of them. */
-function tableIn(value: unknown): object {
-  return isArrayOfTables(value) ? (value[0] as Table) : isPlain(value) ? value : {};
+function nameAndValue({ key, value }: Keyed, { fingerprint }: Matching): string[] {
+  return [fingerprint(key) + fingerprint(value)];
 }
 
-/** Keeps the first pair of each thing, so that no table is looked at again and again. */
-function bestOfEach(pairs: [Part, Target][]): [Part, Target][] {
-  const seen = new Set<Keyed>();
-  return pairs.filter(([old, fresh]) => !seen.has(old) && !seen.has(fresh) && seen.add(old).add(fresh));
+function wordAndValue({ key, value }: Keyed, { fingerprint }: Matching): string[] {
+  return wordsOf(key).map((word) => `${word} ${fingerprint(value)}`);
+}
+
+function nameInAnyCase({ key }: Keyed): string[] {
+  return [wordsOf(key).join("")];
+}
+
+function nameWithItsTable({ key, parent }: Keyed): string[] {
+  return [[...(parent?.key ? wordsOf(parent.key) : []), ...wordsOf(key)].join("")];
+}
+
+/** A stem counts only between values of one kind, and the whole name between any. */
+function nameStems({ key, value }: Keyed): string[] {
+  const name = wordsOf(key).join("");
+  return [name, ...[...stemsOf(key), name].map((stem) => `${stem} ${kindOf(value)}`)];
 }
 
 /** What a value has in common with itself as text, as a list of one, or in a unit 1000 times as small. */
@@ -101,24 +87,65 @@ function formsOf(value: unknown): string[] {
   return typeof value === "number" ? [`${value}`, `${value * 1000}`] : [];
 }
 
-/** `maxRetries`, `max-retries` and `MAX_RETRIES` have the same words. A plural counts as the singular. */
-function wordsOf({ key }: Keyed): string[] {
-  const words = `${key}`.split(/[\s_.-]+|(?<=[a-z\d])(?=[A-Z])/);
-  return words.map((word) =>
-    word
-      .toLowerCase()
-      .replace(/ies$/, "y")
-      .replace(/(?<=..)s$/, ""),
-  );
+/** Not between a table that went and an unrelated one that came: any two tables may both have a `name`. */
+function sameNameInAnotherTable(went: Part[], came: Target[], matching: Matching): [Part, Target][] {
+  const pairs = pairsByEvidence(went, came, ({ key }) => [`${key}`]);
+  return pairs.filter((pair) => pair.some((keyed) => tableIdOf(keyed, matching) !== undefined));
 }
 
-/** `timeout`, `timeout_ms` and `read_timeout` share a stem. A word as short as `max` or `dir` makes none. */
-function stemsOf(keyed: Keyed): string[] {
-  const words = wordsOf(keyed);
-  const stems = [words.slice(0, -1), words.slice(1)].map((stem) => stem.join("")).filter(({ length }) => length > 3);
-  return [
-    words.join(""),
-    ...stems.map((stem) => `${stem} ${kindOf(keyed.value)}`),
-    `${words.join("")} ${kindOf(keyed.value)}`,
-  ];
+/** Two tables are one if half the entries of the smaller are in the other. */
+function tablesHalfAlike(went: Part[], came: Target[], { fingerprint }: Matching): [Part, Target][] {
+  const entriesOf = ({ value }: Keyed): string[] =>
+    Object.entries(tableIn(value)).map(([key, part]) => fingerprint(key) + fingerprint(part));
+  return bestOfEach(pairsByEvidence(went, came, entriesOf)).filter(([old, fresh]) => {
+    const [before, after] = [new Set(entriesOf(old)), entriesOf(fresh)];
+    return 2 * after.filter((entry) => before.has(entry)).length >= Math.min(before.size, after.length);
+  });
+}
+
+/** A table, or the first of an array of them. */
+function tableIn(value: unknown): Table {
+  if (isArrayOfTables(value)) return value[0];
+  return isPlain(value) ? value : {};
+}
+
+/** Keeps the first pair of each thing, so that no table is looked at again and again. */
+function bestOfEach(pairs: [Part, Target][]): [Part, Target][] {
+  const seen = new Set<Keyed>();
+  return pairs.filter(([old, fresh]) => {
+    if (seen.has(old) || seen.has(fresh)) return false;
+    seen.add(old).add(fresh);
+    return true;
+  });
+}
+
+/** A new table is the old one that half its keys came from, if those are half of the old one's too. */
+function tablesByLinkedKeys(went: Part[], came: Target[]): [Part, Target][] {
+  const candidates = new Set<Part | undefined>(went);
+  const pairs: [Part, Target][] = [];
+  for (const fresh of came) {
+    const keys = isPlain(fresh.value) ? partsOf(fresh) : [];
+    const sources = keys.map(({ origin }) => origin?.parent).filter((table) => candidates.has(table));
+    const [old] = sources;
+    const count = sources.filter((table) => table === old).length;
+    if (old?.parts && 2 * count >= Math.max(keys.length, old.parts.size)) pairs.push([old, fresh]);
+  }
+  return pairs;
+}
+
+/**
+ * Keys of one table that took each other's names, as from `a = 1, b = 2` to `b = 1, c = 2`.
+ * A name that is in both tables takes part only if its old value went to another key and its new one came from one.
+ */
+export function namesHandedOn(olds: Part[], news: Target[], { fingerprint }: Matching): [Part, Target][] {
+  const valuesByName = (keys: Keyed[]) => new Map(keys.map(({ key, value }) => [key, fingerprint(value)]));
+  const [before, after] = [valuesByName(olds), valuesByName(news)];
+  // Two flags that flip have not swapped.
+  const differs = ({ key, value }: Keyed): boolean => before.get(key) !== after.get(key) && typeof value !== "boolean";
+  const pairs = pairsByEvidence(olds.filter(differs), news.filter(differs), ({ value }) => [fingerprint(value)]);
+  const givers = new Set(pairs.map(([old]) => old.key));
+  const takers = new Set(pairs.map(([, fresh]) => fresh.key));
+  const isInBoth = ({ key }: Keyed): boolean => before.has(key) && after.has(key);
+  const mayTakePart = (keyed: Keyed): boolean => !isInBoth(keyed) || (givers.has(keyed.key) && takers.has(keyed.key));
+  return pairs.filter((pair) => pair.some(isInBoth) && pair.every(mayTakePart));
 }

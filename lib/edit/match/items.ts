@@ -1,3 +1,4 @@
+// Which old item each item of an array is.
 import { isContainer } from "../syntax/tree.js";
 import { pairsByEvidence, pairsInOrder } from "./clues.js";
 import type { Fingerprint } from "./fingerprint.js";
@@ -22,8 +23,9 @@ export function formerIndexes(before: unknown[], after: unknown[], fingerprint: 
     fingerprint(old?.value) === fingerprint(fresh?.value) && pair(old, fresh);
 
   // Of equal items, those at either end and those that kept their index are taken to have stayed.
-  for (let index = 0; pairIfEqual(olds[index], news[index]); index++);
-  for (let index = -1; pairIfEqual(olds.at(index), news.at(index)); index--);
+  let [first, last] = [0, -1];
+  while (pairIfEqual(olds[first], news[first])) first++;
+  while (pairIfEqual(olds.at(last), news.at(last))) last--;
   if (olds.length === news.length) for (const fresh of news) pairIfEqual(olds[fresh.index], fresh);
   for (const found of pairsInOrder(single(olds), single(news), ({ value }) => [fingerprint(value)])) pair(...found);
 

@@ -1,4 +1,4 @@
-import { isPlain } from "../../base/values/table.js";
+import { isPlain, type Table } from "../../base/values/table.js";
 import type { Key, Part } from "../syntax/tree.js";
 
 /** A value of the new document. */
@@ -18,11 +18,14 @@ export function newTarget(value: unknown, key: Key = "", parent?: Target): Targe
   return { key, parent, value, parts: undefined, origin: undefined, isIntact: false };
 }
 
-/** The parts of something intact are intact too, so they need no search for their origins. */
+/** The keys or items of a value, made when first asked for. Those of something intact are intact too. */
 export function partsOf(target: Target): Target[] {
   const { value, origin, isIntact } = target;
-  const partOf = (part: unknown, key: Key): Target =>
-    Object.assign(newTarget(part, key, target), isIntact && { origin: origin?.parts?.get(key), isIntact });
+  const partOf = (inner: unknown, key: Key): Target => {
+    const part = newTarget(inner, key, target);
+    if (isIntact) [part.origin, part.isIntact] = [origin?.parts?.get(key), true];
+    return part;
+  };
   if (Array.isArray(value)) target.parts ??= Array.from(value, partOf);
   else if (isPlain(value)) target.parts ??= Object.keys(value).map((key) => partOf(value[key], key));
   return target.parts ?? [];
@@ -34,6 +37,6 @@ export function isCopied({ origin, isIntact }: Target): boolean {
 }
 
 /** Whether TOML can write a value as `[[headers]]`. */
-export function isArrayOfTables(value: unknown): value is object[] {
+export function isArrayOfTables(value: unknown): value is [Table, ...Table[]] {
   return Array.isArray(value) && value.length > 0 && value.every(isPlain);
 }

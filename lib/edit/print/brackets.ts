@@ -19,12 +19,13 @@ export function rowText(page: Page, { target, keys, slot }: Row, line: Line, nei
   return key + separator + valueText(page, target, line);
 }
 
+/** A value, in its old bytes as far as they still hold. */
 export function valueText(page: Page, target: Target, line: Line): string {
   const { origin, value } = target;
   const kept = target.isIntact ? valueTextOf(page, origin) : wrappedText(page, target);
   if (!isContainer(value)) return kept ?? page.language.scalar(value, spellingFor(page, target), page.lineEnd);
-  if (!origin?.entry || kindOf(origin.value) !== kindOf(value))
-    return (origin ? undefined : kept) ?? bracketsText(page, target, undefined, line);
+  const hadBrackets = origin?.entry && kindOf(origin.value) === kindOf(value);
+  if (!hadBrackets) return kept ?? bracketsText(page, target, undefined, line);
   const indent = indentOf(page, origin.entry);
   const text = kept ?? bracketsText(page, target, origin, { ...line, indent });
   // In TOML, the space at the start of a line may be inside a string.
@@ -52,6 +53,22 @@ function bracketsText(page: Page, target: Target, own: Part | undefined, line: L
   const bringsLines = (row: Row): boolean => row.slot === undefined && needsLines(commentsOf(page, row.target, ""));
   if (isOneLine && !hasNoRoom && rows.some(bringsLines)) [slots, layout] = [[], tallLayout(page, target, own, line)];
 
+  const inside = insideText(page, { rows, slots, layout, hasNoRoom, neighbour: entries.at(-1) }, line);
+  return Array.isArray(target.value) ? `[${inside}]` : `{${inside}}`;
+}
+
+interface Inside {
+  rows: Row[];
+  slots: Slot[];
+  layout: Layout;
+  /** Whether it is a TOML table on one line, which can hold no comment. */
+  hasNoRoom: boolean;
+  /** An old entry for new keys to look like. */
+  neighbour: Entry | undefined;
+}
+
+/** What stands between two brackets. A row's tail is written with the next row, when it is known who has the comma. */
+function insideText(page: Page, { rows, slots, layout, hasNoRoom, neighbour }: Inside, line: Line): string {
   const { before, rest } = gapsOf(slots, rows);
   const innerIndent = line.indent + indentStep(page, sampleOf(page, "any tall"));
   let written = "";
@@ -65,20 +82,23 @@ function bracketsText(page: Page, target: Target, own: Part | undefined, line: L
     if (row.slot === undefined && hasNoRoom) evict(page, comments);
     const commaLeads = index > 0 && comments.comma.startsWith(",");
     const above = tailText(tail, index > 0 && !commaLeads);
-    if (endsInLineComment(above) || /(#|\/\/).*\r?\n/.test(comments.lead)) gap = onNewLine(page, gap, rowIndent);
+    if (endsInLineComment(above) || hasLineComment(comments.lead)) gap = onNewLine(page, gap, rowIndent);
     indent = indentAfter(gap) ?? indent;
     written += above + gap + comments.lead + (commaLeads ? comments.comma : withoutComma(comments.comma));
-    written += rowText(page, row, { indent, isOwn: gap.includes("\n") }, entries.at(-1));
+    written += rowText(page, row, { indent, isOwn: gap.includes("\n") }, neighbour);
     tail = comments.tail;
   });
   const above = tailText(tail, rows.length > 0 && layout.hasLastComma) + rest;
   written += above + (endsInLineComment(above) ? onNewLine(page, layout.last, line.indent) : layout.last);
-  const inside = rows.length || written.trim() ? written : "";
-  return Array.isArray(target.value) ? `[${inside}]` : `{${inside}}`;
+  return rows.length || written.trim() ? written : "";
 }
 
 function spansLines({ first, last }: Layout, slots: Slot[]): boolean {
   return (first + last).includes("\n") || slots.some(({ gap }) => gap.includes("\n"));
+}
+
+function hasLineComment(lead: string): boolean {
+  return /(#|\/\/).*\r?\n/.test(lead);
 }
 
 function needsLines({ lead, tail }: Comments): boolean {

@@ -1,4 +1,11 @@
-// Divides the space, commas and comments between two entries, and says whose each comment is.
+// Divides the space, commas and comments between two entries, and says whose each comment is:
+//
+//   "a", # the tail of "a"
+//
+//   # in the gap, because a blank line follows
+//
+//   # the lead of "b"
+//   "b",
 import type { Entry } from "../syntax/tree.js";
 
 /** What follows an entry on its line, and travels with it. */
@@ -35,6 +42,7 @@ export function endsInLineComment(space: string): boolean {
 
 export function divide(space: string, hasNext: boolean): Between {
   if (PLAIN.test(space)) return { tail: NO_TAIL, gap: space, lead: "", comma: "" };
+  // In the mask, a comma or a line end inside a comment is not taken for one outside.
   const mask = space.replace(COMMENT, (comment) => "#".repeat(comment.length));
   const comma = mask.indexOf(",");
   const lastLine = mask.lastIndexOf("\n") + 1;
@@ -47,16 +55,10 @@ export function divide(space: string, hasNext: boolean): Between {
   if (!endsLine) tailEnd = hasNext ? afterComma : mask.trimEnd().length;
   else if (mask[tailEnd - 1] === "\r") tailEnd--;
   // A comma that has to be added goes before a comment that ends the line.
-  const commaAt = hasComma ? comma : endsLine || endsInLineComment(space.slice(0, tailEnd)) ? 0 : tailEnd;
+  const placeForComma = endsLine || endsInLineComment(space.slice(0, tailEnd)) ? 0 : tailEnd;
+  const commaAt = hasComma ? comma : placeForComma;
 
-  let leadStart = hasNext ? Math.max(lastLine, tailEnd) : mask.length;
-  while (hasNext && leadStart > tailEnd) {
-    const lineAbove = leadStart > 1 ? mask.lastIndexOf("\n", leadStart - 2) + 1 : 0;
-    if (lineAbove <= tailEnd || !mask.slice(lineAbove, leadStart).includes("#")) break;
-    leadStart = lineAbove;
-  }
-  while (/\s/.test(mask[leadStart] ?? "")) leadStart++;
-
+  const leadStart = hasNext ? startOfLead(mask, tailEnd) : mask.length;
   const leadEnd = commaLeads ? comma : mask.length;
   return {
     tail: {
@@ -68,6 +70,18 @@ export function divide(space: string, hasNext: boolean): Between {
     lead: space.slice(leadStart, leadEnd),
     comma: space.slice(leadEnd),
   };
+}
+
+/** Goes up from the last line for as long as lines hold comments, and then past the indentation. */
+function startOfLead(mask: string, tailEnd: number): number {
+  let start = Math.max(mask.lastIndexOf("\n") + 1, tailEnd);
+  while (start > tailEnd) {
+    const lineAbove = start > 1 ? mask.lastIndexOf("\n", start - 2) + 1 : 0;
+    if (lineAbove <= tailEnd || !mask.slice(lineAbove, start).includes("#")) break;
+    start = lineAbove;
+  }
+  while (/\s/.test(mask[start] ?? "")) start++;
+  return start;
 }
 
 export function spaceBefore(text: string, entry: Entry): Between {

@@ -1,3 +1,4 @@
+// How JSON and TOML spell keys and single values.
 import { toml } from "../../index.js";
 import type { Language } from "./page.js";
 
@@ -57,7 +58,8 @@ function tomlNumber(value: number | bigint, like: string): string {
   const prefix = like.slice(0, 2);
   const radix = RADIXES[prefix];
   if (radix && /^\d+$/.test(text)) {
-    const digits = value.toString(radix).padStart(/^0.0/.test(like) ? like.replaceAll("_", "").length - 2 : 0, "0");
+    const isPadded = like[2] === "0";
+    const digits = value.toString(radix).padStart(isPadded ? like.replaceAll("_", "").length - 2 : 0, "0");
     return prefix + (/[A-F]/.test(like) ? digits.toUpperCase() : digits);
   }
   const isGrouped = /^[+-]?\d+(_\d{3})+$/.test(like) && /^-?\d+$/.test(text);

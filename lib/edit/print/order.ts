@@ -28,7 +28,11 @@ export function inPlace<Thing extends Placed>(groups: Thing[][]): Thing[] {
 export function inOrder<Thing extends Placed>(things: Thing[]): Thing[] {
   const places = ascending(things.map(({ at }) => at));
   let taken = 0;
-  for (const thing of things) thing.at = places[thing.at === undefined ? Math.max(0, taken - 1) : taken++];
+  for (const thing of things) {
+    if (thing.at !== undefined) taken++;
+    // Something new shares the place of the thing before it.
+    thing.at = places[Math.max(0, taken - 1)];
+  }
   return things;
 }
 
@@ -38,9 +42,11 @@ export function inTurn<Thing extends Placed>(items: Thing[][]): Thing[] {
   let taken = 0;
   for (const item of items) {
     const first = item[0] as Thing;
-    if (first.slot === undefined || first.slot === slots[taken++]) continue;
-    first.slot = slots[taken - 1];
-    for (const thing of item) thing.at = first.slot;
+    if (first.slot === undefined) continue;
+    const slot = slots[taken++];
+    if (first.slot === slot) continue;
+    first.slot = slot;
+    for (const thing of item) thing.at = slot;
   }
   return inOrder(items.flat());
 }

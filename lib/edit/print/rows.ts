@@ -64,7 +64,8 @@ export function keyText(page: Page, keys: Target[], old: Entry | undefined, neig
     const [left, own] = [spans[index - 1], spans[index]];
     const model = own?.name === key ? own : (origin?.spelling ?? own ?? neighbour?.keys.at(-1));
     const spelling = textOf(page, model);
-    const dot = left ? page.text.slice(left.end, own?.start) : index ? "." : "";
+    const plainDot = index > 0 ? "." : "";
+    const dot = left ? page.text.slice(left.end, own?.start) : plainDot;
     return dot + (model?.name === key ? spelling : page.language.key(`${key}`, spelling));
   });
   return parts.join("");

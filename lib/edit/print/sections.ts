@@ -50,9 +50,10 @@ function sectionsOf(page: Page, target: Target, keys: Target[]): Section[] {
   const { rows, sections } = contentsOf(page, target, keys, origin?.header && origin);
   const own = { table: target, keys, rows, at: slot, slot };
   const isItem = typeof target.key === "number";
+  // A table that holds only tables needs no header of its own.
   if (!isItem && !origin?.header && !rows.length && sections.length) return sections;
   // A header may follow those of the tables inside it, unless it starts an item or its dotted keys make those tables.
-  const dotted = new Set(rows.flatMap((row) => (row.keys.length > 1 ? row.keys[0] : [])));
+  const dotted = new Set(rows.filter((row) => row.keys.length > 1).map((row) => row.keys[0]));
   const mustLead =
     isItem || sections.some((inner) => dotted.has(inner.keys[keys.length]) && (inner.at ?? Infinity) < (own.at ?? 0));
   return mustLead ? inOrder([own, ...sections]) : inPlace([[own], sections]);
@@ -70,9 +71,10 @@ function formOf(page: Page, target: Target, isInDotted: boolean): "header" | "do
   const { origin, value } = target;
   const isTable = isPlain(value);
   if (origin?.entry || !(isTable || isArrayOfTables(value))) return "row";
-  if (origin) return origin.isDotted ? (isTable ? "dotted" : "row") : "header";
-  const moved = partsOf(target).flatMap((part) => part.origin ?? []);
-  if (moved.some((part) => part.header)) return "header";
+  if (origin?.isDotted) return isTable ? "dotted" : "row";
+  if (origin) return "header";
+  const moved = partsOf(target).filter((part) => part.origin);
+  if (moved.some((part) => part.origin?.header)) return "header";
   const model = modelOf(page, target);
   if (!isTable) return isInDotted || (model?.entry && isArrayOfTables(model.value)) ? "row" : "header";
   // The comments of keys that move would find no room in braces.

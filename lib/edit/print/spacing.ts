@@ -24,30 +24,28 @@ export interface Gaps {
 export function gapsOf(slots: Slot[], things: Placed[]): Gaps {
   const taken = new Set(things.map(({ slot }) => slot));
   const gaps = new Map<number | undefined, string>();
+  // What the slots since the last taken one have left: their comments, and the blank space after those.
   let comments = "";
-  let spare: string | undefined;
+  let blank: string | undefined;
   for (const { start, gap } of slots) {
-    spare = spare === undefined ? gap : closeUp(spare, gap, !gaps.size);
-    const space = spare.trimEnd().length;
-    [comments, spare] = [comments + spare.slice(0, space), spare.slice(space)];
+    const joined = blank === undefined ? gap : closeUp(blank, gap, gaps.size === 0);
+    const commentsEnd = joined.trimEnd().length;
+    comments += joined.slice(0, commentsEnd);
+    blank = joined.slice(commentsEnd);
     if (!taken.has(start)) continue;
-    gaps.set(start, comments + spare);
-    [comments, spare] = ["", undefined];
+    gaps.set(start, comments + blank);
+    [comments, blank] = ["", undefined];
   }
   const before = things.map(({ slot }) => gaps.get(slot));
   if (!things.length || before[0] !== undefined) return { before, rest: comments };
-  if (!gaps.size) return { before: before.with(0, spare === undefined ? undefined : comments + spare), rest: "" };
+
   // Something new at the start takes the first gap, and what had that is then spaced like something new.
-  const [first, gap] = gaps.entries().next().value as [number, string];
-  return {
-    before: before
-      .with(
-        things.findIndex(({ slot }) => slot === first),
-        undefined,
-      )
-      .with(0, gap),
-    rest: comments,
-  };
+  const [firstSlot] = gaps.keys();
+  if (firstSlot === undefined)
+    return { before: before.with(0, blank === undefined ? undefined : comments + blank), rest: "" };
+  before[things.findIndex(({ slot }) => slot === firstSlot)] = undefined;
+  before[0] = gaps.get(firstSlot);
+  return { before, rest: comments };
 }
 
 /** One gap in place of the two around an entry that goes. `first` is blank. Blank lines do not add up. */

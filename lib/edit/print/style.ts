@@ -35,7 +35,8 @@ function usualOf({ parts, parent }: Part, kind: string): Part | undefined {
   const headed = alike.filter(({ entry, isDotted }) => !entry && !isDotted);
   const inOnePiece = alike.filter(({ entry, entries, value }) => entry && (entries || !isContainer(value)));
   const forms = [headed, inOnePiece, alike.filter(({ isDotted }) => isDotted)];
-  return (!parent && headed.length ? headed : forms.sort((a, b) => b.length - a.length)[0])?.at(-1);
+  const [commonest] = forms.sort((a, b) => b.length - a.length);
+  return (!parent && headed.length ? headed : commonest)?.at(-1);
 }
 
 const SAMPLES = {

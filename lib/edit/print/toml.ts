@@ -1,5 +1,5 @@
 // Writes a TOML document line by line.
-import type { Plan } from "../match/origins.js";
+import type { Plan } from "../match/index.js";
 import type { Target } from "../match/target.js";
 import type { TomlTree } from "../syntax/toml.js";
 import type { Entry, Part } from "../syntax/tree.js";
@@ -24,19 +24,20 @@ export function tomlText(tree: TomlTree, plan: Plan, lineEnd: string): string {
     return { start: (table.header as Entry).start, gap: gap + (comments && comments + lineEnd + lineEnd) };
   });
   const { before, rest } = gapsOf(slots, sections);
-  const newGap = spacer(tree.root.entries ? slots : slots.slice(1), lineEnd);
+  const [hadTopKeys, hasTopKeys] = [tree.root.entries !== undefined, rows.length > 0];
+  const newGap = spacer(hadTopKeys ? slots : slots.slice(1), lineEnd);
 
   let text = tree.text.slice(0, tree.start) + bodyText(page, rows, tree.root, "");
   sections.forEach((section, index) => {
     const style = headerStyle(page, section.table);
     let gap = lineEndsOf(before[index] ?? newGap(style.model));
-    // The first header may have lost all the lines above it, or gained the first.
-    if (!text && (tree.root.entries || !slots.length)) gap = gap.replace(/^\s*\n/, lineEnd);
-    else if (!index && text && !rows.length !== !tree.root.entries && !hasBlankLine(gap)) gap = lineEnd + gap;
+    // A header that now opens the text has no blank line above it. One that gained or lost the keys above it has one.
+    if (!text && (hadTopKeys || !slots.length)) gap = gap.replace(/^\s*\n/, lineEnd);
+    else if (index === 0 && text && hasTopKeys !== hadTopKeys && !hasBlankLine(gap)) gap = lineEnd + gap;
     text += gap + sectionText(page, section, style);
   });
   text += rest + page.endings.get(tree.sections.at(-1) ?? tree.root)?.gap;
-  const hasFirstLines = !tree.root.parts && (rows.length || sections.length);
+  const hasFirstLines = !tree.root.parts && (hasTopKeys || sections.length > 0);
   return hasFirstLines && !text.endsWith("\n") ? text + lineEnd : text;
 }
 
@@ -62,6 +63,7 @@ function bodyText(page: TomlPage, rows: Row[], table: Part | undefined, indent: 
   return comments + (table === page.root && comments && lines ? page.lineEnd : "") + lines;
 }
 
+/** Whether an old table, or any of its keys, is somewhere in the new document. */
 function livesOn(table: Part, { fates }: Plan): boolean {
   const isIntact = (part?: Part): boolean => !!part && (fates.get(part)?.isIntact ?? isIntact(part.parent));
   return isIntact(table) || [...(table.parts?.values() ?? [])].some((part) => fates.has(part));
@@ -70,7 +72,9 @@ function livesOn(table: Part, { fates }: Plan): boolean {
 interface Ending {
   /** The comment lines directly below a table's last line, which are the table's. */
   comments: string;
+  /** Where those comments end. */
   end: number;
+  /** The rest, up to the next header's own comments. */
   gap: string;
 }
 

@@ -4,7 +4,9 @@ import { addEntry, type Entry, type KeySpan, lineUp, newEntry, newPart, type Par
 /** The tree of a text that `json` or `jsonc` has parsed as `document`. */
 export function jsonTree(text: string, document: unknown): Tree {
   const root = newPart(document);
+  /** The tables and arrays whose brackets are open, outermost first. */
   const open: Part[] = [];
+  /** The key whose value comes next. */
   let property: KeySpan | undefined;
 
   const begin = (start: number, length: number): Part => {
@@ -14,7 +16,9 @@ export function jsonTree(text: string, document: unknown): Tree {
     property = undefined;
     return part;
   };
-  const onBegin = (start: number, length: number): void => void open.push(begin(start, length));
+  const onBegin = (start: number, length: number): void => {
+    open.push(begin(start, length));
+  };
   const onEnd = (at: number): void => {
     const part = open.pop() as Part;
     const entry = part.entry as Entry;

@@ -20,7 +20,13 @@ export function* piecesOf(text: string): Generator<Piece> {
   const longStrings = new Map<number, number>();
   const significant = /"""|'''|["'#[\]{},=\n]/g;
   const brackets: string[] = [];
-  let [start, copied, head, goesOn, isInValue] = [0, 0, "", false, false];
+  // The piece under way starts at `start`. Its text is `head`, and then the document's from `copied`.
+  let start = 0;
+  let head = "";
+  let copied = 0;
+  let goesOn = false;
+  // After an equals sign, a bracket opens an array and not a header.
+  let isInValue = false;
 
   const cut = (at: number, isInArray: boolean): Piece => {
     const offset = start - (goesOn ? REOPENING.length : 0);
@@ -54,6 +60,7 @@ export function* piecesOf(text: string): Generator<Piece> {
       significant.lastIndex = end;
       if (end - at <= PIECE_LENGTH) continue;
       longStrings.set(at, end);
+      // The stand-in is as long, so later places hold, and is unique, since it may be a key.
       head += text.slice(copied, at) + `"\\u0000${at}"`.padEnd(end - at);
       copied = end;
     }

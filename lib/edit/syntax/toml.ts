@@ -28,6 +28,7 @@ export function tomlTree(text: string, document: unknown): TomlTree {
   const sections: Part[] = [];
   const lines: Entry[] = [];
   let piece: Piece;
+  /** The value of the latest line, which the next piece may go on with. */
   let lastValue = root;
 
   const spanOf = ({ range }: AST.TOMLNode): Span => {
@@ -69,6 +70,7 @@ export function tomlTree(text: string, document: unknown): TomlTree {
     else for (const item of node.elements) addValue(part, partAt(part, part.parts?.size ?? 0), [], item);
     const entry = part.entry as Entry;
     entry.end = spanOf(node).end;
+    // A long array comes in several pieces.
     const isWhole = node.type === "TOMLInlineTable" || part.parts?.size === (part.value as unknown[]).length;
     if (isWhole) lineUp(part.entries, entry.valueStart + 1, entry.end - 1);
   };

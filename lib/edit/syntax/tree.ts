@@ -94,9 +94,11 @@ export function lineUp(entries: Entry[] | undefined, start: number, end: number)
   });
 }
 
+/** "table", "array", or the `typeof` of anything else. A bigint is a "number". */
 export function kindOf(value: unknown): string {
   if (typeof value === "bigint") return "number";
-  return Array.isArray(value) ? "array" : isPlain(value) ? "table" : typeof value;
+  if (Array.isArray(value)) return "array";
+  return isPlain(value) ? "table" : typeof value;
 }
 
 export function isContainer(value: unknown): value is object {
