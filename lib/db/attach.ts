@@ -7,7 +7,7 @@ import { MigrateError } from "../base/error.js";
 import { printable } from "../base/text.js";
 import { runSync, sleep } from "../file/steps.js";
 import { createCatalog } from "./catalog.js";
-import type { Connection } from "./connection.js";
+import { type Connection, hasCode } from "./connection.js";
 
 /** "trym" in ASCII. */
 const APPLICATION_ID = 0x7472796d;
@@ -16,17 +16,16 @@ const FORMAT = 1;
 const PAGE_BYTES = 8192;
 const CACHE_KIB = 16_384;
 const LARGEST_IDLE_LOG = 2 ** 24;
+const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
 export function attach(connection: Connection, timeout: number): void {
   const { path } = connection;
-  for (const setting of [
-    `busy_timeout = ${Math.min(Math.ceil(timeout), 2 ** 31 - 1)}`,
-    "temp_store = FILE",
-    "fullfsync = ON",
-    "legacy_alter_table = ON",
-  ])
-    connection.get(`PRAGMA ${setting}`);
-  if (path !== ":memory:") inspect(connection);
+  connection.get(`PRAGMA busy_timeout = ${Math.min(Math.ceil(timeout), LONGEST_TIMEOUT)}`);
+  connection.get("PRAGMA temp_store = FILE");
+  connection.get("PRAGMA fullfsync = ON");
+  // Renaming a table must leave alone the views that someone has added over it.
+  connection.get("PRAGMA legacy_alter_table = ON");
+  if (path !== ":memory:") refuseFragileForeignFile(connection);
   connection.run("ATTACH ? AS file", [path === ":memory:" ? path : absolute(path)]);
   connection.get(`PRAGMA file.page_size = ${PAGE_BYTES}`);
   connection.get("PRAGMA file.synchronous = FULL");
@@ -47,7 +46,7 @@ function absolute(path: string): string {
 }
 
 /** Refuses the foreign files that SQLite would change merely by opening them. */
-function inspect(connection: Connection): void {
+function refuseFragileForeignFile(connection: Connection): void {
   // Never read the file here: closing it would drop the locks of every connection in this process.
   if (!existsSync(connection.path)) return;
   const path = realpathSync.native(connection.path);
@@ -58,7 +57,7 @@ function inspect(connection: Connection): void {
     // A connection that may write folds the log into the file when it closes.
     connection.run("ATTACH ? AS file", [`${pathToFileURL(path)}?mode=ro`]);
   } catch (error) {
-    if ((error as MigrateError).code === "io") return;
+    if (hasCode(error, "io")) return;
     throw error;
   }
   connection.read(() => isEmpty(connection));
@@ -67,11 +66,9 @@ function inspect(connection: Connection): void {
 
 /** Throws unless the file is empty or ours. */
 export function isEmpty(connection: Connection): boolean {
-  const [id, format, tables] = [
-    "PRAGMA file.application_id",
-    "PRAGMA file.user_version",
-    "SELECT count(*) FROM file.sqlite_schema",
-  ].map((sql) => connection.get(sql)?.[0]) as [number, number, number];
+  const id = Number(connection.value("PRAGMA file.application_id"));
+  const format = Number(connection.value("PRAGMA file.user_version"));
+  const tables = Number(connection.value("SELECT count(*) FROM file.sqlite_schema"));
   if (!id && !format && !tables) return true;
   if (id !== APPLICATION_ID || format < 1) throw foreign(connection);
   if (format === FORMAT) return false;
@@ -85,12 +82,13 @@ function foreign(connection: Connection): MigrateError {
 
 /** Turns on the write-ahead log. SQLite does not wait for that lock, so a process that loses it tries again. */
 export function startLog(connection: Connection, timeout: number): void {
-  for (const deadline = Date.now() + timeout; ; ) {
+  const deadline = Date.now() + timeout;
+  for (;;) {
     try {
       connection.runLocking("PRAGMA file.journal_mode = WAL");
       return;
     } catch (error) {
-      if ((error as MigrateError).code !== "conflict" || Date.now() >= deadline) throw error;
+      if (!hasCode(error, "conflict") || Date.now() >= deadline) throw error;
       runSync(sleep(5));
     }
   }

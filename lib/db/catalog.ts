@@ -1,8 +1,10 @@
 // What the file says of each collection: the layout that its entries were made for.
+// `hex(...)` and `+ 0` keep bare columns out of the results; see `Statement` in driver.ts.
 import * as v from "valibot";
 import { MigrateError } from "../base/error.js";
 import { printable, quote } from "../base/text.js";
 import type { Connection } from "./connection.js";
+import { textFromHex } from "./driver.js";
 import type { Field, Layout } from "./layout.js";
 import { sqlName } from "./names.js";
 import type { NestedChain } from "./nested.js";
@@ -22,12 +24,12 @@ export function createCatalog(connection: Connection): void {
 
 export function lookUp(connection: Connection, name: string): Registered | undefined {
   const row = connection.get('SELECT stamp + 0, hex(layout) FROM "$collections" WHERE name = ?', [sqlName(name)]);
-  return row && { stamp: row[0] as number, layout: parse(connection, name, layoutSchema(), row[1]) };
+  return row && { stamp: Number(row[0]), layout: parse(connection, name, layoutSchema(), row[1]) };
 }
 
 /** Gives the new stamp. */
 export function register(connection: Connection, name: string, layout: Layout): number {
-  const [stamp] = connection.get('SELECT coalesce(max(stamp), 0) + 1 FROM "$collections"') as [number];
+  const stamp = Number(connection.value('SELECT coalesce(max(stamp), 0) + 1 FROM "$collections"'));
   connection.run('REPLACE INTO "$collections" VALUES (?, ?, ?)', [stamp, sqlName(name), JSON.stringify(layout)]);
   return stamp;
 }
@@ -35,7 +37,7 @@ export function register(connection: Connection, name: string, layout: Layout): 
 /** The fields that the collection's key functions have read, of any record. */
 export function readsOf(connection: Connection, name: string): Field[] {
   const sql = `SELECT hex('[' || coalesce(group_concat(field), '') || ']') FROM "$reads" WHERE name = ?`;
-  return parse(connection, name, v.array(v.nullable(v.string())), connection.get(sql, [sqlName(name)])?.[0]);
+  return parse(connection, name, v.array(v.nullable(v.string())), connection.value(sql, [sqlName(name)]));
 }
 
 export function addRead(connection: Connection, name: string, field: Field): void {
@@ -53,7 +55,7 @@ export function tooNew(connection: Connection, name: string, subject: string, fo
 
 function parse<Value>(connection: Connection, name: string, schema: v.GenericSchema<Value>, hex: unknown): Value {
   try {
-    return v.parse(schema, JSON.parse(Buffer.from(hex as string, "hex").toString()));
+    return v.parse(schema, JSON.parse(textFromHex(hex)));
   } catch (cause) {
     throw connection.refusal("corrupt", `The description of the collection ${quote(name)} is damaged.`, cause);
   }

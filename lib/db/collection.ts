@@ -4,15 +4,15 @@ import { demand, MigrateError } from "../base/error.js";
 import { quote } from "../base/text.js";
 import { accept, type Loaded, storedOf } from "../core/internal.js";
 import { changedReading } from "../edit/change.js";
-import { TAKEN } from "./connection.js";
 import type { KeyDefinition } from "./definition.js";
 import { keyOf } from "./entries.js";
-import { decodeKey, encodeKey, quoteKey } from "./keys.js";
+import { encodeKey, quoteKey } from "./keys.js";
 import { Observers } from "./observers.js";
 import { demandKey, spanOf } from "./range.js";
 import type { NewRow, Records } from "./records.js";
 import { checkMigrateOptions, migrateInPlace } from "./rewrite.js";
 import { scan } from "./scan.js";
+import { PRIMARY } from "./table.js";
 import type { Collection, Key, MigrateOptions, UniqueIndex } from "./types.js";
 
 type OpenIndex = UniqueIndex<unknown, Key>;
@@ -22,7 +22,9 @@ export function openCollection(records: Records): Collection<unknown, unknown, K
   const { connection, name } = table;
   const options = { limits: records.bounds };
   const observers = new Observers(records);
-  const indexes = keys.map((_, place) => openIndex(records, observers, place));
+  const indexes = new Map<string | undefined, OpenIndex>(
+    keys.map((key, place) => [key.name, openIndex(records, observers, key, place)]),
+  );
 
   const put = (stored: unknown, mayReplace: boolean): unknown => {
     const reading = accept(head, stored, options);
@@ -30,17 +32,18 @@ export function openCollection(records: Records): Collection<unknown, unknown, K
       table.demandCurrent();
       const row = records.rowOf(reading);
       const [key] = row.entries;
-      const before = mayReplace && observers.exist ? table.find(0, key) : undefined;
-      if ((mayReplace ? table.upsert(row) : table.insert(row)) === TAKEN)
-        throw records.collision(row, mayReplace ? table.find(0, key)?.id : undefined)[0];
+      const before = mayReplace && observers.exist ? table.find(PRIMARY, key) : undefined;
+      const isStored = mayReplace ? table.upsert(row) : table.insert(row);
+      if (!isStored) throw records.collision(row, mayReplace ? table.find(PRIMARY, key)?.id : undefined).error;
       observers.wrote(before, row);
+      // A transaction takes no promise, and the value itself may have a `then`.
       return row;
     }).value;
   };
 
   const update = (key: Key, change: (stored: unknown) => unknown): NewRow => {
     const encoded = demandKey(key);
-    const found = table.find(0, encoded);
+    const found = table.find(PRIMARY, encoded);
     if (!found) throw notFound(key);
     let loaded: Loaded;
     try {
@@ -52,10 +55,10 @@ export function openCollection(records: Records): Collection<unknown, unknown, K
     const { writes } = observers;
     const reading = changedReading(head, stored, change(stored), options);
     // `change` may have written to the collection itself.
-    const before = writes === observers.writes ? found : table.find(0, encoded);
+    const before = writes === observers.writes ? found : table.find(PRIMARY, encoded);
     if (!before) throw notFound(key);
     const row = records.rowOf(reading);
-    if (table.replace(row, before) === TAKEN) throw records.collision(row, before.id)[0];
+    if (!table.replace(row, before)) throw records.collision(row, before.id).error;
     observers.wrote(before, row);
     return row;
   };
@@ -69,7 +72,7 @@ export function openCollection(records: Records): Collection<unknown, unknown, K
   };
 
   return {
-    ...(indexes[0] as OpenIndex),
+    ...(indexes.get(undefined) as OpenIndex),
     insert: (stored) => put(stored, false),
     upsert: (stored) => put(stored, true),
     update(key, change) {
@@ -80,14 +83,14 @@ export function openCollection(records: Records): Collection<unknown, unknown, K
       const encoded = demandKey(key);
       return connection.write(() => {
         table.demandCurrent();
-        const before = observers.exist ? table.find(0, encoded) : undefined;
+        const before = observers.exist ? table.find(PRIMARY, encoded) : undefined;
         const wasThere = table.remove(encoded);
         if (wasThere) observers.wrote(before, undefined);
         return wasThere;
       });
     },
     index(wanted) {
-      const index = indexes[keys.findIndex((key, place) => place > 0 && key.name === String(wanted))];
+      const index = indexes.get(String(wanted));
       if (!index) throw new TypeError(`The collection ${quote(name)} has no index ${quote(wanted)}.`);
       return index;
     },
@@ -99,9 +102,8 @@ export function openCollection(records: Records): Collection<unknown, unknown, K
   };
 }
 
-function openIndex(records: Records, observers: Observers, place: number): OpenIndex {
+function openIndex(records: Records, observers: Observers, definition: KeyDefinition, place: number): OpenIndex {
   const { table } = records;
-  const definition = records.keys[place] as KeyDefinition;
   return {
     get(key) {
       demand(definition.unique, "Only a unique index has get. Use scan({ eq: key }).");
@@ -113,7 +115,7 @@ function openIndex(records: Records, observers: Observers, place: number): OpenI
         if (encodeKey(keyOf(definition, value)) === entry) return value;
         throw table.connection.refusal("corrupt", `it was found under ${quoteKey(key)}, which is not its key.`);
       } catch (caught) {
-        throw records.named(caught, place ? decodeKey(table.find(place, entry)?.entries[0] ?? entry) : key);
+        throw records.named(caught, place === PRIMARY ? key : records.primaryKeyAt(place, entry));
       }
     },
     scan: (range) => scan(records, observers, place, spanOf(range)),

@@ -1,5 +1,5 @@
 // Runs statements and transactions, and turns SQLite's errors into ours.
-import { demand, MigrateError } from "../base/error.js";
+import { demand, type ErrorCode, MigrateError } from "../base/error.js";
 import { describeThrown, printable } from "../base/text.js";
 import { defusePromise } from "../base/values/table.js";
 import { type Driver, openDriver, type Parameter, resultCodeOf, type Statement } from "./driver.js";
@@ -10,27 +10,37 @@ interface Pending {
   undone?(): void;
 }
 
-const [ERROR, BUSY, LOCKED, CORRUPT, NOT_A_DATABASE, NOT_UNIQUE] = [1, 5, 6, 11, 26, 2067];
+// SQLite's result codes. An extended one, such as the last, has its primary code in the low byte.
+const SQL_ERROR = 1;
+const BUSY = 5;
+const LOCKED = 6;
+const CORRUPT = 11;
+const NOT_A_DATABASE = 26;
+const NOT_UNIQUE = 2067;
 
 const BEGIN_WRITING = "BEGIN IMMEDIATE";
 
-/** What `run` gives for a statement that a unique index refused. */
-export const TAKEN = -1;
+export function hasCode(error: unknown, code: ErrorCode): boolean {
+  return error instanceof MigrateError && error.code === code;
+}
 
 export class Connection {
   /** Changes whenever a transaction starts or any part of one is undone, and so dates what was learnt inside it. */
   epoch = 0;
   #driver: Driver | undefined = openDriver();
   readonly #statements = new Map<string, Statement>();
+  /** How many transactions are open, one inside the other. */
   #depth = 0;
   #isReading = false;
   /** SQLite may end a transaction on an error. What follows would then commit alone, so nothing may follow. */
   #fatal: MigrateError | undefined;
   #pending: Pending[] = [];
+  /** Committed, and still to be announced. */
   readonly #committed: Pending[] = [];
 
   constructor(readonly path: string) {}
 
+  /** The first row of a query. */
   get(sql: string, parameters: Parameter[] = []): unknown[] | undefined {
     this.demandUsable();
     try {
@@ -40,13 +50,18 @@ export class Connection {
     }
   }
 
-  /** Gives the number of rows changed, or `TAKEN`. */
-  run(sql: string, parameters: Parameter[] = []): number {
+  /** The one value of a query that always gives a row. */
+  value(sql: string, parameters: Parameter[] = []): unknown {
+    return this.get(sql, parameters)?.[0];
+  }
+
+  /** Gives the number of rows changed, or "taken" if a unique index refused the statement. */
+  run(sql: string, parameters: Parameter[] = []): number | "taken" {
     this.demandUsable();
     try {
       return this.#prepared(sql).run(parameters);
     } catch (cause) {
-      if (resultCodeOf(cause) === NOT_UNIQUE) return TAKEN;
+      if (resultCodeOf(cause) === NOT_UNIQUE) return "taken";
       throw this.#failed(sql, cause);
     }
   }
@@ -116,9 +131,10 @@ export class Connection {
   #enclose<Result>(begin: string, action: () => Result): Result {
     if (begin === BEGIN_WRITING) this.runLocking(begin);
     else this.run(begin);
-    const isOutermost = this.#depth++ === 0;
+    const isOutermost = this.#depth === 0;
+    this.#depth++;
     if (isOutermost) this.epoch++;
-    const known = this.#pending.length;
+    const pendingBefore = this.#pending.length;
     let result: Result;
     try {
       result = action();
@@ -126,11 +142,13 @@ export class Connection {
       this.run(isOutermost ? "COMMIT" : "RELEASE nested");
     } catch (error) {
       this.epoch++;
-      for (const pending of this.#pending.splice(known)) pending.undone?.();
+      for (const pending of this.#pending.splice(pendingBefore)) pending.undone?.();
       if (isOutermost) {
         this.#fatal = undefined;
         this.#attempt("ROLLBACK");
-      } else if (this.#attempt("ROLLBACK TO nested")) this.#attempt("RELEASE nested");
+      } else if (this.#attempt("ROLLBACK TO nested")) {
+        this.#attempt("RELEASE nested");
+      }
       throw error;
     } finally {
       this.#depth--;
@@ -173,14 +191,25 @@ export class Connection {
   #failed(sql: string, cause: unknown): MigrateError {
     // After an error, libsql would run the statement with its old parameters for ever.
     this.#statements.delete(sql);
-    const code = (resultCodeOf(cause) ?? 0) & 255;
-    const reason = describeThrown(cause);
-    const error = [BUSY, LOCKED].includes(code)
-      ? this.refusal("conflict", "Another connection keeps the database locked.", cause)
-      : [ERROR, CORRUPT, NOT_A_DATABASE].includes(code)
-        ? this.refusal("corrupt", `The file is damaged, or is not a try-migrate database: ${reason}.`, cause)
-        : this.refusal("io", `Cannot use the database: ${reason}.`, cause);
-    if (this.#depth && code !== ERROR) this.#fatal = error;
+    const code = (resultCodeOf(cause) ?? 0) & 0xff;
+    const error = this.#refusalFor(code, cause);
+    // A statement that is merely wrong for this file, as for a column that is gone, ends no transaction.
+    if (this.#depth && code !== SQL_ERROR) this.#fatal = error;
     return error;
+  }
+
+  #refusalFor(code: number, cause: unknown): MigrateError {
+    const reason = describeThrown(cause);
+    switch (code) {
+      case BUSY:
+      case LOCKED:
+        return this.refusal("conflict", "Another connection keeps the database locked.", cause);
+      case SQL_ERROR:
+      case CORRUPT:
+      case NOT_A_DATABASE:
+        return this.refusal("corrupt", `The file is damaged, or is not a try-migrate database: ${reason}.`, cause);
+      default:
+        return this.refusal("io", `Cannot use the database: ${reason}.`, cause);
+    }
   }
 }

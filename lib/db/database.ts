@@ -1,3 +1,7 @@
+// A database is one SQLite file, with a table for each collection. A row holds a record's version, its body as that
+// version's format writes it, and an "entry" for each key: bytes that sort as the key does. So `{ id: 1, town: "Oslo" }`
+// with an index on `town` is the row (key: <1>, version: 1, body: '{"id":1,"town":"Oslo"}', by:town: <"Oslo"><1>).
+// A read migrates the body. Opening rewrites a table only if the declared collection might give other entries.
 import { demand } from "../base/error.js";
 import { boundsOf } from "../base/limits.js";
 import { quote } from "../base/text.js";

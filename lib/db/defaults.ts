@@ -18,13 +18,11 @@ import {
 import type { Version } from "../index.js";
 import type { Field } from "./layout.js";
 
-const FELL_BACK = /* @__PURE__ */ Symbol();
-
 /** Whether a field's value may be anything but its stored form. */
 export function isDerived({ schema, strict }: Version, field: Field): boolean {
   const shape = shapeOf(schema);
-  const entry = shape.kind === "table" && field !== null && (getOwn(shape.entries, field) as Schema | undefined);
-  return transforms(entry || schema, strict);
+  const isDeclared = shape.kind === "table" && field !== null && Object.hasOwn(shape.entries, field);
+  return transforms(isDeclared ? (shape.entries[field] as Schema) : schema, strict);
 }
 
 /** What to store in place of the default and fallback functions that would run at or below `fields`. */
@@ -33,41 +31,45 @@ export function madeDefaults(reading: Reading, fields: Set<Field>): Patch[] {
     const shape = shapeOf(schema);
     if (shape.kind === "chain") return madeIn(headOf(shape).schema, stored, path, headOf(shape).strict);
     if (shape.kind === "fallback" && fallsBack(schema, stored)) return madeByFallback(schema, stored, path, strict);
-    if (
-      shape.kind === "wrapper" &&
-      (shape.passes.includes(stored) || (stored === undefined && schema.type === "exact_optional"))
-    ) {
+    const isAbsent = stored === undefined && schema.type === "exact_optional";
+    if (shape.kind === "wrapper" && (isAbsent || shape.passes.includes(stored))) {
       const value: unknown = getDefault(schema);
       if (value === undefined || value === null) return [];
       // A default that is no function may still have one inside it.
       const isMade =
-        typeof getOwn(schema, "default") === "function" || madeIn(shape.parts[0], value, path, strict).length;
+        typeof getOwn(schema, "default") === "function" || madeIn(shape.parts[0], value, path, strict).length > 0;
       return isMade ? [{ path, value }] : [];
     }
-    return readersWithin(schema, stored, strict).flatMap(([inner, key]) => {
-      if (key === undefined) return madeIn(inner, stored, path, strict);
-      const isWanted = path.length || fields.has(`${key}`) || fields.has(null);
-      return isWanted ? madeIn(inner, getOwn(stored, key), [...path, key], strict) : [];
-    });
+    const patches: Patch[] = [];
+    for (const [inner, key] of readersWithin(schema, stored, strict)) {
+      if (key === undefined) patches.push(...madeIn(inner, stored, path, strict));
+      else if (path.length || fields.has(`${key}`) || fields.has(null))
+        patches.push(...madeIn(inner, getOwn(stored, key), [...path, key], strict));
+    }
+    return patches;
   };
 
   const { version, nested, input } = reading;
   return madeIn(version.schema, nested ? storedOf(reading) : input, [], version.strict);
 }
 
-function withoutFallback(schema: Schema): Schema {
+const FELL_BACK = /* @__PURE__ */ Symbol("fell back");
+
+/** The schema with `FELL_BACK` as its fallback, so that a reading shows whether the fallback was needed. */
+function withMarkedFallback(schema: Schema): Schema {
   return { ...schema, fallback: FELL_BACK } as Schema;
 }
 
 function fallsBack(schema: Schema, stored: unknown): boolean {
-  return readPartAs(withoutFallback(schema), stored, false)?.value === FELL_BACK;
+  return readPartAs(withMarkedFallback(schema), stored, false)?.value === FELL_BACK;
 }
 
 function madeByFallback(schema: Schema, stored: unknown, path: Path, strict: boolean): Patch[] {
   const value: unknown = typeof getOwn(schema, "fallback") === "function" ? getFallback(schema) : undefined;
   if (value === undefined || value === null) return [];
-  // It may fill a gap, but not replace what is stored. And it is a value, which need not be its own stored form.
-  if (stored === undefined && isSame(readPartAs(withoutFallback(schema), value, strict)?.value, value))
+  // A fallback may fill a gap, but must not replace what was given. It skips the schema's transforms, so it can be
+  // stored only if reading it gives the same again.
+  if (stored === undefined && isSame(readPartAs(withMarkedFallback(schema), value, strict)?.value, value))
     return [{ path, value }];
   const message = "a fallback function makes it, so store a value that fits";
   throw invalidValue("The value gives no steady key:", [{ path, message }]);

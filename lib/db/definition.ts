@@ -51,7 +51,14 @@ export function collection(
     checkOptionNames(index, ["key", "unique", "revision"]);
     return defineKey(head, name, index);
   });
-  return { head, keys: [defineKey(head, undefined, { ...options, unique: true }), ...keys] } as Definition;
+  const primary = defineKey(head, undefined, { ...options, unique: true });
+  const definition: Definition = { head, keys: [primary, ...keys] };
+  return definition;
+}
+
+/** The fields that a key names. Those that a function reads show only when it runs. */
+export function fieldsOf({ key }: KeyDefinition): string[] {
+  return typeof key === "function" ? [] : [key].flat();
 }
 
 export function isDefinition(value: unknown): value is Definition {

@@ -48,6 +48,11 @@ export function openDriver(): Driver {
   return builtIn ? connect(builtIn.DatabaseSync, fromNode) : connect(requireLibsql(), fromLibsql);
 }
 
+/** The text that a query selected with `hex(...)`. */
+export function textFromHex(hex: unknown): string {
+  return Buffer.from(String(hex), "hex").toString();
+}
+
 /** SQLite's extended result code, if the error is SQLite's. */
 export function resultCodeOf(error: unknown): number | undefined {
   const { errcode, rawCode } = error as { errcode?: number; rawCode?: number };
@@ -84,6 +89,7 @@ function requireLibsql(): Native<LibsqlStatement> {
   try {
     return createRequire(import.meta.url)("libsql");
   } catch (cause) {
+    // Node lists the stack of requires after the first line.
     const reason = describeThrown(cause).replace(/\\n.*/, "");
     throw new Error(
       `Node ${process.versions.node} has no node:sqlite, and libsql cannot be loaded (${reason}). Run "npm install libsql", or use Node 22.13 or newer.`,

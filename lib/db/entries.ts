@@ -7,40 +7,50 @@ import type { KeyDefinition } from "./definition.js";
 import { type Encoded, encodeKey, quoteKey } from "./keys.js";
 import type { Field } from "./layout.js";
 import { KEY_KINDS } from "./range.js";
-import type { Entries } from "./table.js";
+import { type Entries, PRIMARY } from "./table.js";
 
-/** Told of each top-level field that a key function looks at. Only a change to one of those can change its result. */
+/**
+ * Told of each top-level field that a key function looks at, through a proxy of the record. Only a change to one of
+ * those fields can change the function's result, so a later opening can tell whether the entries still hold.
+ */
 export interface Witness extends ProxyHandler<Table> {
   saw(field: Field): void;
 }
 
 export function witness(saw: (field: Field) => void): Witness {
-  const noting =
-    <Result>(trap: (target: Table, field: string | symbol) => Result) =>
-    (target: Table, field: string | symbol): Result => {
-      if (typeof field === "string") saw(field);
-      return trap(target, field);
-    };
+  const note = (field: string | symbol): void => {
+    if (typeof field === "string") saw(field);
+  };
   return {
     saw,
-    get: noting((target, field) => target[field as string]),
-    has: noting(Reflect.has),
-    getOwnPropertyDescriptor: noting(Reflect.getOwnPropertyDescriptor),
-    ownKeys(target) {
+    get(record, field) {
+      note(field);
+      return record[field as string];
+    },
+    has(record, field) {
+      note(field);
+      return field in record;
+    },
+    getOwnPropertyDescriptor(record, field) {
+      note(field);
+      return Object.getOwnPropertyDescriptor(record, field);
+    },
+    ownKeys(record) {
       saw(null);
-      return Reflect.ownKeys(target);
+      return Reflect.ownKeys(record);
     },
   };
 }
 
+/** Throws `invalid-value` if the primary key is absent, or if any key is of a kind that cannot be one. */
 export function entriesOf(keys: KeyDefinition[], value: unknown, witness?: Witness): Entries {
   const entries: (Encoded | undefined)[] = [];
   for (const definition of keys) {
     const key = keyOf(definition, value, witness);
     const encoded = encodeKey(key);
-    if (encoded === undefined && (definition.name === undefined || !isAbsent(key)))
-      throw noKey(definition, `${quoteKey(key)} is not ${KEY_KINDS}`);
-    entries.push(encoded === undefined || definition.unique ? encoded : encoded + entries[0]);
+    if (encoded !== undefined) entries.push(definition.unique ? encoded : encoded + entries[PRIMARY]);
+    else if (definition.name !== undefined && isAbsent(key)) entries.push(undefined);
+    else throw noKey(definition, `${quoteKey(key)} is not ${KEY_KINDS}`);
   }
   return entries as Entries;
 }
@@ -60,7 +70,7 @@ export function keyOf(definition: KeyDefinition, value: unknown, witness?: Witne
     try {
       return key(new Proxy(value, witness));
     } catch {
-      // It may only be the proxy that it cannot take, as with structuredClone.
+      // The fault may be the proxy's, which structuredClone refuses, so the function gets the record itself below.
     }
   }
   witness?.saw(null);

@@ -1,10 +1,11 @@
 import { failure } from "../base/error.js";
 import { quote } from "../base/text.js";
 import type { Connection } from "./connection.js";
+import { textFromHex } from "./driver.js";
 import { entriesOf } from "./entries.js";
 import { decodeKey, quoteKey } from "./keys.js";
 import type { Records } from "./records.js";
-import type { Row } from "./table.js";
+import { type Entries, PRIMARY, type Row } from "./table.js";
 import type { IntegrityProblem, IntegrityReport } from "./types.js";
 
 /** SQLite compares its indexes with the columns, and we compare the columns with the records. */
@@ -21,8 +22,10 @@ export function checkIntegrity(connection: Connection, collections: Records[]): 
   };
   check({}, () => {
     const sql = "SELECT hex(group_concat(integrity_check, char(10))) FROM main.pragma_integrity_check";
-    const report = Buffer.from(connection.get(sql)?.[0] as string, "hex").toString();
-    for (const message of report.split("\n")) if (!/^(ok$|\*\*\*)/.test(message)) problems.push({ message });
+    for (const message of textFromHex(connection.value(sql)).split("\n")) {
+      const isHeading = message.startsWith("***");
+      if (message !== "ok" && !isHeading) problems.push({ message });
+    }
   });
   for (const records of collections) {
     const { table } = records;
@@ -37,20 +40,19 @@ export function checkIntegrity(connection: Connection, collections: Records[]): 
 
 function problemsWith(records: Records, row: Row): IntegrityProblem[] {
   const collection = records.table.name;
+  let entries: Entries;
   try {
-    const entries = entriesOf(records.keys, records.load(row).newest.value);
-    return records.keys.flatMap(({ name: index }, place) => {
-      if (entries[place] === row.entries[place]) return [];
-      const key = decodeKey(row.entries[0]);
-      const fault =
-        index === undefined
-          ? "is stored under a key that is not its own"
-          : `has a wrong entry in the index ${quote(index)}`;
-      const message = `The record ${quoteKey(key)} of ${quote(collection)} ${fault}.`;
-      return { collection, key, ...(index !== undefined && { index }), message };
-    });
+    entries = entriesOf(records.keys, records.load(row).newest.value);
   } catch (caught) {
-    const key = decodeKey(row.entries[0]);
+    const key = decodeKey(row.entries[PRIMARY]);
     return [{ collection, key, message: records.named(caught, key).message }];
   }
+  const wrong = records.keys.filter((_, place) => entries[place] !== row.entries[place]);
+  return wrong.map(({ name: index }) => {
+    const key = decodeKey(row.entries[PRIMARY]);
+    const subject = `The record ${quoteKey(key)} of ${quote(collection)}`;
+    return index === undefined
+      ? { collection, key, message: `${subject} is stored under a key that is not its own.` }
+      : { collection, key, index, message: `${subject} has a wrong entry in the index ${quote(index)}.` };
+  });
 }

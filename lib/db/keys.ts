@@ -8,9 +8,18 @@ import type { Key } from "./types.js";
 export type Encoded = string;
 
 const END = "\0";
-const [NUMBER, DATE, STRING, BYTES, ARRAY] = ["\x10", "\x20", "\x30", "\x40", "\x50"];
-// A number is the nearest double, then how far a bigint lies from that.
-const [BELOW, EXACT, ABOVE] = ["\x01", "\x02", "\x03"];
+// A key starts with its kind, and kinds sort in this order. A string, bytes and an array close with END.
+const NUMBER = "\x10";
+const DATE = "\x20";
+const STRING = "\x30";
+const BYTES = "\x40";
+const ARRAY = "\x50";
+// A number is the nearest double, then one of these. A bigint that is no double goes on with its distance from that.
+const BELOW = "\x01";
+const EXACT = "\x02";
+const ABOVE = "\x03";
+
+const PRINTABLE_ASCII = /^[ -~]*$/;
 
 const scratch = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));
 
@@ -25,7 +34,7 @@ export function encodeKey(key: unknown): Encoded | undefined {
 
 /** What the bytes of every key that starts with `prefix` start with. */
 export function encodePrefix(prefix: unknown): Encoded | undefined {
-  if (typeof prefix === "string") return STRING + (/^[ -~]*$/.test(prefix) ? prefix : escapeEnd(utf8(prefix)));
+  if (typeof prefix === "string") return STRING + (PRINTABLE_ASCII.test(prefix) ? prefix : escapeEnd(utf8(prefix)));
   if (isBytes(prefix)) return BYTES + escapeEnd(Buffer.from(prefix).toString("latin1"));
   if (!Array.isArray(prefix)) return undefined;
   let encoded = ARRAY;
@@ -37,6 +46,7 @@ export function encodePrefix(prefix: unknown): Encoded | undefined {
   return encoded;
 }
 
+/** Big-endian, with the sign bit flipped, and all other bits too if it is negative: such bytes sort as numbers do. */
 function encodeDouble(number: number): Encoded {
   // Adding zero turns -0 into 0.
   scratch.setFloat64(0, number + 0);
@@ -55,6 +65,7 @@ function encodeBigint(key: bigint): Encoded {
   const rest = key - BigInt(nearest);
   if (!rest) return encodeDouble(nearest) + EXACT;
   const digits = (rest < 0 ? -rest : rest).toString(16);
+  // The number of digits comes first, so that a longer distance sorts after a shorter one.
   const distance = encodeDouble(digits.length) + digits;
   return encodeDouble(nearest) + (rest < 0 ? BELOW + invert(distance) : ABOVE + distance);
 }
@@ -81,6 +92,7 @@ function fromUtf8(bytes: Encoded): string {
   );
 }
 
+/** Rids the bytes of END, and keeps their order. */
 function escapeEnd(bytes: Encoded): Encoded {
   return bytes.replaceAll("\x01", "\x01\x02").replaceAll(END, "\x01\x01");
 }
@@ -92,29 +104,44 @@ export function decodeKey(encoded: Encoded): Key {
     at += length;
     return encoded.slice(at - length, at);
   };
-  const next = (): Key => {
-    const tag = take(1);
-    if (tag === DATE) return new Date(decodeDouble(take(8)));
-    if (tag === NUMBER) {
-      const [nearest, side] = [decodeDouble(take(8)), take(1)];
-      if (side === EXACT) return nearest;
-      const read = (length: number): Encoded => (side === BELOW ? invert(take(length)) : take(length));
-      return BigInt(nearest) + BigInt(`0x${read(decodeDouble(read(8)))}`) * (side === BELOW ? -1n : 1n);
-    }
-    if (tag === ARRAY) {
-      const parts: Key[] = [];
-      while (encoded[at] !== END) parts.push(next());
-      at++;
-      return parts;
-    }
-    if (tag !== STRING && tag !== BYTES) throw new RangeError("no key starts so");
+  const takeNumber = (): number | bigint => {
+    const nearest = decodeDouble(take(8));
+    const side = take(1);
+    if (side === EXACT) return nearest;
+    const read = (length: number): Encoded => (side === BELOW ? invert(take(length)) : take(length));
+    const digits = decodeDouble(read(8));
+    const distance = BigInt(`0x${read(digits)}`);
+    return side === BELOW ? BigInt(nearest) - distance : BigInt(nearest) + distance;
+  };
+  const takeBytes = (): Encoded => {
     const escaped = take(encoded.indexOf(END, at) + 1 - at).slice(0, -1);
     // biome-ignore lint/suspicious/noControlCharactersInRegex: it is the escape byte
-    const bytes = escaped.replace(/\x01(.)/gs, (_, byte) => String.fromCharCode(byte.charCodeAt(0) - 1));
-    return tag === STRING ? fromUtf8(bytes) : new Uint8Array(toBuffer(bytes));
+    return escaped.replace(/\x01(.)/gs, (_, byte) => String.fromCharCode(byte.charCodeAt(0) - 1));
+  };
+  const takeArray = (): Key[] => {
+    const parts: Key[] = [];
+    while (encoded[at] !== END) parts.push(takeKey());
+    at++;
+    return parts;
+  };
+  const takeKey = (): Key => {
+    switch (take(1)) {
+      case NUMBER:
+        return takeNumber();
+      case DATE:
+        return new Date(decodeDouble(take(8)));
+      case STRING:
+        return fromUtf8(takeBytes());
+      case BYTES:
+        return new Uint8Array(toBuffer(takeBytes()));
+      case ARRAY:
+        return takeArray();
+      default:
+        throw new RangeError("no key starts so");
+    }
   };
   try {
-    return next();
+    return takeKey();
   } catch {
     // The key itself is damaged, and its bytes are all there is to show.
     return new Uint8Array(toBuffer(encoded));

@@ -1,4 +1,5 @@
 // Decides whether entries that were made for one layout still hold under another. When in doubt, they do not.
+// After `evolve(V1, { rename: { town: "city" } })`, say, the entries of an index on "town" hold for one on "city".
 
 import { isSame } from "../base/values/differences.js";
 import { type Change, changesOf, type Schema, shapeOf, versionNumbered, versionsOf } from "../core/internal.js";
@@ -34,11 +35,12 @@ export function describeKeys(keys: KeyDefinition[]): KeyLayout[] {
   }));
 }
 
-export function isSameLayout({ keys, ...rest }: Layout, { keys: otherKeys, ...otherRest }: Layout): boolean {
-  return areSameKeys(keys, otherKeys) && isSame(rest, otherRest);
+export function isSameLayout(a: Layout, b: Layout): boolean {
+  return a.version === b.version && areSameKeys(a.keys, b.keys) && isSame(a.nested, b.nested);
 }
 
-function areSameKeys(before: KeyLayout[], after: KeyLayout[]): boolean {
+/** The order in which indexes are declared does not count. */
+function areSameKeys(before: object[], after: object[]): boolean {
   return before.length === after.length && before.every((key) => after.some((other) => isSame(key, other)));
 }
 
@@ -66,11 +68,11 @@ export function keepsEntries(stored: Layout, reads: Field[], head: Version, keys
     grown.includes(field) || grown.includes(null) ? undefined : steps.reduce(followStep, field);
   const isUnchanged = !steps.length && !grown.length;
   if (!isUnchanged && reads.some((field) => field === null || follow(field) !== field)) return false;
-  const followed = stored.keys.map(({ fields, ...rest }) => ({
-    ...rest,
-    fields: Array.isArray(fields) ? fields.map(follow) : fields === null ? null : follow(fields),
-  }));
-  return areSameKeys(followed as KeyLayout[], keys);
+  const followed = stored.keys.map((key) => {
+    if (key.fields === null) return key;
+    return { ...key, fields: Array.isArray(key.fields) ? key.fields.map(follow) : follow(key.fields) };
+  });
+  return areSameKeys(followed, keys);
 }
 
 /** The versions after the one with this number, oldest first, if the chain has it and `evolve` made them all. */
@@ -79,6 +81,7 @@ function evolvedSince(head: Version, number: number): Version[] | undefined {
   return versionNumbered(head, number) && steps.every(changesOf) ? steps.reverse() : undefined;
 }
 
+/** A field's name after an `evolve`, if the step leaves its value as it was. */
 function followStep(field: string | undefined, step: Version): string | undefined {
   if (field === undefined) return undefined;
   const name = nameAfter(changesOf(step) ?? [], field);

@@ -12,23 +12,28 @@ export interface NestedChain {
   nested: NestedChain[] | null;
 }
 
+interface ChainPlace {
+  path: string[];
+  head: Version;
+}
+
 /** The nearest chains, not those inside them. `around` holds the getters of the lazy schemas on the way. */
-export function chainsIn(
-  schema: Schema,
-  path: string[] = [],
-  around: object[] = [],
-): { path: string[]; head: Version }[] {
+export function chainsIn(schema: Schema, path: string[] = [], around: object[] = []): ChainPlace[] {
   const shape = shapeOf(schema);
   if (shape.kind === "chain") return [{ path, head: headOf(shape) }];
   if (shape.kind === "lazy") {
     const { resolve } = shape;
-    const isAgain = recursionOf(resolve, around);
-    return isAgain || resolve.length ? [] : chainsIn(resolve(undefined), [...path, "0"], [...around, resolve]);
+    const needsInput = resolve.length > 0;
+    if (needsInput || recursionOf(resolve, around)) return [];
+    return chainsIn(resolve(undefined), [...path, "0"], [...around, resolve]);
   }
   const names = shape.kind === "table" ? Object.keys(shape.entries) : [];
-  return shape.parts.flatMap((part, place) =>
-    part.kind === "schema" ? chainsIn(part, [...path, names[place] ?? String(place - names.length)], around) : [],
-  );
+  const chains: ChainPlace[] = [];
+  for (const [place, part] of shape.parts.entries()) {
+    if (part.kind !== "schema") continue;
+    chains.push(...chainsIn(part, [...path, names[place] ?? String(place - names.length)], around));
+  }
+  return chains;
 }
 
 /** Within each field, a chain is entered once, which ends recursion. `onChain` is told of every one. */

@@ -1,9 +1,9 @@
 // Tells listeners and unfinished scans of this connection's writes.
 import { demand } from "../base/error.js";
 import { describeThrown, quote } from "../base/text.js";
+import type { Write, WriteLog } from "./latecomers.js";
 import { holds, type Span } from "./range.js";
 import type { Records } from "./records.js";
-import type { Write, WriteLog } from "./scan.js";
 import type { Row } from "./table.js";
 import type { Change } from "./types.js";
 
@@ -11,6 +11,11 @@ interface Watcher {
   place: number;
   span: Span;
   listener: (change: Change<unknown>) => void;
+}
+
+function typeOfChange(before: Row | undefined, after: Row | undefined): Change<unknown>["type"] {
+  if (!before) return "insert";
+  return after ? "update" : "remove";
 }
 
 export class Observers implements WriteLog {
@@ -21,6 +26,7 @@ export class Observers implements WriteLog {
 
   constructor(readonly records: Records) {}
 
+  /** Whether anyone needs to know what a write replaces. */
   get exist(): boolean {
     return this.scans > 0 || this.#watchers.size > 0;
   }
@@ -29,7 +35,9 @@ export class Observers implements WriteLog {
     this.records.table.connection.demandUsable();
     demand(typeof watcher.listener === "function", "watch takes a range, such as {}, and then a function.");
     this.#watchers.add(watcher);
-    return () => void this.#watchers.delete(watcher);
+    return () => {
+      this.#watchers.delete(watcher);
+    };
   }
 
   wrote(before: Row | undefined, after: Row | undefined): void {
@@ -37,8 +45,13 @@ export class Observers implements WriteLog {
     this.writes++;
     if (this.scans) {
       const write: Write = { before: before?.entries, after: after?.entries };
-      this.last = this.last.next = write;
-      connection.defer({ undone: () => Object.assign(write, { isUndone: true }) });
+      this.last.next = write;
+      this.last = write;
+      connection.defer({
+        undone() {
+          write.isUndone = true;
+        },
+      });
     }
     for (const watcher of this.#watchers) {
       const { place, span } = watcher;
@@ -50,7 +63,7 @@ export class Observers implements WriteLog {
   #tell(watcher: Watcher, before: Row | undefined, after: Row | undefined): void {
     if (!this.#watchers.has(watcher)) return;
     const { listener } = watcher;
-    const type = !before ? "insert" : after ? "update" : "remove";
+    const type = typeOfChange(before, after);
     try {
       listener({ type, before: this.#valueOf(before), after: this.#valueOf(after) } as Change<unknown>);
     } catch (cause) {

@@ -1,4 +1,5 @@
 // Fetches many rows as one. A driver's cost is mostly for each cell it hands over, and no statement stays open.
+// The one cell is "labels;versions;sizes;bodies". Two rows might be `A1,B2;1,2;2,7;{}{"a":1}`.
 
 export interface Page {
   versions: number[];
@@ -39,14 +40,14 @@ export function largestBody(rows: number): number {
 export function unpack(packed: Uint8Array | null, rows: number): Page {
   const bytes = packed ? Buffer.from(packed.buffer, packed.byteOffset, packed.length) : Buffer.from(";;;");
   let at = 0;
-  const section = (): string => {
+  const nextSection = (): string => {
     const start = at;
     at = bytes.indexOf(";", at) + 1;
     return bytes.toString("latin1", start, at - 1);
   };
-  const allLabels = section();
-  const versions: number[] = JSON.parse(`[${section()}]`);
-  const sizes: number[] = JSON.parse(`[${section()}]`);
+  const allLabels = nextSection();
+  const versions: number[] = JSON.parse(`[${nextSection()}]`);
+  const sizes: number[] = JSON.parse(`[${nextSection()}]`);
   const bodies: Buffer[] = [];
   for (const size of sizes) {
     if (size > largestBody(rows)) break;

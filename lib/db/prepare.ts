@@ -12,6 +12,7 @@ import { copyFrom } from "./rewrite.js";
 import { Table } from "./table.js";
 import type { MigrateOptions } from "./types.js";
 
+/** A collection as the program declares it, with what follows from that. */
 export interface Declared {
   name: string;
   definition: Definition;
@@ -42,16 +43,17 @@ export function openChanged(connection: Connection, declared: Declared, options:
   const stored = find(connection, declared);
   const records = recordsOf(connection, declared, register(connection, name, layout));
   const { table } = records;
-  if (stored && table.hasIndexes()) {
-    if (keepsEntries(stored.layout, readsOf(connection, name), definition.head, layout.keys)) return records;
+  if (!stored) {
+    table.create();
+    return records;
   }
-  const old = stored && new Table(connection, name, stored.layout, table.stamp).setAside();
+  if (table.hasIndexes() && keepsEntries(stored.layout, readsOf(connection, name), definition.head, layout.keys))
+    return records;
+  const old = new Table(connection, name, stored.layout, table.stamp).setAside();
   table.create();
-  if (old) {
-    clearReads(connection, name);
-    copyFrom(old, records, options);
-    old.drop();
-  }
+  clearReads(connection, name);
+  copyFrom(old, records, options);
+  old.drop();
   return records;
 }
 
@@ -66,8 +68,8 @@ function find(connection: Connection, { name, definition: { head } }: Declared):
   if (!stored) return undefined;
   const { version, nested } = stored.layout;
   if (version > head.version) throw tooNew(connection, name, "The collection", version, head.version);
-  const then = versionNumbered(head, version);
-  const ahead = then && aheadOf(then.schema, nested);
+  const noted = versionNumbered(head, version);
+  const ahead = noted && aheadOf(noted.schema, nested);
   if (ahead) throw tooNew(connection, name, "A chain nested in", ...ahead);
   return stored;
 }

@@ -26,19 +26,25 @@ export function spanOf(range: Range = {}): Span {
   demand(limit === Infinity || (Number.isInteger(limit) && limit >= 0), "limit must be a whole number from 0 up.");
   demand(typeof reverse === "boolean", "reverse must be true or false.");
   const span = { low: "", high: "\xff", reverse, limit };
-  const narrow = (low = span.low, high = span.high): void => {
+  const startAt = (low: Encoded): void => {
     if (low > span.low) span.low = low;
+  };
+  const stopAt = (high: Encoded): void => {
     if (high < span.high) span.high = high;
   };
-  if (eq !== undefined) narrow(demandKey(eq), past(demandKey(eq)));
-  if (gt !== undefined) narrow(past(demandKey(gt)));
-  if (gte !== undefined) narrow(demandKey(gte));
-  if (lt !== undefined) narrow(undefined, demandKey(lt));
-  if (lte !== undefined) narrow(undefined, past(demandKey(lte)));
+  if (eq !== undefined) {
+    startAt(demandKey(eq));
+    stopAt(past(demandKey(eq)));
+  }
+  if (gt !== undefined) startAt(past(demandKey(gt)));
+  if (gte !== undefined) startAt(demandKey(gte));
+  if (lt !== undefined) stopAt(demandKey(lt));
+  if (lte !== undefined) stopAt(past(demandKey(lte)));
   if (prefix !== undefined) {
     const start = encodePrefix(prefix);
     demand(start, `A prefix is a string, bytes, or an array of keys, not ${quoteKey(prefix)}.`);
-    narrow(start, past(start));
+    startAt(start);
+    stopAt(past(start));
   }
   return span;
 }

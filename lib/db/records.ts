@@ -8,11 +8,12 @@ import { accept, type Loaded, load, type Reading, type Source, storedOf, textSou
 import { type Format, json, jsonc, type Version } from "../index.js";
 import { addRead } from "./catalog.js";
 import { isDerived, madeDefaults } from "./defaults.js";
-import type { Definition, KeyDefinition } from "./definition.js";
+import { type Definition, fieldsOf, type KeyDefinition } from "./definition.js";
 import { demandSameEntries, entriesOf, keyOf, type Witness, witness } from "./entries.js";
-import { quoteKey } from "./keys.js";
+import { decodeKey, type Encoded, quoteKey } from "./keys.js";
 import type { Field } from "./layout.js";
-import type { NumberedRow, Row, Stored, Table } from "./table.js";
+import { type NumberedRow, PRIMARY, type Row, type Stored, type Table } from "./table.js";
+import type { Key } from "./types.js";
 
 export interface NewRow extends Row {
   value: unknown;
@@ -22,12 +23,15 @@ export class Records {
   readonly head: Version;
   readonly keys: KeyDefinition[];
   readonly #format: Format;
-  /** The fields that the file is known to list as read. */
+  /** The fields that the file is known to list as read by a key function. */
   readonly #listed = new Set<Field>();
+  /** Fields that a key function has just read, and that the file may not list yet. */
   readonly #unlisted = new Set<Field>();
   /** The fields that keys are taken from and that a default or a transform makes. */
   readonly #derived: Set<Field>;
-  readonly #witness: Witness = witness((field) => this.#listed.has(field) || this.#unlisted.add(field));
+  readonly #witness: Witness = witness((field) => {
+    if (!this.#listed.has(field)) this.#unlisted.add(field);
+  });
 
   constructor(
     { head, keys }: Definition,
@@ -39,12 +43,13 @@ export class Records {
     this.head = head;
     this.keys = keys;
     this.#format = withoutIndentation(head.format);
-    const fields = keys.flatMap(({ key }) => (typeof key === "function" ? [] : key));
+    const fields = keys.flatMap(fieldsOf);
     this.#derived = new Set(fields.filter((field) => isDerived(head, field)));
   }
 
   /** Throws the refusal as it is. `named` adds the record. */
   load({ version, body }: Stored): Loaded {
+    // Only the version's own format is asked for, and that decides between text and bytes.
     const source: Source = (format, depth) => textSource(bodyFor(format, body), this.bounds)(format, depth);
     return load(this.head, source, undefined, version);
   }
@@ -69,6 +74,11 @@ export class Records {
     return this.rowOf(newest, migrated ? undefined : bodyFor(this.head.format, row.body));
   }
 
+  /** The primary key of the record that has an entry, for a message. */
+  primaryKeyAt(place: number, entry: Encoded): Key {
+    return decodeKey(this.table.find(place, entry)?.entries[PRIMARY] ?? entry);
+  }
+
   /** Puts the collection and the key before a refusal. Anything else is thrown on. */
   named(caught: unknown, key: unknown): MigrateError {
     const { error } = failure(caught);
@@ -78,15 +88,12 @@ export class Records {
   }
 
   /** Why a unique index refused a row, and the row that is in the way. `id` is the row that it was to replace. */
-  collision(row: NewRow, id?: number): [MigrateError, holder: NumberedRow] {
+  collision(row: NewRow, id?: number): { error: MigrateError; holder: NumberedRow } {
     for (const [place, definition] of this.keys.entries()) {
       const entry = row.entries[place];
       const holder = entry === undefined ? undefined : this.table.find(place, entry);
       if (!holder || holder.id === id) continue;
-      const [collection, index, key] = [this.table.name, definition.name, keyOf(definition, row.value)];
-      const where = index === undefined ? "" : ` in the index ${quote(index)}`;
-      const message = `Another record of ${quote(collection)} has the key ${quoteKey(key)}${where}.`;
-      return [new MigrateError(message, { code: "duplicate-key", collection, ...(where && { index }), key }), holder];
+      return { error: duplicateKey(this.table.name, definition.name, keyOf(definition, row.value)), holder };
     }
     throw this.table.outOfOrder();
   }
@@ -114,6 +121,13 @@ export class Records {
   }
 }
 
+function duplicateKey(collection: string, index: string | undefined, key: unknown): MigrateError {
+  const taken = `Another record of ${quote(collection)} has the key ${quoteKey(key)}`;
+  return index === undefined
+    ? new MigrateError(`${taken}.`, { code: "duplicate-key", collection, key })
+    : new MigrateError(`${taken} in the index ${quote(index)}.`, { code: "duplicate-key", collection, index, key });
+}
+
 /** Nobody edits a row by hand, and indentation costs room and time at every read and write. */
 function withoutIndentation(format: Format): Format {
   return format === json || format === jsonc ? { ...format, stringify: (value) => JSON.stringify(value) } : format;
@@ -122,6 +136,8 @@ function withoutIndentation(format: Format): Format {
 /** Text as a string. Other bytes are copied, because a binary format may hand out views of them. */
 function bodyFor(format: Format, body: string | Uint8Array): string | Uint8Array {
   if (typeof body === "string") return body;
-  const text = format.binary ? undefined : body.toString();
-  return text !== undefined && (!text.includes("\ufffd") || isUtf8(body)) ? text : new Uint8Array(body);
+  if (format.binary) return new Uint8Array(body);
+  const text = body.toString();
+  // Bad UTF-8 stays bytes, so that the loader names the fault.
+  return !text.includes("\ufffd") || isUtf8(body) ? text : new Uint8Array(body);
 }

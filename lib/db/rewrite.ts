@@ -2,10 +2,9 @@
 import { demand, MigrateError } from "../base/error.js";
 import { checkOptionNames } from "../base/options.js";
 import { firstOf, oneLine, quote } from "../base/text.js";
-import { TAKEN } from "./connection.js";
 import { decodeKey, quoteKey } from "./keys.js";
 import type { Records } from "./records.js";
-import type { NumberedRow, Table } from "./table.js";
+import { type NumberedRow, PRIMARY, type Table } from "./table.js";
 import type { MigrateOptions } from "./types.js";
 
 const MOST_REFUSALS = 100;
@@ -44,14 +43,16 @@ interface Work {
 function rewrite(records: Records, { source, batches, total }: Work, { onProgress }: MigrateOptions): number {
   const { table } = records;
   const refusals: MigrateError[] = [];
-  let [done, written] = [0, 0];
-  // It may write, so it is never called between reading a row and rewriting it.
+  let done = 0;
+  let written = 0;
+  // `onProgress` may write, so it is never called between reading a row and rewriting it.
   if (total) onProgress?.({ collection: table.name, done, total });
   for (const rows of batches) {
     for (const row of rows) {
       const outcome = rewriteRow(records, source, row);
-      if (outcome === true) written++;
-      else if (outcome && refusals.push(outcome) === MOST_REFUSALS) throw summary(table, refusals);
+      if (outcome === "written") written++;
+      else if (outcome !== "current") refusals.push(outcome);
+      if (refusals.length === MOST_REFUSALS) throw summary(table, refusals);
     }
     done += rows.length;
     if (!refusals.length) onProgress?.({ collection: table.name, done, total });
@@ -60,23 +61,24 @@ function rewrite(records: Records, { source, batches, total }: Work, { onProgres
   return written;
 }
 
-/** Whether the row was written, or why it cannot be. */
-function rewriteRow(records: Records, source: Table, row: NumberedRow): boolean | MigrateError {
+/** A refusal is returned, not thrown, so that one run can name many records. */
+function rewriteRow(records: Records, source: Table, row: NumberedRow): "written" | "current" | MigrateError {
   const { table } = records;
   try {
     const loaded = records.load(row);
-    if (source === table && !loaded.migrated) return false;
+    if (source === table && !loaded.migrated) return "current";
     const renewed = records.renew(row, loaded);
     // The row keeps its id, by which a collision finds the key that the other record had.
-    if ((source === table ? table.replace(renewed, row) : table.insert(renewed, row.id)) !== TAKEN) return true;
-    const [error, holder] = records.collision(renewed, row.id);
-    const keys = [source.keyOf(holder.id), row.entries[0]].map(decodeKey);
+    const isStored = source === table ? table.replace(renewed, row) : table.insert(renewed, row.id);
+    if (isStored) return "written";
+    const { error, holder } = records.collision(renewed, row.id);
+    const keys = [source.keyOf(holder.id), row.entries[PRIMARY]].map(decodeKey);
     error.message = `The records ${keys.map(quoteKey).join(" and ")} collide. ${error.message}`;
     return Object.assign(error, { records: keys });
   } catch (caught) {
     // A failure of the file is no fault of this record.
     table.connection.demandUsable();
-    const key = decodeKey(row.entries[0]);
+    const key = decodeKey(row.entries[PRIMARY]);
     return Object.assign(records.named(caught, key), { records: [key] });
   }
 }
@@ -86,6 +88,6 @@ function summary({ name }: Table, refusals: MigrateError[]): MigrateError {
   const [first] = refusals as [MigrateError];
   const lines = firstOf(refusals, 10, ({ message }) => oneLine(message));
   const message = [`The collection ${quote(name)} cannot be brought up to date, so nothing changed:`, ...lines];
-  const records = refusals.flatMap((error) => (error as { records?: unknown[] }).records);
+  const records = refusals.flatMap((error) => error.records);
   return Object.assign(new MigrateError(message.join("\n  "), { ...first, cause: first.cause }), { records });
 }

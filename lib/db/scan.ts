@@ -1,22 +1,9 @@
 // Reads a span a page at a time. Between pages nothing is held in SQLite, so a scan may be left unfinished.
-import { decodeKey, type Encoded, fromHex } from "./keys.js";
+import { type Encoded, fromHex } from "./keys.js";
+import { Latecomers, type WriteLog } from "./latecomers.js";
+import type { Page } from "./page.js";
 import { holds, type Span } from "./range.js";
 import type { Records } from "./records.js";
-import type { Entries } from "./table.js";
-
-/** A link in the list of this connection's writes. Only scans hold the earlier ones, so they go when the scans do. */
-export interface Write {
-  before?: Entries | undefined;
-  after?: Entries | undefined;
-  isUndone?: boolean;
-  next?: Write;
-}
-
-export interface WriteLog {
-  last: Write;
-  /** Scans that have begun and not ended. Without one, nothing need be logged. */
-  scans: number;
-}
 
 const FIRST_PAGE = 32;
 
@@ -24,47 +11,44 @@ export function* scan(records: Records, log: WriteLog, place: number, span: Span
   const { table } = records;
   const { connection } = table;
   const ahead = { ...span };
-  // Records that were put ahead after the scan began. To visit them could repeat one, or go on for ever.
-  const latecomers = new Map<Encoded, Write>();
-  const isLatecomer = (entry: Encoded): boolean => latecomers.has(entry) && !latecomers.get(entry)?.isUndone;
-  let known = log.last;
+  const latecomers = new Latecomers(log, place);
+  let size = FIRST_PAGE;
   log.scans++;
   try {
-    for (let size = FIRST_PAGE; ahead.limit > 0; ) {
+    while (ahead.limit > 0) {
       const page = table.page(place, ahead, Math.min(size, ahead.limit));
-      const { versions, bodies } = page;
       const { epoch } = connection;
-      const entryAt = (row: number): Encoded => fromHex(page.label(row));
+      // The caller runs at each `yield`. If it writes or rolls back, the rest of the page may no longer be true.
+      const isOutdated = (): boolean => latecomers.isBehind || epoch !== connection.epoch;
       let row = 0;
-      for (; row < bodies.length && !known.next && epoch === connection.epoch; row++) {
-        if (latecomers.size && isLatecomer(entryAt(row))) continue;
-        let value: unknown;
-        try {
-          value = records.load({ version: versions[row] as number, body: bodies[row] as Buffer }).newest.value;
-        } catch (caught) {
-          throw records.named(caught, decodeKey(table.find(place, entryAt(row))?.entries[0] ?? entryAt(row)));
-        }
+      for (; row < page.bodies.length && !isOutdated(); row++) {
+        if (latecomers.exist && latecomers.has(entryAt(page, row))) continue;
         ahead.limit--;
-        yield value;
+        yield valueAt(records, place, page, row);
       }
-      const isOutdated = !!known.next || epoch !== connection.epoch;
-      if (page.isLast && !isOutdated) return;
-      size = isOutdated ? Math.max(row, 1) : page.nextSize;
+      if (page.isLast && !isOutdated()) return;
+      size = isOutdated() ? Math.max(row, 1) : page.nextSize;
       if (row) {
-        const entry = entryAt(row - 1);
+        const entry = entryAt(page, row - 1);
         if (!holds(ahead, entry)) throw table.outOfOrder();
         if (ahead.reverse) ahead.high = entry;
         else ahead.low = `${entry}\0`;
       }
-      for (; known.next; known = known.next) {
-        const write = known.next;
-        const [before, after] = [write.before?.[place], write.after?.[place]];
-        if (write.isUndone || before === after || !holds(ahead, after)) continue;
-        if (holds(ahead, before) && !isLatecomer(before)) latecomers.delete(after);
-        else latecomers.set(after, write);
-      }
+      latecomers.catchUp(ahead);
     }
   } finally {
     log.scans--;
+  }
+}
+
+function entryAt(page: Page, row: number): Encoded {
+  return fromHex(page.label(row));
+}
+
+function valueAt(records: Records, place: number, page: Page, row: number): unknown {
+  try {
+    return records.load({ version: page.versions[row] as number, body: page.bodies[row] as Buffer }).newest.value;
+  } catch (caught) {
+    throw records.named(caught, records.primaryKeyAt(place, entryAt(page, row)));
   }
 }

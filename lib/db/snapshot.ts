@@ -10,7 +10,7 @@ import type { Connection } from "./connection.js";
 /** Copies the database to a file beside `path`, which takes that name once it is whole and flushed. */
 export function snapshot(connection: Connection, path: string): void {
   connection.demandIdle("snapshot");
-  const [hex] = connection.get("SELECT hex(file) FROM main.pragma_database_list WHERE name = 'file'") as [string];
+  const hex = String(connection.value("SELECT hex(file) FROM main.pragma_database_list WHERE name = 'file'"));
   runSync(naming(path, io("write", path, copy(connection, Buffer.from(hex, "hex"), path))));
 }
 

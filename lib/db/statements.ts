@@ -2,13 +2,16 @@ import { pageQuery, VERSION } from "./page.js";
 
 export type Statements = ReturnType<typeof statementsFor>;
 
-/** The SQL for one table. A query gives no row once the collection's stamp is another, so no read is ever stale. */
+/**
+ * The SQL for one table. Every query gives one value, and no row at all once the catalog has another stamp for the
+ * collection. So a connection that is out of date finds out at its next read, at no extra cost.
+ */
 export function statementsFor(name: string, columnNames: string[], version: number, stamp: number) {
   const table = `"${name}"`;
   const columns = columnNames.map((column) => `"${column}"`);
   const guarded = (query: string): string => `SELECT (${query}) FROM "$collections" WHERE stamp = ${stamp}`;
-  const rows = (rest: string): string =>
-    guarded(pageQuery(["id", ...columns.map((column) => `hex(${column})`)].join(" || ' ' || "), rest));
+  const idAndEntries = ["id", ...columns.map((column) => `hex(${column})`)].join(" || ' ' || ");
+  const rows = (rest: string): string => guarded(pageQuery(idAndEntries, rest));
   const written = ["version", "body", ...columns];
   const values = [version, "?", ...columns.map(() => "?")];
   // Without the alias, a collection named "excluded" would be upserted with its own old row.

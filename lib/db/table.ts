@@ -2,7 +2,7 @@
 import type { MigrateError } from "../base/error.js";
 import { quote } from "../base/text.js";
 import { lookUp, tooNew } from "./catalog.js";
-import type { Connection } from "./connection.js";
+import { type Connection, hasCode } from "./connection.js";
 import type { Parameter } from "./driver.js";
 import { type Encoded, fromHex, toBuffer } from "./keys.js";
 import type { Layout } from "./layout.js";
@@ -10,6 +10,9 @@ import { sqlName } from "./names.js";
 import { largestBody, type Page, unpack } from "./page.js";
 import type { Span } from "./range.js";
 import { type Statements, statementsFor } from "./statements.js";
+
+/** A key's "place" is its position among the collection's keys, where the primary key is the first. */
+export const PRIMARY = 0;
 
 /**
  * A record's entry for each key, the primary one first. Where keys may repeat, the primary key follows in the entry,
@@ -37,7 +40,8 @@ export class Table {
   readonly #sqlName: string;
   readonly #columns: string[];
   readonly #sql: Statements;
-  #checkedAt = -1;
+  /** The connection's epoch when the layout was last found to be current. */
+  #checkedAt: number | undefined;
 
   constructor(
     readonly connection: Connection,
@@ -52,7 +56,8 @@ export class Table {
   }
 
   create(): void {
-    const [table, [, ...indexed]] = [this.#sqlName, this.#columns];
+    const table = this.#sqlName;
+    const indexed = this.#columns.slice(1);
     const columns = ["id INTEGER PRIMARY KEY", "key BLOB NOT NULL", "version INTEGER NOT NULL", "body NOT NULL"];
     const all = [...columns, ...indexed.map((column) => `"${column}" BLOB`)];
     this.connection.run(`CREATE TABLE file."${table}" (${all.join(", ")})`);
@@ -77,7 +82,7 @@ export class Table {
   hasIndexes(): boolean {
     const sql = "SELECT count(*) FROM file.sqlite_schema WHERE name IN (SELECT value FROM main.json_each(?))";
     const names = this.#indexNames();
-    return this.connection.get(sql, [JSON.stringify(names)])?.[0] === names.length;
+    return this.connection.value(sql, [JSON.stringify(names)]) === names.length;
   }
 
   /** Refuses to go on if the collection has been given another layout. Call it in a transaction, before a write. */
@@ -114,13 +119,16 @@ export class Table {
   /** Every row, or those of one version, a batch at a time and as they lie in the file. */
   *walk(version?: number): Generator<NumberedRow[]> {
     const [sql, filter] = version === undefined ? [this.#sql.walk, []] : [this.#sql.walkVersion, [version]];
-    for (let last = -Infinity, size = 1; ; ) {
+    let last = -Infinity;
+    let size = 1;
+    for (;;) {
       const page = this.#page(sql, [...filter, last], size);
       const rows = rowsOf(page);
       if (rows.some(({ id }) => !(id > last))) throw this.outOfOrder();
       if (rows.length) yield rows;
       if (page.isLast) return;
-      [last, size] = [rows.at(-1)?.id ?? last, page.nextSize];
+      last = rows.at(-1)?.id ?? last;
+      size = page.nextSize;
     }
   }
 
@@ -136,28 +144,33 @@ export class Table {
     return JSON.parse(this.#select(this.#sql.versions, []) as string);
   }
 
-  /** These three store a row of the layout's version. They give the number of rows changed, or `TAKEN`. */
-  insert(row: Row, id?: number): number {
-    return this.connection.run(id === undefined ? this.#sql.insert : this.#sql.insertAt, parametersOf(row, id));
+  /** These three store a row of the layout's version. They give `false` if one of its unique keys is taken. */
+  insert(row: Row, id?: number): boolean {
+    return this.#store(id === undefined ? this.#sql.insert : this.#sql.insertAt, parametersOf(row, id));
   }
 
-  upsert(row: Row): number {
-    return this.connection.run(this.#sql.upsert, parametersOf(row));
+  upsert(row: Row): boolean {
+    return this.#store(this.#sql.upsert, parametersOf(row));
   }
 
-  replace(row: Row, { id, entries }: NumberedRow): number {
+  replace(row: Row, { id, entries }: NumberedRow): boolean {
     // SQLite rewrites the index of every column that is set, changed or not.
     return row.entries.every((entry, place) => entry === entries[place])
-      ? this.connection.run(this.#sql.replaceBody, [row.body, id])
-      : this.connection.run(this.#sql.replace, parametersOf(row, id));
+      ? this.#store(this.#sql.replaceBody, [row.body, id])
+      : this.#store(this.#sql.replace, parametersOf(row, id));
   }
 
+  /** Gives whether the row was there. */
   remove(key: Encoded): boolean {
-    return this.connection.run(this.#sql.remove, [toBuffer(key)]) > 0;
+    return this.connection.run(this.#sql.remove, [toBuffer(key)]) === 1;
   }
 
   outOfOrder(): MigrateError {
     return this.connection.refusal("corrupt", `The collection ${quote(this.name)} is damaged: it is out of order.`);
+  }
+
+  #store(sql: string, parameters: Parameter[]): boolean {
+    return this.connection.run(sql, parameters) !== "taken";
   }
 
   #indexNames(): string[] {
@@ -178,14 +191,19 @@ export class Table {
       row = this.connection.get(sql, parameters);
     } catch (error) {
       // A column that is gone looks like damage.
-      if ((error as MigrateError).code !== "corrupt" || this.connection.get(this.#sql.current)) throw error;
+      if (!hasCode(error, "corrupt") || this.connection.get(this.#sql.current)) throw error;
     }
     if (row) return row[0];
+    throw this.#outdated();
+  }
+
+  /** The refusal for a connection whose layout is no longer the file's. */
+  #outdated(): Error {
     const found = lookUp(this.connection, this.name)?.layout.version ?? 0;
     if (found > this.layout.version)
-      throw tooNew(this.connection, this.name, "The collection", found, this.layout.version);
+      return tooNew(this.connection, this.name, "The collection", found, this.layout.version);
     const message = `The collection ${quote(this.name)} has since been opened with other indexes or another chain.`;
-    throw this.connection.refusal("conflict", message);
+    return this.connection.refusal("conflict", message);
   }
 }
 
@@ -197,6 +215,7 @@ function parametersOf({ body, entries }: Row, id?: number): Parameter[] {
 }
 
 const LONGEST_LENT = 128;
+/** By place, then by length. */
 const lent: Buffer[][] = [];
 
 /** An entry's bytes, until the next call for this place. Drivers copy what they bind, and a new buffer costs more. */
