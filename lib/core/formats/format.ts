@@ -1,3 +1,6 @@
+// A format turns stored text or bytes into plain data, and back: `port = 80` into `{ port: 80 }`. It knows nothing of
+// versions. The built-in ones wrap a fast parser, and refuse what that parser would change without a word.
+
 /** A format of strings. The library decodes bytes for it. */
 export interface TextFormat {
   readonly name: string;

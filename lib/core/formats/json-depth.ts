@@ -1,5 +1,5 @@
 import { endOfString } from "../../base/quoted.js";
-import { endOfComment } from "./comments.js";
+import { endOfComment } from "./json-comments.js";
 
 const QUOTE = 0x22;
 const SLASH = 0x2f;
@@ -11,8 +11,8 @@ const CLOSE_TABLE = 0x7d;
 /** Whether the brackets outside strings and comments nest deeper than `maxDepth`. The text need not be valid. */
 export function isTooDeep(text: string, maxDepth: number): boolean {
   // Each level takes two brackets. A shorter text that only opens them is the parser's to refuse.
-  if (text.length <= 2 * maxDepth || countUpTo(text, "[", maxDepth) + countUpTo(text, "{", maxDepth) <= maxDepth)
-    return false;
+  if (text.length <= 2 * maxDepth) return false;
+  if (countUpTo(text, "[", maxDepth) + countUpTo(text, "{", maxDepth) <= maxDepth) return false;
   let depth = 0;
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
@@ -21,7 +21,7 @@ export function isTooDeep(text: string, maxDepth: number): boolean {
     else if ((code === OPEN_ARRAY || code === OPEN_TABLE) && ++depth > maxDepth) return true;
     else if (code === SLASH) {
       const end = endOfComment(text, at);
-      if (end === at) break; // The parser stops here too.
+      if (end === at) break; // A slash that starts no comment is an error, so the parser reads no further either.
       at = end - 1;
     }
   }

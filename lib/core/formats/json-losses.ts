@@ -13,9 +13,9 @@ export function mayHaveLost(document: unknown, text: string): boolean {
   return countKeys(document) !== mostKeysIn(text);
 }
 
-/** The keys at every depth, or NaN if there is a number that may have been rounded. */
+/** The keys at every depth. A number that may have been rounded makes it Infinity, which no text's count equals. */
 function countKeys(value: unknown): number {
-  if (typeof value === "number") return Math.abs(value) > Number.MAX_SAFE_INTEGER ? NaN : 0;
+  if (typeof value === "number") return Math.abs(value) > Number.MAX_SAFE_INTEGER ? Infinity : 0;
   if (typeof value !== "object") return 0;
   let count = 0;
   if (Array.isArray(value)) {
@@ -44,7 +44,7 @@ function mostKeysIn(text: string): number {
   return count;
 }
 
-/** The close scan of a valid text. */
+/** The first thing that `JSON.parse` loses of a valid text, and its index. Slow: ask `mayHaveLost` first. */
 export function firstLoss(text: string): { reason: string; at: number } | undefined {
   const significant = /["{}:]|-?\d[\d.e+-]*/gi;
   const keysOfOpenTables: Set<string>[] = [];
@@ -79,7 +79,9 @@ function keepsItsDigits(token: string): boolean {
   const [, whole = "", fraction = "", exponent] = /(\d+)\.?(\d*)e?(.*)/i.exec(token) as RegExpExecArray;
   const digits = whole + fraction;
   const point = whole.length + Number(exponent);
-  if (/[1-9]/.test(digits.slice(point))) return true;
+  const hasFraction = /[1-9]/.test(digits.slice(point));
+  if (hasFraction) return true;
+  // What the last written digit is worth: 10^23 in `1e23`.
   const lastPlace = 10n ** BigInt(Math.max(point - digits.length, 0));
   const error = BigInt(digits.slice(0, point)) * lastPlace - BigInt(size);
   return -lastPlace < error && error < lastPlace;

@@ -1,7 +1,7 @@
 import { syntaxError } from "../../base/syntax-error.js";
 import { describeThrown } from "../../base/text.js";
-import { withoutComments } from "./comments.js";
 import type { TextFormat } from "./format.js";
+import { withoutComments } from "./json-comments.js";
 import { isTooDeep } from "./json-depth.js";
 import { firstLoss, mayHaveLost } from "./json-losses.js";
 import { placeOfError } from "./json-place.js";
@@ -18,8 +18,10 @@ export function stringifyJson(value: unknown): string {
   return `${JSON.stringify(value, null, 2)}\n`;
 }
 
+type Language = "JSON" | "JSONC";
+
 /** Errors show `original`, which has every character of `text` in the same place. */
-export function parseJson(text: string, original: string, language: "JSON" | "JSONC"): unknown {
+export function parseJson(text: string, original: string, language: Language): unknown {
   let document: unknown;
   try {
     document = JSON.parse(text);
@@ -33,9 +35,11 @@ export function parseJson(text: string, original: string, language: "JSON" | "JS
   return document;
 }
 
+/** The end of an engine's message, with an offset or an excerpt. Ours gives the line and column instead. */
 const PLACE_IN_MESSAGE = /( in JSON)? at position.*|, (\.\.\.)?".*/;
 
-function commentOrCommaAt(text: string, at: number, language: string): string | undefined {
+/** A better reason than the engine's, if the error at `at` is about a comment or a trailing comma. */
+function commentOrCommaAt(text: string, at: number, language: Language): string | undefined {
   if (language === "JSONC") return text.startsWith("/*", at) ? "this comment is never closed" : undefined;
   const allowed = withoutComments(text);
   if (text[at] === "/" && allowed[at] === " ") return "a comment, which only the jsonc format allows";

@@ -1,6 +1,6 @@
-import { withoutComments } from "./comments.js";
 import type { TextFormat } from "./format.js";
 import { parseJson, stringifyJson } from "./json.js";
+import { withoutComments } from "./json-comments.js";
 import { isTooDeep } from "./json-depth.js";
 
 /** `json` with comments and trailing commas. */

@@ -1,8 +1,9 @@
 import { parse, stringify, TomlError } from "smol-toml";
 import { syntaxError } from "../../base/syntax-error.js";
-import { clip, printable } from "../../base/text.js";
+import { clip } from "../../base/text.js";
 import type { TextFormat } from "./format.js";
-import { nestsDeeper } from "./scan.js";
+import { faultOfDate, mayHaveBentDate, withShortFraction } from "./toml-dates.js";
+import { forEachBareValue, isTooDeep } from "./toml-scan.js";
 
 /** TOML 1.1. Integers beyond 2^53 are `bigint`s. */
 export const toml: TextFormat = {
@@ -15,24 +16,25 @@ export const toml: TextFormat = {
 // The library has its own limit on depth.
 const ANY_DEPTH = 2 ** 29;
 
-// smol-toml takes an integer of any size, and leaves dates to `Date`, which makes some day of 2023-02-30 and
-// 0001-13-01, takes +0100 as an offset, and reads .0123456789 seconds as .123.
-// Only a document that may have one of these pays for a closer look.
-// After a year: no month and day, a day past the month's end, or 29 February outside a leap year.
-// After a time: a long fraction that starts with a zero, or an offset without its colon.
-const BENT_DATE =
-  /\d\d(?:-(?<=\d{4}-)(?=..-)(?!(?:0[1-9]|1[0-2])-(?:[0-2]\d|3[01])(?<!00|02-3.|(?:0[469]|11)-31|(?<!(?:[02468][048]|[13579][26])(?:00|(?<!00))-)02-29))|:\d\d(?:\.0\d{9}|[.\d]*([+-])\d\d(?!:)))/s;
+/** A date, whose time may follow a space, or any other value without quotes or brackets. */
 const BARE_VALUE = /\d{4}-..-..(?: (?=\d))?[\w:.+-]*|[\w:.+-]*/sy;
+const INTEGER = /^(0[xob].*|[+-]?[\d_]+)$/;
 
 function parseToml(input: string): unknown {
   // A multi-line string must not depend on the system that saved the file.
   const text = input.includes("\r") ? input.replace(/(?<!\r)\r\n/g, "\n") : input;
   if (text[0] === "\ufeff") throw syntaxError("TOML", "a second byte-order mark", text, 0);
+  if (mayHaveBentDate(text)) return parseClosely(text);
   try {
-    if (!BENT_DATE.test(text)) return parse(text, { maxDepth: ANY_DEPTH });
+    return parse(text, { maxDepth: ANY_DEPTH });
   } catch {
-    // A large integer, or an error that comes again below.
+    // Either an integer needs a bigint, or the error comes again.
+    return parseClosely(text);
   }
+}
+
+/** The slow way, which looks at every bare value: smol-toml takes an integer of any size, and some wrong dates. */
+function parseClosely(text: string): unknown {
   const document = parseOrExplain(text);
   const mended = mendValues(text);
   return mended === text ? document : parseOrExplain(mended);
@@ -43,48 +45,33 @@ function parseOrExplain(text: string): unknown {
     return parse(text, { maxDepth: ANY_DEPTH, integersAsBigInt: "asNeeded" });
   } catch (cause) {
     if (!(cause instanceof TomlError)) throw cause;
-    let at = 0;
-    for (let line = 1; line < cause.line; line++) at = text.indexOf("\n", at) + 1;
-    throw syntaxError("TOML", cause.message.replace(/^.*?: |\n.*/gs, ""), text, at + cause.column - 1, cause);
+    let lineStart = 0;
+    for (let line = 1; line < cause.line; line++) lineStart = text.indexOf("\n", lineStart) + 1;
+    // Its message is "Invalid TOML document: <reason>", and then an excerpt.
+    const reason = cause.message.replace(/^.*?: |\n.*/gs, "");
+    throw syntaxError("TOML", reason, text, lineStart + cause.column - 1, cause);
   }
 }
 
 /** Refuses the values that TOML forbids, and cuts long fractions of a second. */
 function mendValues(text: string): string {
   let mended = "";
-  let end = 0;
-  nestsDeeper(text, Infinity, (at) => {
+  let copiedUpTo = 0;
+  forEachBareValue(text, (at) => {
     BARE_VALUE.lastIndex = at;
-    const [token] = BARE_VALUE.exec(text) as RegExpExecArray;
-    const cut = token.replace(/(:\d\d\.\d{9})\d+/, "$1");
-    const fault = faultOf(cut);
+    const token = BARE_VALUE.exec(text)?.[0] ?? "";
+    const cut = withShortFraction(token);
+    const fault = faultOfDate(cut) ?? faultOfInteger(cut);
     if (fault) throw syntaxError("TOML", fault, text, at);
     if (cut === token) return;
-    mended += text.slice(end, at) + cut;
-    end = at + token.length;
+    mended += text.slice(copiedUpTo, at) + cut;
+    copiedUpTo = at + token.length;
   });
-  return mended + text.slice(end);
+  return mended + text.slice(copiedUpTo);
 }
 
-function faultOf(token: string): string | false {
-  const bent = BENT_DATE.exec(token);
-  if (bent) return bent[1] ? "an offset needs its colon" : `there is no day ${printable(token.slice(0, 10))}`;
-  const integer = /^(0[xob].*|[+-]?[\d_]+)$/.test(token) ? BigInt(token.replaceAll("_", "")) : 0n;
-  return BigInt.asIntN(64, integer) !== integer && `${clip(token)} does not fit in 64 bits`;
-}
-
-// Up to this length the parser is quick and small, whatever the brackets do.
-const HARMLESS_LENGTH = 2_000_000;
-
-function isTooDeep(text: string, maxDepth: number): boolean {
-  return (text.length > HARMLESS_LENGTH || hasLineLongerThan(text, 2 * maxDepth)) && nestsDeeper(text, maxDepth);
-}
-
-/** A key with many dots needs a long line. This jumps over the text `length` characters at a time. */
-function hasLineLongerThan(text: string, length: number): boolean {
-  for (let at = 0, next = 0; at + length < text.length; at = next) {
-    next = text.lastIndexOf("\n", at + length);
-    if (next <= at) return true;
-  }
-  return false;
+function faultOfInteger(token: string): string | undefined {
+  if (!INTEGER.test(token)) return undefined;
+  const integer = BigInt(token.replaceAll("_", ""));
+  return BigInt.asIntN(64, integer) === integer ? undefined : `${clip(token)} does not fit in 64 bits`;
 }
