@@ -51,6 +51,7 @@ const OPTIONS = {
   version: { type: "boolean", short: "v" },
 } as const;
 
+/** The options that each command takes besides --chain, and the least and the most paths. */
 const COMMANDS = {
   load: { options: ["table", "to", "json"], least: 0, most: 1 },
   migrate: { options: ["table", "check", "diff", "no-backup"], least: 1, most: Infinity },
@@ -80,8 +81,8 @@ export function parseCall(args: string[]): Call | "help" | "version" {
   if (values.version) return "version";
   const names = Object.keys(COMMANDS);
   need(command !== undefined, `Give a command: ${names.join(", ")}.`);
-  need(names.includes(command), `Unknown command ${quote(command)}.${suggest(command, names, "")}`);
-  const { options, least, most } = COMMANDS[command as Command];
+  need(isCommand(command), `Unknown command ${quote(command)}.${suggest(command, names, "")}`);
+  const { options, least, most } = COMMANDS[command];
   for (const name of Object.keys(values))
     need(name === "chain" || options.includes(name), `${command} takes no --${name}.`);
   need(values.chain, `${command} needs --chain, the module that exports the chain.`);
@@ -90,17 +91,21 @@ export function parseCall(args: string[]): Call | "help" | "version" {
   need(/^\d+$/.test(values.to ?? "0"), `--to takes a version number, not ${quote(values.to)}.`);
   for (const pair of values.allow ?? []) need(/^\d+,\d+$/.test(pair), `--allow takes two versions, such as 1,2.`);
   return {
-    command: command as Command,
+    command,
     chain: values.chain,
     paths,
     table: values.table,
     to: values.to === undefined ? undefined : Number(values.to),
     allow: (values.allow ?? []).map((pair) => pair.split(",").map(Number)),
-    json: !!values.json,
-    check: !!(values.check || values.diff),
-    diff: !!values.diff,
+    json: values.json ?? false,
+    check: values.check ?? values.diff ?? false,
+    diff: values.diff ?? false,
     backup: !values["no-backup"],
   };
+}
+
+function isCommand(name: string): name is Command {
+  return Object.hasOwn(COMMANDS, name);
 }
 
 function parseOptions(
@@ -109,6 +114,7 @@ function parseOptions(
   try {
     return parseArgs({ args, options: OPTIONS, allowPositionals: true });
   } catch (error) {
+    // Node's first sentence names the fault. The rest is advice that does not suit this command.
     const [sentence = ""] = (error as Error).message.split(/\.\s|\.$/);
     const unknown = /^Unknown option '--(.*)'/.exec(sentence)?.[1];
     throw new UsageError(`${printable(sentence)}.${unknown ? suggest(unknown, Object.keys(OPTIONS), "--") : ""}`);

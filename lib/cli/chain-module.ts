@@ -4,7 +4,7 @@ import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describeThrown, printable, quote } from "../base/text.js";
-import { getOwn, type Table } from "../base/values/table.js";
+import type { Table } from "../base/values/table.js";
 import { isVersion, versionsOf } from "../core/internal.js";
 import { codeOf } from "../file/steps.js";
 import type { Version } from "../index.js";
@@ -13,10 +13,11 @@ import { UsageError } from "./terminal.js";
 /** The chain module is there, but fails to load. It ends the command with status 1. */
 export class ChainError extends Error {}
 
+/** `specifier` is `FILE` or `FILE#EXPORT`. */
 export async function importChain(specifier: string): Promise<Version> {
   // A path may hold a "#" of its own.
   const split = existsSync(specifier) ? null : /^(.+)#([^#/\\]+)$/.exec(specifier);
-  const [file, name] = split ? [split[1] as string, split[2]] : [specifier, undefined];
+  const file = split?.[1] ?? specifier;
   const shown = printable(file);
   if (!existsSync(file)) throw new UsageError(`There is no chain module ${shown}.`);
   let exports: Table;
@@ -25,19 +26,36 @@ export async function importChain(specifier: string): Promise<Version> {
   } catch (error) {
     throw error instanceof UsageError ? error : new ChainError(`Cannot load ${shown}: ${describeThrown(error)}`);
   }
+  return chooseChain(versionsIn(exports), split?.[2], shown);
+}
 
+/** The exports that are versions, by name. */
+function versionsIn(exports: Table): Map<string, Version> {
   // CommonJS exports arrive inside `default`.
-  const all: Table = { ...(isVersion(exports.default) ? {} : (exports.default as Table)), ...exports };
-  const versions = Object.entries(all).filter((entry): entry is [string, Version] => isVersion(entry[1]));
-  const older = new Set(versions.flatMap(([, head]) => versionsOf(head).slice(1)));
-  const heads = [...new Set(versions.map(([, version]) => version).filter((version) => !older.has(version)))];
-  const chosen =
-    name === undefined && !isVersion(all.default) && heads.length === 1 ? heads[0] : getOwn(all, name ?? "default");
-  if (isVersion(chosen)) return chosen;
-  if (!versions.length) throw new UsageError(`${shown} exports no version. Export the result of defineVersion.`);
-  const problem = name === undefined ? "exports several chains" : `exports no version ${quote(name)}`;
-  const choices = versions.filter(([, version]) => name !== undefined || heads.includes(version)).map(([key]) => key);
-  throw new UsageError(`${shown} ${problem}. Name one as ${shown}#NAME: ${choices.join(", ")}.`);
+  const commonJs = isVersion(exports.default) ? {} : (exports.default as Table);
+  const versions = new Map<string, Version>();
+  for (const [name, value] of Object.entries({ ...commonJs, ...exports })) {
+    if (isVersion(value)) versions.set(name, value);
+  }
+  return versions;
+}
+
+/** The export that was named. With no name: the default export, or else the head of the only chain. */
+function chooseChain(versions: Map<string, Version>, name: string | undefined, file: string): Version {
+  if (!versions.size) throw new UsageError(`${file} exports no version. Export the result of defineVersion.`);
+  const mustChoose = (problem: string, names: string[]): UsageError =>
+    new UsageError(`${file} ${problem}. Name one as ${file}#NAME: ${names.join(", ")}.`);
+
+  const chosen = versions.get(name ?? "default");
+  if (chosen) return chosen;
+  if (name !== undefined) throw mustChoose(`exports no version ${quote(name)}`, [...versions.keys()]);
+
+  const older = new Set([...versions.values()].flatMap((version) => versionsOf(version).slice(1)));
+  const heads = [...versions].filter(([, version]) => !older.has(version));
+  const [only, another] = new Set(heads.map(([, version]) => version));
+  if (only && !another) return only;
+  const names = heads.map(([name]) => name);
+  throw mustChoose("exports several chains", names);
 }
 
 // How Node fails on TypeScript that it cannot strip, or that imports "./x.js" to mean "./x.ts".
@@ -63,7 +81,9 @@ function findJiti(path: string): typeof import("jiti") | undefined {
     try {
       const jiti = createRequire(from)("jiti");
       if (jiti.createJiti) return jiti;
-    } catch {}
+    } catch {
+      // It is not installed there.
+    }
   }
   return undefined;
 }

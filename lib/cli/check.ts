@@ -10,6 +10,8 @@ export function check(head: Version, { allow, json }: Call): number {
   return report.ok ? 0 : 1;
 }
 
+/** A witness may hold values that JSON has no form for. */
 function showable(_key: string, value: unknown): unknown {
-  return typeof value === "bigint" ? String(value) : value instanceof Uint8Array ? [...value] : value;
+  if (typeof value === "bigint") return String(value);
+  return value instanceof Uint8Array ? [...value] : value;
 }

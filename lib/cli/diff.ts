@@ -27,11 +27,13 @@ function wholeHunk(old: string, text: string): StructuredPatchHunk {
   return { oldStart: 1, oldLines: removal?.oldLines ?? 0, newStart: 1, newLines: addition?.newLines ?? 0, lines };
 }
 
+/** Nothing for a binary file. */
 function textOf(bytes: Uint8Array): string | undefined {
   try {
     const text = decodeText(bytes);
-    // The byte-order mark of UTF-8 is part of the first line.
-    return text.includes("\0") ? undefined : bytes[0] === 0xef ? Buffer.from(bytes).toString() : text;
+    if (text.includes("\0")) return undefined;
+    // To `patch`, the byte-order mark of UTF-8 is part of the first line. A Buffer keeps it.
+    return bytes[0] === 0xef ? Buffer.from(bytes).toString() : text;
   } catch {
     return undefined;
   }

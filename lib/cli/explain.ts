@@ -1,6 +1,6 @@
 import { MigrateError } from "../base/error.js";
 import { listIssues } from "../base/text.js";
-import { issuesWith, loadAsync, readAs, type Source, versionsOf } from "../core/internal.js";
+import { issuesWith, type Loaded, loadAsync, readAs, type Source, versionsOf } from "../core/internal.js";
 import type { Version } from "../index.js";
 import type { Call } from "./call.js";
 import { withInput } from "./input.js";
@@ -9,32 +9,48 @@ import { paint, print } from "./terminal.js";
 
 export function explain(head: Version, { paths, table }: Call): Promise<number> {
   return withInput(paths[0], async (bytes, name) => {
-    // A step may change the document that it is given.
+    // A step may change the document that it is given, so each load parses anew.
     const freshSource = (): Source => inputSource(head, bytes, name, table);
-    const source = freshSource();
-    const versions = versionsOf(head);
-    const fitting = versions.filter((version) => {
-      const fits = !!readAs(head, version, source);
-      const verdict = fits ? paint("green", "fits", process.stdout) : paint("red", "does not fit", process.stdout);
-      print(`Version ${version.version}: ${verdict}${fits ? "" : listIssues(issuesWith(head, version, source))}`);
-      return fits;
-    });
-    if (fitting[0]) {
-      const route = versions
-        .slice(0, versions.indexOf(fitting[0]) + 1)
-        .map(({ version }) => version)
-        .reverse();
-      print(`\nIt is read as version ${route[0]}. Steps: ${route.length > 1 ? route.join(" -> ") : "none"}`);
-    }
-    // A step that awaits may have effects, so it runs a second time only if the document is in doubt.
-    let doubt: MigrateError | undefined;
-    const { migrated, stored } = await loadAsync(head, freshSource(), { onAmbiguous: "error" }).catch((error) => {
-      if (!(error instanceof MigrateError) || error.code === "migration-failed") throw error;
-      doubt = error;
-      return loadAsync(head, freshSource());
-    });
-    if (migrated && stored === head) print("A nested chain holds values to migrate.");
+    const newestFitting = printVerdicts(head, freshSource());
+    if (newestFitting) printRoute(head, newestFitting);
+    const { loaded, doubt } = await loadWithDoubt(head, freshSource);
+    if (loaded.migrated && loaded.stored === head) print("A nested chain holds values to migrate.");
     if (doubt) print(`Warning: ${doubt.message}`);
     return 0;
   });
+}
+
+/** Prints how each version sees the document, and gives the newest that fits. */
+function printVerdicts(head: Version, source: Source): Version | undefined {
+  let newestFitting: Version | undefined;
+  for (const version of versionsOf(head)) {
+    if (readAs(head, version, source)) {
+      newestFitting ??= version;
+      print(`Version ${version.version}: ${paint("green", "fits", process.stdout)}`);
+    } else {
+      const issues = listIssues(issuesWith(head, version, source));
+      print(`Version ${version.version}: ${paint("red", "does not fit", process.stdout)}${issues}`);
+    }
+  }
+  return newestFitting;
+}
+
+function printRoute(head: Version, stored: Version): void {
+  const oldestFirst = versionsOf(head).toReversed();
+  const route = oldestFirst.slice(oldestFirst.indexOf(stored)).map(({ version }) => version);
+  print(`\nIt is read as version ${stored.version}. Steps: ${route.length > 1 ? route.join(" -> ") : "none"}`);
+}
+
+/** Loads as a program would. `doubt` is what a load that refuses ambiguous documents has against it. */
+async function loadWithDoubt(
+  head: Version,
+  freshSource: () => Source,
+): Promise<{ loaded: Loaded; doubt?: MigrateError }> {
+  // The strict load comes first, so that a step with effects runs a second time only if there is a doubt.
+  try {
+    return { loaded: await loadAsync(head, freshSource(), { onAmbiguous: "error" }) };
+  } catch (error) {
+    if (!(error instanceof MigrateError) || error.code === "migration-failed") throw error;
+    return { loaded: await loadAsync(head, freshSource()), doubt: error };
+  }
 }

@@ -10,12 +10,15 @@ import { load } from "./load.js";
 import { migrate } from "./migrate.js";
 import { print, tell, tellError, UsageError } from "./terminal.js";
 
+const COMMANDS = { load, migrate, explain, check };
+
+/** Runs the command, and gives its exit status. */
 async function main(args: string[]): Promise<number> {
   try {
     const call = parseCall(args);
-    if (typeof call !== "string")
-      return await { load, migrate, explain, check }[call.command](await importChain(call.chain), call);
-    print(call === "help" ? HELP : createRequire(import.meta.url)("../../package.json").version);
+    if (call === "help") print(HELP);
+    else if (call === "version") print(createRequire(import.meta.url)("../../package.json").version);
+    else return await COMMANDS[call.command](await importChain(call.chain), call);
     return 0;
   } catch (error) {
     // Anything else is a fault of ours, and keeps its stack trace.

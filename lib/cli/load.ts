@@ -25,23 +25,27 @@ export function load(head: Version, { paths, table, to = head.version, json }: C
 
 /** Unlike JSON.stringify, this keeps a bigint's digits and refuses what it would turn into null or `{}`. */
 function toJson(value: unknown, path: Path): string {
-  const isList = Array.isArray(value);
-  if (isList || isPlain(value)) {
-    const [open, close] = isList ? "[]" : "{}";
-    const parts = Object.entries(value).map(
-      ([key, part]) => (isList ? "" : `${JSON.stringify(key)}: `) + toJson(part, [...path, key]),
-    );
-    const indent = `\n${"  ".repeat(path.length)}`;
-    return parts.length ? `${open}${indent}  ${parts.join(`,${indent}  `)}${indent}${close}` : `${open}${close}`;
+  if (Array.isArray(value)) {
+    const items = Object.entries(value).map(([index, item]) => toJson(item, [...path, index]));
+    return inBrackets("[", items, "]", path.length);
+  }
+  if (isPlain(value)) {
+    const pairs = Object.entries(value).map(([key, part]) => `${JSON.stringify(key)}: ${toJson(part, [...path, key])}`);
+    return inBrackets("{", pairs, "}", path.length);
   }
   if (typeof value === "bigint") return String(value);
-  const hasForm = isObject(value)
-    ? value instanceof Date
-    : typeof value === "number"
-      ? Number.isFinite(value)
-      : value !== undefined;
-  if (hasForm) return JSON.stringify(value);
-  throw invalidValue("The document cannot be printed as JSON:", [
-    { path, message: `${quote(value)} has no JSON form` },
-  ]);
+  if (hasJsonForm(value)) return JSON.stringify(value);
+  const message = `${quote(value)} has no JSON form`;
+  throw invalidValue("The document cannot be printed as JSON:", [{ path, message }]);
+}
+
+function inBrackets(open: string, parts: string[], close: string, depth: number): string {
+  if (!parts.length) return open + close;
+  const newLine = `\n${"  ".repeat(depth)}`;
+  return `${open}${newLine}  ${parts.join(`,${newLine}  `)}${newLine}${close}`;
+}
+
+function hasJsonForm(value: unknown): boolean {
+  if (isObject(value)) return value instanceof Date;
+  return typeof value === "number" ? Number.isFinite(value) : value !== undefined;
 }

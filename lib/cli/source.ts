@@ -11,6 +11,7 @@ export function inputSource(head: Version, bytes: Uint8Array, name: string, tabl
   return sourceOf(bytes, name, { table, aside: mayBeLayer(table) ? layerKeysIn(head, bytes, name) : [] });
 }
 
+/** A buildpack's layer file keeps its data under `[metadata]`, beside a few keys that are not the chain's. */
 export function mayBeLayer(table: TablePath): boolean {
   return table?.length === 1 && table[0] === "metadata";
 }

@@ -24,6 +24,7 @@ export function tellError(message: string): void {
   tell(`${paint("red", "error", process.stderr)}: ${message}`);
 }
 
+/** 0 while no line of progress stands on the terminal. */
 let progressShownAt = 0;
 
 export function showProgress(text: string): void {
