@@ -34,15 +34,18 @@ export function rewrite(head: Version, input: string | Uint8Array, options: Rewr
   const { stored, newest, migrated } = refusing(() => load(head, tableSource(source, path, ""), options));
   if (!migrated && !change) return input;
 
-  const form = change && formToChange(newest);
-  const reading = change ? changedReading(head, form, change(form), { limits }) : newest;
+  let reading = newest;
+  if (change) {
+    const form = formToChange(newest);
+    reading = changedReading(head, form, change(form), { limits });
+  }
   const output = refusing(() => edited(reading, { input, stored, path }, bounds));
   if (typeof input !== "string") return toBytes(output);
   demand(typeof output === "string", `Version ${head.version} is stored as bytes, so give rewrite bytes.`);
   return output;
 }
 
-/** An overflow of the call stack is a refusal too. */
+/** Runs an action, and turns an overflow of the call stack into a `limit` error. */
 function refusing<T>(action: () => T): T {
   try {
     return action();

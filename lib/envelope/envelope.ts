@@ -53,27 +53,16 @@ export function decodeAsync<V extends Version>(
   return openAsync(head, bytes, options).then(successOf, failure);
 }
 
+/** The envelope of a reading. */
 export function seal(reading: Reading, options: EnvelopeOptions): Uint8Array {
   const { version, format } = reading.version;
   return withHeader({ id: idOf(options), version, body: toBytes(write(reading, format, boundsOf(options.limits))) });
 }
 
+/** As `decode`, but it throws its refusal. */
 export function open(head: Version, bytes: Uint8Array, options: EnvelopeOptions & LoadOptions): Loaded {
   const { version, source } = unseal(bytes, options);
   return load(head, source, options, version);
-}
-
-function unseal(bytes: Uint8Array, options: EnvelopeOptions): { version: number; source: Source } {
-  const expected = idOf(options);
-  const { id, version, body } = readHeader(bytes);
-  if (id !== expected) {
-    throw new MigrateError(`The envelope has the id ${id}, not ${expected}.`, {
-      code: "wrong-id",
-      found: id,
-      expected,
-    });
-  }
-  return { version, source: textSource(body, boundsOf(options.limits)) };
 }
 
 export async function openAsync(
@@ -83,6 +72,17 @@ export async function openAsync(
 ): Promise<Loaded> {
   const { version, source } = unseal(bytes, options);
   return loadAsync(head, source, options, version);
+}
+
+/** The version that the header states, and the body. */
+function unseal(bytes: Uint8Array, options: EnvelopeOptions): { version: number; source: Source } {
+  const expected = idOf(options);
+  const { id, version, body } = readHeader(bytes);
+  if (id !== expected) {
+    const message = `The envelope has the id ${id}, not ${expected}.`;
+    throw new MigrateError(message, { code: "wrong-id", found: id, expected });
+  }
+  return { version, source: textSource(body, boundsOf(options.limits)) };
 }
 
 function idOf(options: EnvelopeOptions | undefined): number {

@@ -10,7 +10,12 @@ export function* copyAccess(fd: number, original: Access): Steps<void> {
   yield* tolerating(call("fchown", fd, -1, original.gid), ...NOT_OFFERED);
   yield* tolerating(call("fchown", fd, original.uid, -1), ...NOT_OFFERED);
   const { gid } = yield* call("fstat", fd);
-  // Another group gets no more than everyone had.
-  const mode = gid === original.gid ? original.mode : original.mode & (0o707 | ((original.mode & 0o7) << 3));
+  const mode = gid === original.gid ? original.mode : forAnotherGroup(original.mode);
   yield* tolerating(call("fchmod", fd, mode & 0o7777), ...NOT_OFFERED);
+}
+
+/** A mode in which the group keeps only those rights that everyone has. */
+function forAnotherGroup(mode: number): number {
+  const everyone = mode & 0o007;
+  return (mode & 0o707) | (mode & (everyone << 3));
 }

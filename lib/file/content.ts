@@ -22,6 +22,7 @@ export interface ContentOptions extends FileOptions {
   aside?: string[] | undefined;
 }
 
+/** The keys that lead to the table, or `[]` for the whole file. */
 export function tablePath(options: FileOptions): string[] {
   const path = keysOfTable(options);
   demand(
@@ -76,5 +77,6 @@ export function contentOf(
       : seal(reading, { id, limits });
   }
   const edit = (input: Uint8Array): Uint8Array => toBytes(edited(reading, { input, stored, path, aside }, bounds));
-  return id === undefined ? edit(existing) : withHeader({ id, version, body: edit(readHeader(existing).body) });
+  if (id === undefined) return edit(existing);
+  return withHeader({ id, version, body: edit(readHeader(existing).body) });
 }

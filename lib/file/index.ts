@@ -1,3 +1,6 @@
+// Loads and writes files. `updateFile(App, "app.toml", change)` takes the lock (lock/), reads the bytes (read.ts), loads
+// and edits them (content.ts), and renames a checked copy over the file (replace.ts). Each function is written once, as
+// steps (steps.ts); here they get their blocking and their promise-based form.
 import { type Failure, failure } from "../base/error.js";
 import type { Unwidened } from "../base/types.js";
 import { accept, successOf } from "../core/internal.js";
@@ -116,6 +119,7 @@ export function migrateFileSync<V extends Version>(
   return runSync(resultSteps(file, migrateSteps(head, file, options)));
 }
 
+/** What `change` threw goes on to the caller. Any refusal becomes a result. */
 function updateFailure(path: string, caught: unknown): Failure {
   if (caught instanceof ChangeFailed) throw caught.cause;
   return failure(named(path, caught));

@@ -25,6 +25,7 @@ const ADVICE: Record<string, string> = {
   EISDIR: "it is a folder",
 };
 
+/** Runs steps, and turns a failed system call into an `io` or `not-found` error. */
 export function* io<T>(action: "read" | "write", path: string, steps: Steps<T>): Steps<T> {
   try {
     return yield* steps;
@@ -51,11 +52,13 @@ export function* naming<T>(path: string, steps: Steps<T>): Steps<T> {
   }
 }
 
+/** A caught refusal with the file's name before it. Anything else that was caught is thrown on. */
 export function named(path: string, caught: unknown): MigrateError {
   const { error } = failure(caught);
   return new MigrateError(`${printable(path)}: ${error.message}`, { ...error, cause: error.cause });
 }
 
+/** Runs a load, and gives its result or its named refusal. */
 export function* resultSteps(path: string, steps: Steps<Loaded>): Steps<Result<unknown>> {
   try {
     return successOf(yield* steps);

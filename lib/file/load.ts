@@ -29,6 +29,7 @@ export function* loadUnlessOld(
   if (options.id === undefined) {
     const found = identify(head, source, options);
     if (found && found.stored !== head) return undefined;
+    // Only a whole load looks for an older version that fits too.
     if (found && options.onAmbiguous !== "error") return found;
   } else {
     const { id, version } = readHeader(bytes);
@@ -37,7 +38,7 @@ export function* loadUnlessOld(
   return yield* loadBytes(head, bytes, path, options);
 }
 
-/** A binary format may hand views of its input to the author's code, and a backup needs the bytes as they were. */
+/** A copy to load from: a binary format may hand views of it to the author's code, and a backup needs the original. */
 function expendable(bytes: Uint8Array): Uint8Array {
   return Buffer.from(new Uint8Array(bytes).buffer);
 }

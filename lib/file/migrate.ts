@@ -30,7 +30,7 @@ export function* migrateSteps(
   const current = yield* loadUnlessOld(head, bytes, path, options);
   if (current && !current.migrated) return current;
   return yield* locked(path, options, {
-    // A step that awaits has effects outside the document.
+    // A step that awaits may have effects outside the document, so it must not run twice.
     canRestart: !versionsOf(head).some((version) => version.migrateAsync),
     *run(lock) {
       return yield* carryOut(yield* planMigration(head, yield* readFile(path, options), path, options), lock, options);
@@ -41,13 +41,17 @@ export function* migrateSteps(
   });
 }
 
+/** Works out the new content of a file, and writes nothing. */
 export function* planMigration(head: Version, before: Uint8Array, path: string, options: ContentOptions): Steps<Plan> {
   const loaded = yield* loadBytes(head, before, path, options);
   const after = loaded.migrated ? contentOf(loaded.newest, options, before, loaded.stored) : undefined;
   return { ...loaded, before, after };
 }
 
-/** `lock` may be the reason why there is none. If only the writing fails, the error has the value. */
+/**
+ * Writes what a plan says. Where no lock could be made, `lock` is that error, which matters only if there is something
+ * to write. An `io` error gets the loaded value, so that the program can go on without the write.
+ */
 export function* carryOut(plan: Plan, lock: Lock | MigrateError, { backup }: MigrateFileOptions): Steps<Loaded> {
   const { before, after, stored, newest, migrated } = plan;
   if (!after) return plan;

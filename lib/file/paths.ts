@@ -18,11 +18,12 @@ export function* realTarget(path: string): Steps<string> {
     const link = yield* call("readlink", path);
     return yield* realTarget(isAbsolute(link) ? link : inside(folder, link));
   }
-  if (entry ? !entry.isFile() : !path || path.endsWith(sep)) throw new Error("it is not a regular file");
+  const canBeFile = entry ? entry.isFile() : path !== "" && !path.endsWith(sep);
+  if (!canBeFile) throw new Error("it is not a regular file");
   return real ?? inside(folder, basename(path));
 }
 
-// path.join would cancel a `..` against a link.
+/** As `path.join`, which would shorten `link/..` to nothing although the system follows the link first. */
 export function inside(folder: string, name: string): string {
   return folder + (folder.endsWith(sep) ? "" : sep) + name;
 }
@@ -34,9 +35,10 @@ export function namedAfter(target: string, prefix: string, suffix: string): stri
   const name = basename(target);
   const fits = (middle: string): boolean => Buffer.byteLength(prefix + middle + suffix) <= MOST_NAME_BYTES;
   if (fits(name)) return inside(dirname(target), prefix + name + suffix);
-  const kept = [...name, `~${shortHash(name)}`];
-  while (!fits(kept.join(""))) kept.splice(-2, 1);
-  return inside(dirname(target), prefix + kept.join("") + suffix);
+  const hash = `~${shortHash(name)}`;
+  const kept = [...name];
+  while (!fits(kept.join("") + hash)) kept.pop();
+  return inside(dirname(target), prefix + kept.join("") + hash + suffix);
 }
 
 export function shortHash(text: string): string {

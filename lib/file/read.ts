@@ -1,6 +1,8 @@
 import { type Bounds, tooLarge } from "../base/limits.js";
 import { call, codeOf, type Steps, tolerating } from "./steps.js";
 
+const LARGEST_READ = 2 ** 30;
+
 /** Reads a file, or a pipe, of at most `maxBytes` plus `headerSize`. */
 export function* readBytes(path: string, bounds: Bounds, headerSize = 0): Steps<Buffer> {
   const most = bounds.maxBytes + headerSize;
@@ -8,9 +10,11 @@ export function* readBytes(path: string, bounds: Bounds, headerSize = 0): Steps<
   try {
     const stats = yield* call("fstat", fd);
     if (stats.isFile() && stats.size > most) throw tooLarge(bounds);
+    // A pipe has no size, and a file may grow. The spare byte lets a read show the end without a larger buffer.
     let bytes = Buffer.alloc(stats.size + 1);
-    for (let length = 0; ; ) {
-      const count = yield* call("read", fd, bytes, length, Math.min(bytes.length - length, 2 ** 30), null);
+    let length = 0;
+    for (;;) {
+      const count = yield* call("read", fd, bytes, length, Math.min(bytes.length - length, LARGEST_READ), null);
       if (count === 0) return bytes.subarray(0, length);
       length += count;
       if (length > most) throw tooLarge(bounds);
@@ -25,9 +29,10 @@ export function* readBytes(path: string, bounds: Bounds, headerSize = 0): Steps<
 export function* holds(path: string, bytes: Uint8Array | undefined): Steps<boolean> {
   try {
     const found = yield* readBytes(path, { maxBytes: bytes?.length ?? 0, maxDepth: 0 });
-    return !!bytes && found.equals(bytes);
+    return bytes !== undefined && found.equals(bytes);
   } catch (error) {
-    if (!["ENOENT", "limit"].includes(codeOf(error))) throw error;
-    return !bytes && codeOf(error) === "ENOENT";
+    if (codeOf(error) === "ENOENT") return bytes === undefined;
+    if (codeOf(error) === "limit") return false;
+    throw error;
   }
 }

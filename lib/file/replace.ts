@@ -40,7 +40,8 @@ function* replace(lock: Lock, bytes: Uint8Array, seen: Seen | undefined): Steps<
       yield* call("rename", temporary, target);
     });
   } catch (error) {
-    // If the file did change, or the lock is lost, another migration may be relying on this very backup.
+    // A write that failed takes its backup away again. But if the file has changed or the lock is lost, another writer
+    // may have migrated it, found this backup, and made none of its own.
     if (backup && (yield* tolerating(holds(target, seen?.bytes))) && (yield* isHeld(lock)))
       yield* tolerating(call("unlink", backup));
     throw error;
@@ -66,7 +67,7 @@ function* writeTemporary({ ticket }: Lock, bytes: Uint8Array, original: Stats | 
   return path;
 }
 
-/** Stores the bytes under the first free backup name and returns it, or finds them there already. */
+/** Stores the bytes under the first free backup name, and returns that. If a backup has them already, it gives none. */
 function* keepBackup(lock: Lock, suffix: string, bytes: Uint8Array, original: Stats): Steps<string | undefined> {
   const temporary = yield* writeTemporary(lock, bytes, original);
   for (let count = 1; ; count++) {
@@ -77,14 +78,17 @@ function* keepBackup(lock: Lock, suffix: string, bytes: Uint8Array, original: St
       return path;
     }
     if (earlier?.isFile() && (yield* tolerating(holds(path, bytes), "EACCES"))) {
-      // The same bytes, but now with the original's present mode.
+      // The bytes stay the same, but the backup gets the mode that the original has now.
       yield* persisting(() => call("rename", temporary, path));
       return undefined;
     }
   }
 }
 
-/** Unlike a rename, a link never overwrites. Where there are no links, the name was free a moment ago. */
+/**
+ * Gives a file a name unless that is taken, and says whether it did. A link never overwrites. Where the file system has
+ * no links, a rename must do: the name was free a moment ago.
+ */
 function* claim(temporary: string, path: string): Steps<boolean> {
   try {
     yield* call("link", temporary, path);

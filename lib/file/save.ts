@@ -1,28 +1,36 @@
+// Saving a file: replace it, or one table of it, whatever it held.
 import { failure } from "../base/error.js";
 import { identify, type Reading } from "../core/internal.js";
 import type { Version } from "../index.js";
 import { contentOf, sourceOf, tablePath } from "./content.js";
 import { readFile } from "./io.js";
 import { loadUnlessOld } from "./load.js";
-import { locked } from "./lock/lock.js";
+import { type Lock, locked } from "./lock/lock.js";
 import type { MigrateFileOptions } from "./migrate.js";
 import { replaceLocked } from "./replace.js";
 import { type Steps, tolerating } from "./steps.js";
 
 export function* saveSteps(head: Version, reading: Reading, path: string, options: MigrateFileOptions): Steps<void> {
   const whole = tablePath(options).length ? undefined : contentOf(reading, options, undefined, head);
+
+  function* saveWhole(lock: Lock, content: Uint8Array): Steps<void> {
+    // The old content is read only for a backup, so it need not keep the limits, nor even be readable.
+    const bytes = yield* tolerating(readFile(path, { limits: { maxBytes: 2 ** 31 } }));
+    const backupSuffix = bytes && (yield* backupSuffixOf(head, bytes, path, options));
+    yield* replaceLocked(lock, content, backupSuffix ? { bytes, backupSuffix } : undefined);
+  }
+
+  function* saveTable(lock: Lock): Steps<void> {
+    const bytes = yield* tolerating(readFile(path, options), "not-found");
+    const content = contentOf(reading, options, bytes, versionIn(head, bytes, path, options));
+    const backupSuffix = bytes && (yield* backupSuffixOf(head, bytes, path, options));
+    yield* replaceLocked(lock, content, { bytes, backupSuffix });
+  }
+
   yield* locked(path, options, {
     canRestart: true,
     isBrief: true,
-    *run(lock) {
-      // What is replaced whole need not keep the limits, nor even be readable.
-      const bytes = yield* whole
-        ? tolerating(readFile(path, { limits: { maxBytes: 2 ** 31 } }))
-        : tolerating(readFile(path, options), "not-found");
-      const content = whole ?? contentOf(reading, options, bytes, versionIn(head, bytes, path, options));
-      const backupSuffix = bytes && (yield* backupSuffixOf(head, bytes, path, options));
-      yield* replaceLocked(lock, content, whole && !backupSuffix ? undefined : { bytes, backupSuffix });
-    },
+    run: (lock) => (whole ? saveWhole(lock, whole) : saveTable(lock)),
   });
 }
 
@@ -31,7 +39,7 @@ function versionIn(head: Version, bytes: Uint8Array | undefined, path: string, o
   try {
     return (bytes && identify(head, sourceOf(bytes, path, options)))?.stored ?? head;
   } catch (caught) {
-    // What is refused is replaced all the same.
+    // A table that is refused is replaced all the same. This throws on whatever is no refusal.
     failure(caught);
     return head;
   }

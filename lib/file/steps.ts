@@ -1,4 +1,5 @@
 // File logic is written once, as generators that yield system calls. Two drivers make those calls: blocking or not.
+// Read `yield* call("open", path, "r")` as `fs.openSync(...)` under `runSync`, and as `await open(...)` under `runAsync`.
 import fs, { type Stats } from "node:fs";
 
 interface Calls {
@@ -29,6 +30,7 @@ export function* either<T>(blocking: () => T, promised: () => T | PromiseLike<T>
   return (yield [blocking, promised]) as T;
 }
 
+/** A function of `node:fs`, in the form that suits the driver. */
 export function call<Name extends keyof Calls>(
   name: Name,
   ...args: Parameters<Calls[Name]>

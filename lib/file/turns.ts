@@ -5,11 +5,13 @@ import { type LockOptions, lockConflict, timeoutOf } from "./lock/lock.js";
 import { realTarget } from "./paths.js";
 import { runAsync, type Steps, tolerating } from "./steps.js";
 
+/** The writes that wait for one path. */
 interface Line {
+  /** Settles when every write in the line has ended. */
   last: Promise<unknown>;
   /** When the write at the front began. */
   movedAt: number;
-  /** Set in all that the `change` of the write at the front calls, for as long as it runs. */
+  /** While the write at the front runs its `change`, this has a store in all code that the `change` calls. */
   inChange?: AsyncLocalStorage<true> | undefined;
 }
 
@@ -48,7 +50,7 @@ function hindranceIn(line: Line, timeout: number): Promise<string | undefined> {
       clearInterval(timer);
       resolve(hindrance);
     };
-    // Not at once: a `change` may start a write without awaiting it, and end.
+    // The first look comes after a pause: a `change` may start a write without awaiting it, and then holds nothing up.
     const timer = setInterval(
       () => {
         if (line.inChange?.getStore()) end("is held by the update whose change made this call");
@@ -61,6 +63,7 @@ function hindranceIn(line: Line, timeout: number): Promise<string | undefined> {
   });
 }
 
+/** Runs a `change` so that a write from inside it can tell that it would wait for itself. */
 async function watched(line: Line, change: () => unknown): Promise<unknown> {
   const inChange = new AsyncLocalStorage<true>();
   line.inChange = inChange;

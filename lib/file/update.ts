@@ -38,6 +38,7 @@ export function updateSteps(
       throw new ChangeFailed(undefined, { cause });
     }
   }
+  // With `initial`, an absent file or table is no error.
   const orInitial = <T>(steps: Steps<T>): Steps<T | undefined> =>
     options.initial === undefined ? steps : tolerating(steps, "not-found");
   function* run(lock: Lock | MigrateError): Steps<Loaded> {
@@ -58,7 +59,8 @@ export function updateSteps(
     canRestart: false,
     run,
     runUnlocked(failure) {
-      // No call failed, so the path is no regular file, and reading it might never end.
+      // Without a system's error code, the lock was refused because the path is no regular file. Reading a pipe or a
+      // device might never end.
       if (!codeOf(failure.cause)) throw failure;
       return run(failure);
     },

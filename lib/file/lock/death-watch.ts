@@ -3,21 +3,24 @@ import { SILENCE } from "./heartbeat.js";
 import { isRunning } from "./owner.js";
 import type { Ticket } from "./tickets.js";
 
-/** Tells whether a ticket's owner is dead: by asking the system or, failing that, by its silence. */
+/**
+ * Makes a function for one waiter, which tells whether the holder of a ticket is dead. It asks the system or, failing
+ * that, watches how long the ticket has had no heartbeat. `own` is the waiter's ticket.
+ */
 export function deathWatch(): (holder: Ticket, own: string | undefined) => Steps<boolean> {
-  let last = { sign: "", at: 0 };
+  let watched: { ticket: string; beat: number; silentSince: number } | undefined;
   return function* (holder, own) {
     const runs = isRunning(holder.owner);
     if (runs !== undefined) return !runs;
     const beat = yield* lastBeat(holder.path);
     if (beat === undefined) return false;
-    const sign = `${holder.path} ${beat}`;
-    if (sign !== last.sign) {
+    if (watched?.ticket !== holder.path || watched.beat !== beat) {
       // Machines' clocks differ, so the age of a beat is told by our own ticket's, which the same file system stamped.
-      const now = (own && (yield* lastBeat(own))) || beat;
-      last = { sign, at: performance.now() - Math.max(0, now - beat) };
+      const ownBeat = own ? yield* lastBeat(own) : undefined;
+      const age = Math.max(0, (ownBeat ?? beat) - beat);
+      watched = { ticket: holder.path, beat, silentSince: performance.now() - age };
     }
-    return performance.now() - last.at > SILENCE;
+    return performance.now() - watched.silentSince > SILENCE;
   };
 }
 

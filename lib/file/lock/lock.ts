@@ -32,7 +32,7 @@ export interface Write<T> {
   runUnlocked?(failure: MigrateError): Steps<T>;
 }
 
-/** This thread's tickets. */
+/** This thread's tickets, by path. One that only waits, or is being removed, can always start again. */
 const ours = new Map<string, { canRestart: boolean }>();
 
 export function timeoutOf({ lockTimeout = 30_000 }: LockOptions): number {
@@ -40,9 +40,11 @@ export function timeoutOf({ lockTimeout = 30_000 }: LockOptions): number {
   return lockTimeout;
 }
 
+/** Runs a write under the file's lock. If another writer takes the lock away, it starts again or gives `conflict`. */
 export function* locked<T>(path: string, options: LockOptions, write: Write<T>): Steps<T> {
   const timeout = timeoutOf(options);
-  for (let deadline: number | undefined; ; ) {
+  let deadline: number | undefined;
+  for (;;) {
     let lock: Lock;
     try {
       lock = yield* io("write", path, acquire(path, timeout, write));
@@ -54,8 +56,8 @@ export function* locked<T>(path: string, options: LockOptions, write: Write<T>):
     try {
       return yield* write.run(lock);
     } catch (error) {
-      const mayBeLoss = error instanceof MigrateError && (error.code === "io" || error.code === "conflict");
-      if (!mayBeLoss || (yield* isHeld(lock))) throw error;
+      const mayHaveLostLock = error instanceof MigrateError && (error.code === "io" || error.code === "conflict");
+      if (!mayHaveLostLock || (yield* isHeld(lock))) throw error;
       deadline ??= performance.now() + timeout;
       if (!write.canRestart || performance.now() >= deadline)
         throw lockConflict(path, lock.target, "was taken by another writer");
@@ -67,7 +69,8 @@ export function* locked<T>(path: string, options: LockOptions, write: Write<T>):
 
 export function* isHeld({ ticket }: Lock): Steps<boolean> {
   try {
-    return !!(yield* call("lstat", ticket));
+    yield* call("lstat", ticket);
+    return true;
   } catch (error) {
     return codeOf(error) !== "ENOENT";
   }
@@ -78,10 +81,11 @@ export function lockConflict(path: string, target: string, state: string, advice
   return new MigrateError(message, { code: "conflict", path });
 }
 
+/** Joins the queue, and waits until its ticket is the first. */
 function* acquire(path: string, timeout: number, { canRestart, isBrief }: Write<unknown>): Steps<Lock> {
   const target = yield* realTarget(path);
   const lock = lockOf(target);
-  const blocks = yield* either(
+  const isBlocking = yield* either(
     () => true,
     () => false,
   );
@@ -94,6 +98,7 @@ function* acquire(path: string, timeout: number, { canRestart, isBrief }: Write<
       const tickets = yield* ticketsIn(lock);
       const place = tickets.findIndex((other) => other.path === ticket);
       if (ticket && (place < 0 || !ours.has(ticket))) {
+        // Another writer has removed the ticket, so this one queues again.
         yield* release(ticket);
         ticket = undefined;
       } else if (ticket) {
@@ -106,14 +111,15 @@ function* acquire(path: string, timeout: number, { canRestart, isBrief }: Write<
 
       const [holder] = tickets;
       const own = holder && ours.get(holder.path);
-      if (own && blocks) {
-        // That write cannot go on while this one waits.
+      if (own && isBlocking) {
+        // The holder is a promise-based write of this thread, which cannot go on while this one blocks.
         if (!own.canRestart) throw lockConflict(path, target, "is held by a write that this thread has not finished");
         yield* release(holder.path);
         continue;
       }
       if (holder && !own && (yield* isDead(holder, ticket)) && (yield* removeTicket(holder.path))) continue;
 
+      // The timeout counts for each holder by itself, so a long queue that moves is no conflict.
       if (!awaited || awaited.holder !== holder?.path) awaited = { holder: holder?.path, since: performance.now() };
       const waited = performance.now() - awaited.since;
       if (waited > timeout) {
@@ -121,6 +127,7 @@ function* acquire(path: string, timeout: number, { canRestart, isBrief }: Write<
         const advice = " If nothing is writing to the file, delete that folder.";
         throw lockConflict(path, target, `is still held by ${by} after ${timeout} ms`, advice);
       }
+      // Those far back, and those who have waited long, look less often.
       yield* sleep(Math.min(Math.max(1, place, waited / 10), 50));
     }
   } catch (error) {
@@ -132,13 +139,15 @@ function* acquire(path: string, timeout: number, { canRestart, isBrief }: Write<
 /** Gives a ticket at the end of the queue, or none if the lock takes none just now. */
 function* join(lock: string): Steps<string | undefined> {
   if (!process.listeners("exit").includes(releaseAll)) process.on("exit", releaseAll);
-  for (let last: Ticket | undefined; ; ) {
+  let last: Ticket | undefined;
+  for (;;) {
     const ticket = newTicket(lock, (last?.number ?? 0) + 1);
     let isLast = false;
     ours.set(ticket.path, { canRestart: true });
     try {
       if (!(yield* addTicket(ticket))) return undefined;
-      // Whoever stands behind a new ticket may have looked before it was there, and be writing already.
+      // A ticket counts only if it is the last. One with a higher number may have seen none ahead of it, and be writing
+      // already, so ours is taken back and made again with a number beyond that.
       last = (yield* ticketsIn(lock)).at(-1);
       isLast = !last || last.path === ticket.path;
       if (isLast) return ticket.path;

@@ -24,9 +24,11 @@ function linuxOwner(): Owner | undefined {
   try {
     const { id, start } = statusOf("thread-self");
     const places = [readFileSync("/proc/sys/kernel/random/boot_id", "utf8"), readlinkSync("/proc/self/ns/pid")];
-    // This /proc may be that of the container around ours.
+    // A /proc that has another id for this process belongs to the container around ours, and tells nothing.
     if (readlinkSync("/proc/self") === `${process.pid}`) return { realm: shortHash(places.join()), id, start };
-  } catch {}
+  } catch {
+    // There is no /proc, or it is closed to us.
+  }
   return undefined;
 }
 
@@ -47,9 +49,13 @@ export function isRunning({ realm, id, start }: Owner): boolean | undefined {
   }
 }
 
+/** Among the fields that follow the name: see proc(5). */
+const START_TIME = 19;
+
 function statusOf(thread: number | string): { id: number; start: number; hasEnded: boolean } {
   const line = readFileSync(`/proc/${thread}/stat`, "utf8");
   // The program's name, in parentheses, may hold anything.
   const fields = line.slice(line.lastIndexOf(")") + 2).split(" ");
-  return { id: Number.parseInt(line, 10), start: Number(fields[19]), hasEnded: fields[0] === "Z" || fields[0] === "X" };
+  const [state] = fields;
+  return { id: Number.parseInt(line, 10), start: Number(fields[START_TIME]), hasEnded: state === "Z" || state === "X" };
 }

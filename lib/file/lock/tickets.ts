@@ -29,12 +29,18 @@ export function newTicket(lock: string, number: number): Ticket {
 /** The holder's comes first. */
 export function* ticketsIn(lock: string): Steps<Ticket[]> {
   const names = (yield* tolerating(call("readdir", lock), "ENOENT", "EACCES", "EPERM")) ?? [];
-  const tickets = names.sort().flatMap((name) => {
-    const [, number, realm, id, start] = /^(\d+)-(\w+)-(\d+)-(\d+)-\w+$/.exec(name) ?? [];
-    if (!realm) return [];
-    return { path: inside(lock, name), number: Number(number), owner: { realm, id: Number(id), start: Number(start) } };
-  });
-  return tickets.sort((a, b) => a.number - b.number);
+  return names
+    .sort()
+    .map((name) => ticketNamed(lock, name))
+    .filter((ticket) => ticket !== undefined)
+    .sort((a, b) => a.number - b.number);
+}
+
+/** Reads a name that `newTicket` made. */
+function ticketNamed(lock: string, name: string): Ticket | undefined {
+  const [, number, realm, id, start] = /^(\d+)-(\w+)-(\d+)-(\d+)-\w+$/.exec(name) ?? [];
+  if (!realm) return undefined;
+  return { path: inside(lock, name), number: Number(number), owner: { realm, id: Number(id), start: Number(start) } };
 }
 
 const STICKY = 0o1000;
@@ -43,15 +49,15 @@ const STICKY = 0o1000;
 export function* addTicket({ path }: Ticket): Steps<boolean> {
   const lock = dirname(path);
   const around = yield* call("lstat", dirname(lock));
-  const isNew = yield* tolerating(
-    persisting(() => makeFolder(lock, around)),
-    "EEXIST",
-  );
+  const isNew = yield* makeLock(lock, around);
   try {
     const found = yield* call("lstat", lock);
     if (!found.isDirectory()) throw new Error("something that is no folder has the name of its lock");
     // In a folder such as /tmp, another user's lock is no place to write: they could swap what we put there.
-    if (isNew || !(around.mode & STICKY) || found.uid === process.geteuid?.()) return yield* makeFolder(path, around);
+    if (isNew || !(around.mode & STICKY) || found.uid === process.geteuid?.()) {
+      yield* makeFolder(path, around);
+      return true;
+    }
   } catch (error) {
     if (!["ENOENT", "EACCES", "EPERM"].includes(codeOf(error))) throw error;
   }
@@ -60,12 +66,25 @@ export function* addTicket({ path }: Ticket): Steps<boolean> {
   return false;
 }
 
-/** Whoever may replace the file must be able to queue for it, and to clear up after a killed writer. */
-function* makeFolder(path: string, { uid, gid, mode }: Stats): Steps<true> {
+/** False if it is there already. */
+function* makeLock(lock: string, around: Stats): Steps<boolean> {
+  try {
+    yield* persisting(() => makeFolder(lock, around));
+    return true;
+  } catch (error) {
+    if (codeOf(error) === "EEXIST") return false;
+    throw error;
+  }
+}
+
+/**
+ * Makes a folder with the rights of the one around the file: whoever may replace the file must be able to queue for it,
+ * and to clear up after a killed writer.
+ */
+function* makeFolder(path: string, { uid, gid, mode }: Stats): Steps<void> {
   yield* call("mkdir", path);
   const isShared = !(mode & STICKY) && (uid !== process.geteuid?.() || mode & 0o022);
   if (isShared) yield* tolerating(share(path, { uid, gid, mode: mode | 0o700 }));
-  return true;
 }
 
 function* share(folder: string, access: Access): Steps<void> {
