@@ -16,22 +16,25 @@ import {
   whenAbsent,
 } from "../core/internal.js";
 import { documentsOf, linksOf } from "./documents.js";
-import { type Atom, type Field, fieldOf, KINDS, type Kind, type Term, termOf, UNSEEN } from "./terms.js";
+import { type Atom, type Field, fieldOf, KINDS, type Kind, LATER_IN_PIPE, type Term, termOf, UNSEEN } from "./terms.js";
 
 export function atomsOf(term: Term): Atom[] {
   term.atoms ??= term.derive?.() ?? expand(term);
   return term.atoms;
 }
 
+/** Atoms that admit every value of these kinds. */
 function everything(kinds: readonly Kind[] = KINDS, doubts: string[] = []): Atom[] {
   return kinds.map((kind) => ({ kind, rest: termOf(ANYTHING, true), checks: [], doubts, total: !doubts.length }));
 }
 
 function kindOf(value: unknown): Kind {
-  const kind = value === null ? "null" : Number.isNaN(value) ? "other" : typeof value;
-  return KINDS.find((known) => known === kind) ?? "other";
+  if (value === null) return "null";
+  if (Number.isNaN(value)) return "other";
+  return KINDS.find((known) => known === typeof value) ?? "other";
 }
 
+/** Atoms that admit just these values. */
 function among(values: unknown[]): Atom[] {
   const kinds = [...new Set(values.map(kindOf))];
   return kinds.map((kind) => ({
@@ -42,9 +45,15 @@ function among(values: unknown[]): Atom[] {
   }));
 }
 
-const changed = (atom: Atom): Atom => ({ ...atom, changed: true, total: false });
+/** The same atom, whose output may differ from its input. */
+function changed(atom: Atom): Atom {
+  return { ...atom, changed: true, total: false };
+}
 
-const doubted = (atom: Atom, doubt: string): Atom => ({ ...atom, doubts: [...atom.doubts, doubt], total: false });
+/** The same atom, with one more thing left out of account. */
+function doubted(atom: Atom, doubt: string): Atom {
+  return { ...atom, doubts: [...atom.doubts, doubt], total: false };
+}
 
 function expand({ schema, strict }: Term): Atom[] {
   const term = (part: Schema): Term => termOf(part, strict);
@@ -85,14 +94,15 @@ function expand({ schema, strict }: Term): Atom[] {
       const target = fixedTarget(shape.resolve);
       return target ? atoms(target) : everything(KINDS, [UNSEEN]).map(changed);
     }
-    case "pipe":
-      return shape.parts
-        .slice(1)
-        .reduce<Atom[]>(
-          (all, step) =>
-            step.kind === "schema" ? thenSchema(all, step, atoms(step)) : all.map((atom) => thenAction(atom, step)),
-          atoms(shape.parts[0]),
-        );
+    case "pipe": {
+      const [first, ...steps] = shape.parts;
+      let sofar = atoms(first);
+      for (const step of steps) {
+        sofar =
+          step.kind === "schema" ? thenSchema(sofar, step, atoms(step)) : sofar.map((atom) => thenAction(atom, step));
+      }
+      return sofar;
+    }
     case "fallback":
       return [...atoms(shape.parts[0]), ...everything(KINDS, ["v.fallback"])].map(changed);
     case "chain":
@@ -103,11 +113,28 @@ function expand({ schema, strict }: Term): Atom[] {
 }
 
 function leafAtoms(type: string): Atom[] {
-  if (type === "any" || type === "unknown") return everything();
-  if (type === "never") return [];
-  const kind = type === "void" ? "undefined" : type === "nan" ? "other" : KINDS.find((known) => known === type);
-  const isKnown = kind && !["table", "list", "other"].includes(type);
-  return isKnown ? [{ kind, checks: [], doubts: [] }] : everything(KINDS, [`v.${type}`]).map(changed);
+  const only = (kind: Kind): Atom[] => [{ kind, checks: [], doubts: [] }];
+  switch (type) {
+    case "any":
+    case "unknown":
+      return everything();
+    case "never":
+      return [];
+    case "string":
+    case "number":
+    case "boolean":
+    case "date":
+    case "bigint":
+    case "null":
+    case "undefined":
+      return only(type);
+    case "void":
+      return only("undefined");
+    case "nan":
+      return only("other");
+    default:
+      return everything(KINDS, [`v.${type}`]).map(changed);
+  }
 }
 
 function tableAtoms({ entries, rest, key, sealed }: Shape & { kind: "table" | "list" }, strict: boolean): Atom[] {
@@ -137,16 +164,14 @@ function tableAtoms({ entries, rest, key, sealed }: Shape & { kind: "table" | "l
     ["other", new Set()],
     ["other", new Uint8Array()],
   ];
-  const kinds = impostors.filter(([, sample]) => required.every((name) => name in sample || /^\d+$/.test(name)));
-  return [
-    table,
-    ...everything(
-      kinds.map(([kind]) => kind),
-      ["an object schema under strict: false"],
-    ).map(changed),
-  ];
+  const isIndex = (name: string): boolean => /^\d+$/.test(name);
+  const kinds = impostors
+    .filter(([, sample]) => required.every((name) => name in sample || isIndex(name)))
+    .map(([kind]) => kind);
+  return [table, ...everything(kinds, ["an object schema under strict: false"]).map(changed)];
 }
 
+/** An atom after one more action of its pipe. */
 function thenAction(atom: Atom, action: Action): Atom {
   if (["brand", "flavor", "readonly"].includes(action.type)) return atom;
   const name = nameOf(action);
@@ -156,6 +181,7 @@ function thenAction(atom: Atom, action: Action): Atom {
     : { ...atom, checks: [...atom.checks, action], total: false };
 }
 
+/** As the author writes it: `v.minLength` for the type "min_length". */
 export function nameOf({ type }: { type: string }): string {
   return `v.${type.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase())}`;
 }
@@ -165,7 +191,7 @@ function thenSchema(sofar: Atom[], schema: Schema, next: Atom[]): Atom[] {
   return sofar.flatMap((atom) => {
     if (atom.total) return next.filter(({ kind }) => kind === atom.kind);
     const isOpaque = atom.changed || ["table", "list", "other"].includes(atom.kind);
-    return isOpaque ? changed(doubted(atom, `${nameOf(schema)} later in a pipe`)) : intersectAll([atom], next);
+    return isOpaque ? changed(doubted(atom, `${nameOf(schema)} ${LATER_IN_PIPE}`)) : intersectAll([atom], next);
   });
 }
 
@@ -188,8 +214,6 @@ function intersection(a: Atom, b: Atom): Atom {
   };
   atom.values = a.values && b.values ? a.values.filter((value) => b.values?.includes(value)) : (a.values ?? b.values);
   atom.rest = both(a.rest, b.rest);
-  const isTuple = ({ kind, items, rest, dropsRest }: Atom): unknown =>
-    kind === "list" && (items?.length || !rest || dropsRest);
   if (isTuple(a) || isTuple(b)) return changed(everything(["list"], ["v.intersect of tuples"])[0] as Atom);
 
   if (a.kind !== "table") return atom;
@@ -199,6 +223,10 @@ function intersection(a: Atom, b: Atom): Atom {
     atom.fields.set(key, { term: both(left.term, right.term), required: left.required || right.required });
   }
   return doubted(atom, "v.intersect");
+}
+
+function isTuple({ kind, items = [], rest, dropsRest = false }: Atom): boolean {
+  return kind === "list" && (items.length > 0 || !rest || dropsRest);
 }
 
 const intersects = new WeakMap<Term, WeakMap<Term, Term>>();

@@ -1,5 +1,16 @@
+// Start here. In goes a chain; out comes a verdict on every two of its versions: can the older pass as the newer?
+//
+//   { port: number } and { port: string }                 distinct: no value of `port` fits both
+//   { timeout: number } twice, the step multiplies it     ambiguous: `timeout = 1` loads as 1000 and as 1
+//
+// A passing verdict is proved from the schemas. A failing one is shown with a document that really loads.
+//
+//   pair.ts                   the verdict on one pair; read it next
+//   terms.ts, atoms.ts        what a schema accepts, as plain data; documents.ts adds a version's markers
+//   common.ts                 what two schemas have in common, with scalars.ts for single values and samples.ts
+//   report.ts                 the text for a person
+//   describe.ts               `describeChain`, which stands apart from all this
 import { isBytes } from "../base/bytes.js";
-import { demand } from "../base/error.js";
 import { entryOf } from "../base/values/maps.js";
 import type { Format, Version } from "../index.js";
 import { Solver } from "./common.js";
@@ -17,11 +28,9 @@ export interface CheckOptions {
 /** Judges every two versions of a chain: can a document of the older pass as the newer? */
 export function checkChain(head: Version, { examples = [], allow = [] }: CheckOptions = {}): Report {
   const areDocuments = Array.isArray(examples) && examples.every((text) => typeof text === "string" || isBytes(text));
-  demand(areDocuments, "examples must be an array of stored documents, as text or bytes.");
-  demand(
-    Array.isArray(allow) && allow.every((pair) => pair?.length === 2),
-    "allow must list pairs of versions, such as [[1, 2]].",
-  );
+  if (!areDocuments) throw new TypeError("examples must be an array of stored documents, as text or bytes.");
+  const arePairs = Array.isArray(allow) && allow.every((pair) => pair?.length === 2);
+  if (!arePairs) throw new TypeError("allow must list pairs of versions, such as [[1, 2]].");
   const links = linksOf(head).toReversed();
   const solvers = new Map<Format, Solver>();
   const pairs = links.flatMap((olderLink, index) => {

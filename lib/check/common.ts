@@ -1,11 +1,12 @@
 // Decides whether two schemas have a value in common, part by part, and builds samples of such values.
+// Two terms have one if any two of their atoms do. Two tables have one if every key that either requires has one.
 import * as v from "valibot";
 import type { Issue, Path } from "../base/error.js";
 import { quote } from "../base/text.js";
 import { canStore, readPartAs } from "../core/internal.js";
 import type { Format } from "../index.js";
 import { atomsOf, nameOf } from "./atoms.js";
-import { type Column, interleave, MOST_SAMPLES, sampleTables } from "./samples.js";
+import { type Column, interleave, MOST_SAMPLES, sampleLists, sampleTables } from "./samples.js";
 import { commonScalars, isOnLength, LONGEST_SAMPLE, lengthsToTry, passes } from "./scalars.js";
 import { type Atom, fieldOf, type Kind, type Term, termOf } from "./terms.js";
 
@@ -17,26 +18,44 @@ export interface Common {
   notes: Issue[];
 }
 
+// Beyond these the answer is "possible", which proves nothing.
 const MOST_STEPS = 100_000;
 const DEEPEST = 100;
+
+const MOST_NOTES = 20;
+/** How many keys a sample gets that no schema names. */
+const UNNAMED_KEYS = 2;
 const TEXT = termOf(v.string(), true);
 
-const nothing = (message: string, path: Path = []): Common => ({
-  possible: false,
-  samples: [],
-  notes: [{ path, message }],
-});
+function nothing(message: string, path: Path = []): Common {
+  return { possible: false, samples: [], notes: [{ path, message }] };
+}
 
-const under = (key: string | number, notes: Issue[]): Issue[] =>
-  notes.map(({ path, message }) => ({ path: [key, ...path], message }));
+function under(key: string | number, notes: Issue[]): Issue[] {
+  return notes.map(({ path, message }) => ({ path: [key, ...path], message }));
+}
 
-const here = (messages: string[]): Issue[] => messages.map((message) => ({ path: [], message }));
+function here(messages: string[]): Issue[] {
+  return messages.map((message) => ({ path: [], message }));
+}
+
+/** Every way to take one atom from each side, all of one kind. */
+function combinations(sides: Atom[][]): Atom[][] {
+  let sofar: Atom[][] = [[]];
+  for (const side of sides) {
+    sofar = sofar.flatMap((taken) =>
+      side.filter(({ kind }) => taken.every((other) => other.kind === kind)).map((atom) => [...taken, atom]),
+    );
+  }
+  return sofar;
+}
 
 /** Works for one format, and remembers what it found from one pair of versions to the next. */
 export class Solver {
   readonly #format: Format;
   readonly #known = new Map<string, Common>();
   readonly #underWay = new Set<string>();
+  /** Counts the results that were cut short. One that rests on any such result is not remembered. */
   #shortcuts = 0;
   #steps = 0;
 
@@ -44,6 +63,7 @@ export class Solver {
     this.#format = format;
   }
 
+  /** What two versions have in common, by the atoms of their documents. */
   documents(older: Atom[], newer: Atom[]): Common {
     this.#steps = 0;
     this.#underWay.clear();
@@ -74,24 +94,15 @@ export class Solver {
   }
 
   #alternatives(sides: Atom[][], terms: Term[] = []): Common {
-    const choices = sides.reduce<Atom[][]>(
-      (sofar, side) =>
-        sofar.flatMap((atoms) =>
-          side.filter(({ kind }) => kind === (atoms[0]?.kind ?? kind)).map((atom) => [...atoms, atom]),
-        ),
-      [[]],
-    );
-    const results = choices.map((atoms) => this.#atoms(atoms, terms));
+    const results = combinations(sides).map((atoms) => this.#atoms(atoms, terms));
     const possible = results.filter((result) => result.possible);
     if (!possible.length) return results[0] ?? nothing("the types differ");
-    const notes = possible.flatMap((result) => result.notes).slice(0, 20);
+    const notes = possible.flatMap((result) => result.notes).slice(0, MOST_NOTES);
     return { possible: true, samples: interleave(possible.map(({ samples }) => samples)), notes };
   }
 
   #atoms(atoms: Atom[], terms: Term[]): Common {
-    const { kind } = atoms[0] as Atom;
-    const common =
-      kind === "table" ? this.#tables(atoms) : kind === "list" ? this.#lists(atoms) : this.#scalars(kind, atoms);
+    const common = this.#byKind(atoms);
     if (!common.possible) return common;
     const notes = [...here(atoms.flatMap(({ doubts }) => doubts)), ...common.notes];
     // One wrong guess would spoil every document that holds it.
@@ -99,6 +110,12 @@ export class Solver {
       ? common.samples.filter((sample) => terms.every((term) => accepts(term, sample)))
       : common.samples;
     return { possible: true, samples: samples.slice(0, 2 * MOST_SAMPLES), notes };
+  }
+
+  #byKind(atoms: Atom[]): Common {
+    const { kind } = atoms[0] as Atom;
+    if (kind === "table") return this.#tables(atoms);
+    return kind === "list" ? this.#lists(atoms) : this.#scalars(kind, atoms);
   }
 
   #scalars(kind: Kind, atoms: Atom[]): Common {
@@ -128,21 +145,35 @@ export class Solver {
     const notes = here(atoms.flatMap(({ checks }) => checks.map(nameOf)));
     for (const { key, terms, required } of parts) {
       if (terms.includes(undefined)) continue;
-      const keyTerms = atoms.flatMap((atom) => (atom.key?.strict && !atom.fields?.has(key) ? atom.key : []));
-      const asKey = keyTerms.length ? this.#terms([...keyTerms, termOf(v.literal(key), true)]) : undefined;
+      const asKey = this.#asRecordKey(key, atoms);
       const common = asKey?.possible === false ? asKey : this.#terms(terms as Term[]);
       if (required && !common.possible) return { ...common, notes: under(key, common.notes) };
       if (required) notes.push(...under(key, [...(asKey?.notes ?? []), ...common.notes]));
       if (required || asKey?.samples.length !== 0) columns.push({ key, required, samples: common.samples });
     }
+    return { possible: true, samples: sampleTables([...columns, ...this.#unnamedColumns(atoms, keys)]), notes };
+  }
+
+  /** Whether the records among these tables take a key that another table names. Nothing if there is no record. */
+  #asRecordKey(key: string, atoms: Atom[]): Common | undefined {
+    const keyTerms = atoms
+      .filter(({ fields }) => !fields?.has(key))
+      .map((atom) => atom.key)
+      .filter((term): term is Term => !!term?.strict);
+    return keyTerms.length ? this.#terms([...keyTerms, termOf(v.literal(key), true)]) : undefined;
+  }
+
+  /** Samples for keys that no table names, if all are open. */
+  #unnamedColumns(atoms: Atom[], named: Set<string>): Column[] {
     const rests = atoms.map(({ rest }) => rest);
-    if (!rests.includes(undefined)) {
-      const { samples } = this.#terms(rests as Term[]);
-      const names = this.#terms([TEXT, ...atoms.flatMap(({ key }) => key ?? [])]).samples as string[];
-      for (const key of names.filter((name) => !keys.has(name)).slice(0, 2))
-        columns.push({ key, required: false, samples });
-    }
-    return { possible: true, samples: sampleTables(columns), notes };
+    if (!rests.every((rest) => rest !== undefined)) return [];
+    const { samples } = this.#terms(rests);
+    const keyTerms = atoms.map(({ key }) => key).filter((key) => key !== undefined);
+    const names = this.#terms([TEXT, ...keyTerms]).samples as string[];
+    return names
+      .filter((name) => !named.has(name))
+      .slice(0, UNNAMED_KEYS)
+      .map((key) => ({ key, required: false, samples }));
   }
 
   #lists(atoms: Atom[]): Common {
@@ -154,36 +185,36 @@ export class Solver {
         ? nothing("one has an item here and the other none")
         : this.#terms(terms as Term[]);
     });
+    // No common list reaches this position.
     const blocked = positions.findIndex(({ possible }) => !possible);
-    // A missing item is read as undefined.
-    const isNeeded = (item: Term): boolean => !atomsOf(item).some(({ kind }) => kind === "undefined");
-    const least = Math.max(...atoms.map(({ items = [] }) => items.findLastIndex(isNeeded) + 1));
-    const checks = atoms.flatMap((atom) => atom.checks);
-    const passing = [...new Set([...lengthsToTry(checks.filter(isOnLength), least), Math.max(least, fixed)])].filter(
-      (length) =>
-        atoms.every(({ items = [], dropsRest, checks }) =>
-          passes(checks.filter(isOnLength), { length: dropsRest ? items.length : Math.max(length, items.length) }),
-        ),
-    );
+    const passing = commonLengths(atoms, fixed);
     const lengths = passing.filter((length) => blocked < 0 || length <= blocked);
     if (!passing.length) return nothing("no length fits both");
     if (!lengths.length)
       return { possible: false, samples: [], notes: under(blocked, positions[blocked]?.notes ?? []) };
 
+    const samplesAt = (index: number): unknown[] => positions[Math.min(index, fixed)]?.samples ?? [];
     const samples = lengths
       .filter((length) => length <= LONGEST_SAMPLE)
-      .map((length) => {
-        const choices = Array.from({ length }, (_, index) => positions[Math.min(index, fixed)]?.samples ?? []);
-        const count = Math.min(MOST_SAMPLES, Math.max(1, ...choices.map((choice) => choice.length)));
-        if (choices.some((choice) => !choice.length)) return [];
-        return Array.from({ length: count }, (_, turn) =>
-          choices.map((choice, index) => choice[(turn + index) % choice.length]),
-        );
-      });
+      .map((length) => sampleLists(Array.from({ length }, (_, index) => samplesAt(index))));
     const notes = positions.slice(0, Math.min(...lengths)).flatMap((position, index) => under(index, position.notes));
+    const checks = atoms.flatMap((atom) => atom.checks);
     const unsolved = here(checks.filter((check) => !isOnLength(check)).map(nameOf));
     return { possible: true, samples: interleave(samples), notes: [...unsolved, ...notes] };
   }
+}
+
+/** Lengths that all these lists allow, the shortest of them included. `fixed` is that of the longest tuple. */
+function commonLengths(atoms: Atom[], fixed: number): number[] {
+  // A missing item is read as undefined.
+  const isNeeded = (item: Term): boolean => !atomsOf(item).some(({ kind }) => kind === "undefined");
+  const least = Math.max(...atoms.map(({ items = [] }) => items.findLastIndex(isNeeded) + 1));
+  const onLength = atoms.flatMap(({ checks }) => checks).filter(isOnLength);
+  const candidates = new Set([...lengthsToTry(onLength, least), Math.max(least, fixed)]);
+  // Checks see the output, in which a tuple has all its items and nothing that it drops.
+  const allows = ({ items = [], dropsRest, checks }: Atom, length: number): boolean =>
+    passes(checks.filter(isOnLength), { length: dropsRest ? items.length : Math.max(length, items.length) });
+  return [...candidates].filter((length) => atoms.every((atom) => allows(atom, length)));
 }
 
 function accepts({ schema, strict }: Term, value: unknown): boolean {

@@ -7,7 +7,9 @@ import { nameOf } from "./atoms.js";
 
 /** Up to this length, a nested chain is spelt out wherever it stands. Snapshots depend on the number. */
 const LONGEST_SPELT_OUT = 102_400;
-const TOO_LONG = Symbol();
+
+/** Stops the spelling out early: chains that nest one another can make it exponentially long. */
+class TooLong extends Error {}
 
 /** The chains that are described once and referred to, by their newest version so far, and the text of each version. */
 interface Catalogue {
@@ -18,14 +20,15 @@ interface Catalogue {
 /** Every version's shape, oldest first, for a snapshot that fails when someone edits a released version. */
 export function describeChain(head: Version): string {
   try {
-    return `${bounded(
-      oldestFirst(head)
-        .map((version) => describeVersion(version, []))
-        .join("\n\n"),
-    )}\n`;
+    const versions = oldestFirst(head).map((version) => describeVersion(version, []));
+    return `${bounded(versions.join("\n\n"))}\n`;
   } catch (error) {
-    if (error !== TOO_LONG) throw error;
+    if (error instanceof TooLong) return describeByCatalogue(head);
+    throw error;
   }
+}
+
+function describeByCatalogue(head: Version): string {
   const catalogue: Catalogue = { heads: [], texts: new Map() };
   refer(head, [], catalogue);
   const chains = catalogue.heads.flatMap((newest, index) => [
@@ -36,7 +39,7 @@ export function describeChain(head: Version): string {
 }
 
 function bounded(text: string): string {
-  if (text.length > LONGEST_SPELT_OUT) throw TOO_LONG;
+  if (text.length > LONGEST_SPELT_OUT) throw new TooLong();
   return text;
 }
 
@@ -61,6 +64,7 @@ function refer(head: Version, around: object[], catalogue: Catalogue): string {
   if (index < 0) index = heads.push(head) - 1;
   if (head.version > (heads[index] as Version).version) heads[index] = head;
   const fresh = oldestFirst(head).filter((version) => !texts.has(version));
+  // Entered before they are described, so that a chain which holds itself comes to an end.
   for (const version of fresh) texts.set(version, "");
   // The getters still count, in case they make new chains without end.
   const getters = around.filter((other) => typeof other === "function");
@@ -68,7 +72,7 @@ function refer(head: Version, around: object[], catalogue: Catalogue): string {
   return `chain ${index + 1} up to version ${head.version}`;
 }
 
-/** `around` holds the schemas that enclose this one, outermost first. */
+/** `around` holds the schemas and the lazy getters that enclose this one, outermost first. */
 function describe(schema: Schema, around: object[], catalogue?: Catalogue): string {
   const text = spell(schema, around, catalogue);
   return catalogue ? text : bounded(text);
@@ -105,15 +109,11 @@ function spell(schema: Schema, around: object[], catalogue?: Catalogue): string 
     }
     case "lazy":
       return describeLazy(shape.resolve, around, catalogue);
-    case "chain":
+    case "chain": {
       if (catalogue) return call(refer(headOf(shape), inside, catalogue));
-      return call(
-        block(
-          "[",
-          oldestFirst(headOf(shape)).map((version) => describeVersion(version, inside)),
-          "]",
-        ),
-      );
+      const versions = oldestFirst(headOf(shape)).map((version) => describeVersion(version, inside));
+      return call(block("[", versions, "]"));
+    }
     case "leaf":
       if (shape.values) return call(...shape.values.map(literal).sort());
       return describeAction(schema);
@@ -139,16 +139,21 @@ function shortName(part: Action | Schema): string {
   return nameOf(part).slice("v.".length);
 }
 
+/** The text of each of these properties that the part has. */
 function settings(part: Action | Schema, names: string[]): string[] {
-  return Object.entries(part).flatMap(([name, value]) => {
-    if (!names.includes(name) || value === undefined) return [];
-    if (name === "class") return (value as { name: string }).name;
-    // A function's text changes with the compiler, and a built-in pattern with valibot's release.
-    const isBuiltIn =
-      name === "requirement" &&
-      (typeof value === "function" || (value instanceof RegExp && !["regex", "hash"].includes(part.type)));
-    return isBuiltIn ? [] : `${name === "default" ? "default: " : ""}${literal(value)}`;
-  });
+  return Object.entries(part)
+    .filter(([name, value]) => names.includes(name) && value !== undefined)
+    .filter(([name, value]) => name !== "requirement" || isStable(value, part))
+    .map(([name, value]) => {
+      if (name === "class") return (value as { name: string }).name;
+      return name === "default" ? `default: ${literal(value)}` : literal(value);
+    });
+}
+
+/** A function's text changes with the compiler, and a built-in pattern with valibot's release. */
+function isStable(requirement: unknown, { type }: Action | Schema): boolean {
+  if (requirement instanceof RegExp) return type === "regex" || type === "hash";
+  return typeof requirement !== "function";
 }
 
 function block(open: string, lines: string[], close: string): string {
@@ -167,10 +172,10 @@ function literal(value: unknown): string {
   if (typeof value === "function") return "function";
   if (typeof value === "bigint") return `${value}n`;
   if (typeof value === "string" || value instanceof Date) return JSON.stringify(value);
-  if (isPlain(value))
-    return `{${sortedEntries(value)
-      .map(([key, part]) => `${keyText(key)}: ${literal(part)}`)
-      .join(", ")}}`;
+  if (isPlain(value)) {
+    const entries = sortedEntries(value).map(([key, part]) => `${keyText(key)}: ${literal(part)}`);
+    return `{${entries.join(", ")}}`;
+  }
   return isObject(value) && Symbol.iterator in value
     ? `[${[...(value as [])].map(literal).join(", ")}]`
     : String(value);

@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import { laterMarkersOf, versionsOf } from "../core/internal.js";
 import type { Version } from "../index.js";
-import { type Atom, derivedTerm, type Field, fieldOf, type Term, termOf, UNSEEN } from "./terms.js";
+import { type Atom, derivedTerm, type Field, fieldOf, LATER_IN_PIPE, type Term, termOf, UNSEEN } from "./terms.js";
 
 type Marker = NonNullable<Version["marker"]>;
 
@@ -18,6 +18,7 @@ export function linksOf(head: Version): Link[] {
   return versionsOf(head).map((version) => ({ head, version, laterMarkers: laterMarkersOf(head, version) }));
 }
 
+/** Passed in, because atoms.ts needs this file for nested chains. */
 type AtomsOf = (term: Term) => Atom[];
 
 /**
@@ -28,7 +29,7 @@ export function documentsOf(link: Link, atomsOf: AtomsOf, barred: boolean): Atom
   const { schema, strict, marker, version } = link.version;
   let atoms = atomsOf(termOf(schema, strict));
   for (const later of link.laterMarkers) {
-    // Such a marker selects an unmarked version, and is set aside.
+    // A later marker that holds the number of an unmarked version selects that version, and is set aside.
     const selected = marker ? [] : withField(atoms, later.path, marked(version), atomsOf);
     const isBarred = barred && !mayDeclare(atoms, later.path, atomsOf);
     atoms = [...(isBarred ? withField(atoms, later.path, ABSENT, atomsOf) : atoms), ...selected];
@@ -39,6 +40,7 @@ export function documentsOf(link: Link, atomsOf: AtomsOf, barred: boolean): Atom
 const ABSENT: Field = { term: termOf(v.undefined(), true), required: false };
 const EMPTY: Atom = { kind: "table", checks: [], doubts: [] };
 
+/** A marker, in each spelling that the loader takes: `2`, `"2"` and `2n`. */
 function marked(value: Marker["value"]): Field {
   const text = String(value);
   const others = [text, Number(text), ...(/^-?\d+$/.test(text) ? [BigInt(text)] : [])];
@@ -46,6 +48,7 @@ function marked(value: Marker["value"]): Field {
   return { term: termOf(v.picklist([...spellings]), true), required: true };
 }
 
+/** The atoms, with `field` at a path in place of whatever they have there. */
 function withField(atoms: Atom[], [key = "", ...rest]: readonly string[], field: Field, atomsOf: AtomsOf): Atom[] {
   return atoms.flatMap((atom) => {
     if (atom.kind !== "table") return field.required ? [] : atom;
@@ -61,9 +64,10 @@ function withField(atoms: Atom[], [key = "", ...rest]: readonly string[], field:
   });
 }
 
+/** Whether the schema may have a field of its own at this path. */
 function mayDeclare(atoms: Atom[], [key = "", ...rest]: readonly string[], atomsOf: AtomsOf): boolean {
   return atoms.some((atom) => {
-    if (atom.doubts.some((doubt) => doubt === UNSEEN || doubt.endsWith("later in a pipe"))) return true;
+    if (atom.doubts.some((doubt) => doubt === UNSEEN || doubt.endsWith(LATER_IN_PIPE))) return true;
     const { term } = fieldOf(atom, key);
     return rest.length ? !!term && mayDeclare(atomsOf(term), rest, atomsOf) : !!atom.fields?.has(key);
   });

@@ -23,8 +23,10 @@ export interface Finding {
 
 export type Document = string | Uint8Array;
 
+const MOST_NAMED = 3;
 const AGREED = "a document fits both, and the two readings agreed on every document tried";
 
+/** Tries to prove that two versions share no document. Failing that, looks for the most telling one that they share. */
 export function judge(head: Version, older: Link, newer: Link, solver: Solver, examples: readonly Document[]): Finding {
   const common = analyse(older, newer, solver, true);
   if (!common.possible) {
@@ -36,6 +38,7 @@ export function judge(head: Version, older: Link, newer: Link, solver: Solver, e
   return search(head, older, newer, documents(older.version, examples, common.samples)) ?? unknown(older, common);
 }
 
+/** The first candidate that shows an ambiguity, or else one that shows an overlap. */
 function search(head: Version, older: Link, newer: Link, candidates: Iterable<Document>): Finding | undefined {
   let overlap: Finding | undefined;
   for (const witness of candidates) {
@@ -74,11 +77,12 @@ function unknown(older: Link, common: Common): Finding {
     common.notes.map(({ path, message }) => (path.length ? `${message} at ${dotted(path)}` : message)),
   );
   const reason = parts.size
-    ? `cannot analyse ${firstOf([...parts], 3, String).join(", ")}`
+    ? `cannot analyse ${firstOf([...parts], MOST_NAMED, String).join(", ")}`
     : `the schemas have values in common, but none was found that loads as ${older.version.format.name}`;
   return { verdict: "unknown", reason };
 }
 
+/** What the documents of two versions have in common. For `barred`, see `documentsOf`. */
 function analyse(older: Link, newer: Link, solver: Solver, barred: boolean): Common {
   const formats = [older.version.format, newer.version.format];
   const noted = (possible: boolean, message: string, samples: unknown[] = []): Common => ({
@@ -90,7 +94,8 @@ function analyse(older: Link, newer: Link, solver: Solver, barred: boolean): Com
     const atoms = [documentsOf(older, atomsOf, barred), documentsOf(newer, atomsOf, true)] as const;
     if (formats[0] === formats[1]) return solver.documents(...atoms);
     // The only JSON texts that are also TOML are arrays, such as the header ["a"].
-    if (formats.includes(toml) && atoms[formats.indexOf(json)]?.every(({ kind }) => kind !== "list")) {
+    const jsonAtoms = atoms[formats.indexOf(json)];
+    if (formats.includes(toml) && jsonAtoms?.every(({ kind }) => kind !== "list")) {
       return noted(false, "no TOML document is a JSON object");
     }
     const samples = [...solver.documents(...atoms).samples, ...solver.documents(atoms[0], atoms[0]).samples];
@@ -100,6 +105,7 @@ function analyse(older: Link, newer: Link, solver: Solver, barred: boolean): Com
   }
 }
 
+/** The examples, and then each sample that the format can write. */
 function* documents({ format }: Version, examples: readonly Document[], samples: unknown[]): Generator<Document> {
   yield* examples;
   for (const sample of samples) {
@@ -118,6 +124,7 @@ function readingOf(link: Link, document: Document): Reading | undefined {
   return readAs(link.head, link.version, textSource(document, boundsOf(undefined)));
 }
 
+/** What a document shows, if it fits both versions. */
 function compareReadings(head: Version, older: Link, newer: Link, witness: Document): Finding | undefined {
   const [from, to] = [older.version.version, newer.version.version];
   const asOlder = readingOf(older, witness);
@@ -130,7 +137,7 @@ function compareReadings(head: Version, older: Link, newer: Link, witness: Docum
     if (isSame(midway.value, asNewer.value)) return { verdict: "overlap", reason: AGREED, witness };
     const atHead = (reading: Reading): unknown => upgrade(head, reading).value;
     const readings = { older: atHead(midway), newer: atHead(asNewer) };
-    const changes = firstOf(disagreements(readings.older, readings.newer, from, to), 3, describeIssue);
+    const changes = firstOf(disagreements(readings.older, readings.newer, from, to), MOST_NAMED, describeIssue);
     if (!changes.length) return { verdict: "overlap", reason: AGREED, witness };
     return { verdict: "ambiguous", reason: changes.join("; "), witness, readings };
   } catch (error) {

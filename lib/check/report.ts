@@ -1,3 +1,4 @@
+// The result of `checkChain`, and its text for a person.
 import { dotted, firstOf, printable, quote } from "../base/text.js";
 import { isPlain } from "../base/values/table.js";
 import type { Finding } from "./pair.js";
@@ -15,13 +16,18 @@ export interface Report {
   pairs: Pair[];
 }
 
+const MOST_PAIRS = 20;
+const MOST_LINES = 50;
+const LONGEST_VALUE = 1000;
+
+/** A count of the verdicts, and then each pair to fix, the ambiguous ones first. */
 export function formatReport({ pairs }: Report): string {
   const open = pairs.filter(({ verdict, allowed }) => verdict !== "distinct" && !allowed);
   const allowed = pairs.filter((pair) => pair.allowed).length;
   const distinct = pairs.length - open.length - allowed;
   const summary = `Pairs of versions: ${distinct} distinct, ${allowed} allowed, ${open.length} to fix.`;
   open.sort((a, b) => Number(b.verdict === "ambiguous") - Number(a.verdict === "ambiguous"));
-  return [summary, ...firstOf(open, 20, formatPair)].join("\n\n");
+  return [summary, ...firstOf(open, MOST_PAIRS, formatPair)].join("\n\n");
 }
 
 function formatPair({ older, newer, verdict, reason, witness, readings }: Pair): string {
@@ -30,12 +36,12 @@ function formatPair({ older, newer, verdict, reason, witness, readings }: Pair):
     const text = typeof witness === "string" ? witness.trim() || "(an empty document)" : `bytes ${witness.join(" ")}`;
     lines.push(
       "  This document fits both:",
-      ...firstOf(text.split(/\r?\n/), 50, (line) => printable(line)).map((line) => `    ${line}`),
+      ...firstOf(text.split(/\r?\n/), MOST_LINES, (line) => printable(line)).map((line) => `    ${line}`),
     );
   }
   if (readings) {
-    lines.push(`  As version ${older} it gives ${printable(show(readings.older), 1000)}`);
-    lines.push(`  As version ${newer} it gives ${printable(show(readings.newer), 1000)}`);
+    lines.push(`  As version ${older} it gives ${printable(show(readings.older), LONGEST_VALUE)}`);
+    lines.push(`  As version ${newer} it gives ${printable(show(readings.newer), LONGEST_VALUE)}`);
   }
   const examples = verdict === "unknown" ? " Stored documents given as examples may settle it." : "";
   // Where the marker is the trouble, the reason has the advice.

@@ -2,8 +2,12 @@
 import { setOwn, type Table } from "../base/values/table.js";
 
 export const MOST_SAMPLES = 8;
+/** How many tables take their keys and values at random. */
 const MIXES = 4;
+/** Each alternative of a union gets a sample, up to this many. */
+const MOST_ALTERNATIVES = 64;
 
+/** A key of a table, and the values to try under it. */
 export interface Column {
   key: string;
   required: boolean;
@@ -15,7 +19,16 @@ export function interleave(lists: unknown[][]): unknown[] {
   const rounds = Array.from({ length: 2 * MOST_SAMPLES }, (_, round) =>
     lists.flatMap((list) => list.slice(round, round + 1)),
   );
-  return rounds.flat().slice(0, Math.max(2 * MOST_SAMPLES, Math.min(lists.length, 64)));
+  return rounds.flat().slice(0, Math.max(2 * MOST_SAMPLES, Math.min(lists.length, MOST_ALTERNATIVES)));
+}
+
+/** Lists of one length, given the samples for each position. Neighbouring items differ where they can. */
+export function sampleLists(positions: unknown[][]): unknown[][] {
+  if (positions.some((samples) => !samples.length)) return [];
+  const count = Math.min(MOST_SAMPLES, Math.max(1, ...positions.map((samples) => samples.length)));
+  return Array.from({ length: count }, (_, turn) =>
+    positions.map((samples, index) => samples[(turn + index) % samples.length]),
+  );
 }
 
 /** The smallest table, full ones that go through every column's samples side by side, and a few mixes. */
@@ -30,7 +43,7 @@ export function sampleTables(all: Column[]): Table[] {
     }
     return table;
   };
-  // A fixed sequence, so that a chain always gets the same report.
+  // A Lehmer generator with a fixed seed, so that a chain always gets the same report.
   let seed = 1;
   const random = (): number => {
     seed = (seed * 48_271) % 2_147_483_647;

@@ -1,4 +1,5 @@
 // Finds scalars and lengths that pass a set of checks, by trying every point at which a check can change its mind.
+// For `v.minValue(3)` and `v.maxValue(2)` those are 2, 3 and their neighbours. None passes both, so no number does.
 
 import type { Action, Schema } from "../core/internal.js";
 import { nameOf } from "./atoms.js";
@@ -9,6 +10,8 @@ const ON_ORDER = ["min_value", "max_value", "gt_value", "lt_value", "value", "va
 const ON_NUMBERS = ["integer", "safe_integer", "finite"];
 // These give the same answer every time, so they can rule out any one value.
 const ON_VALUES = [...ON_LENGTH, ...ON_ORDER, ...ON_NUMBERS, "multiple_of", "starts_with", "ends_with", "includes"];
+
+const MOST_BOUNDS_TO_HALVE = 8;
 
 export const LONGEST_SAMPLE = 10_000;
 
@@ -23,15 +26,18 @@ export interface Scalars {
   /** False only if no value can pass. */
   possible: boolean;
   candidates: unknown[];
+  /** The names of the checks that were left out of account. */
   unsolved: string[];
 }
 
 export function commonScalars(kind: Kind, atoms: Atom[]): Scalars {
   const checks = atoms.flatMap((atom) => atom.checks);
-  const lists = atoms.flatMap(({ values }) => (values ? [values] : []));
+  const lists = atoms.map(({ values }) => values).filter((values) => values !== undefined);
+  // Every value that could pass, if they can be listed.
   const few = lists[0]?.filter((value) => lists.every((list) => list.includes(value))) ?? fewOfKind(kind, checks);
+  const isEmptyKind = kind === "null" || kind === "undefined";
   const solved = checks.filter((check) =>
-    few ? kind !== "null" && kind !== "undefined" && ON_VALUES.includes(check.type) : isSolvable(kind, check),
+    few ? !isEmptyKind && ON_VALUES.includes(check.type) : isSolvable(kind, check),
   );
   const unsolved = checks.filter((check) => !solved.includes(check)).map(nameOf);
   if (!few && kind === "string") {
@@ -97,17 +103,19 @@ function pointsOfKind(kind: Kind, checks: Action[]): unknown[] {
   }
   if (kind !== "number") return [];
   const numbers = bounds.filter((bound) => typeof bound === "number");
+  const halved = numbers.slice(0, MOST_BOUNDS_TO_HALVE);
   return [
     ...[1, 0, 1000, -1, 0.5],
     ...numbers.flatMap((bound) => [bound, Math.ceil(bound), Math.floor(bound) + 1, Math.ceil(bound) - 1]),
-    ...numbers.slice(0, 8).flatMap((low) => numbers.slice(0, 8).map((high) => (low + high) / 2)),
+    ...halved.flatMap((low) => halved.map((high) => (low + high) / 2)),
     ...numbers.map(nextAbove),
     ...[Number.MIN_SAFE_INTEGER, -Number.MAX_VALUE, -Infinity],
   ]
     .filter((number) => !Number.isNaN(number))
-    .map((number) => number + 0);
+    .map((number) => (number === 0 ? 0 : number)); // No -0.
 }
 
+/** The least number above this one. Floats of one sign are in the order of their bits. */
 function nextAbove(number: number): number {
   if (number === 0) return Number.MIN_VALUE;
   const bits = new BigInt64Array(Float64Array.of(number).buffer);

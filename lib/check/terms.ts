@@ -1,8 +1,11 @@
 // The terms in which the proof speaks of schemas.
+// A term is a schema. Its atoms are the alternatives that it accepts, each of one kind of value: `v.optional(v.string())`
+// has the atoms "string" and "undefined". The atom of a table or a list has terms for its parts.
 
 import { entryOf } from "../base/values/maps.js";
 import { type Action, ANYTHING, type Schema } from "../core/internal.js";
 
+/** The kinds of value. No value is of two. */
 export const KINDS = [
   "string",
   "number",
@@ -20,9 +23,11 @@ export type Kind = (typeof KINDS)[number];
 
 /** A schema as one version reads it. */
 export interface Term {
+  /** Names the term in the keys of a cache. */
   id: number;
   schema: Schema;
   strict: boolean;
+  /** Set by the first call of `atomsOf`. */
   atoms?: Atom[];
   /** Gives the atoms of a term that no schema describes. */
   derive?: () => Atom[];
@@ -38,8 +43,11 @@ export interface Atom {
   kind: Kind;
   /** The only values, if they are few. */
   values?: unknown[] | undefined;
+  /** The keys that a table names. */
   fields?: Map<string, Field>;
+  /** What a record's keys must be. */
   key?: Term | undefined;
+  /** The first items of a list, as in a tuple. */
   items?: Term[];
   /** Every other key's or item's value. Without it there are none. */
   rest?: Term | undefined;
@@ -47,8 +55,9 @@ export interface Atom {
   isLax?: boolean | undefined;
   /** The rest is dropped, so checks do not see it. */
   dropsRest?: boolean;
+  /** The validations of a pipe that see the input itself. */
   checks: Action[];
-  /** What was left out of account. */
+  /** What was left out of account, in words for the report. With any, the atom may admit more than the schema. */
   doubts: string[];
   /** The output may differ from the input, so later checks say nothing about the input. */
   changed?: boolean | undefined;
@@ -56,19 +65,23 @@ export interface Atom {
   total?: boolean;
 }
 
+// Doubts that may hide keys which the schema declares.
 export const UNSEEN = "v.lazy that looks at its input";
+export const LATER_IN_PIPE = "later in a pipe";
 
 let termCount = 0;
-const terms = [new WeakMap<Schema, Term>(), new WeakMap<Schema, Term>()] as const;
+const strictTerms = new WeakMap<Schema, Term>();
+const laxTerms = new WeakMap<Schema, Term>();
 
 export function termOf(schema: Schema, strict: boolean): Term {
-  return entryOf(terms[strict ? 1 : 0], schema, () => ({ id: termCount++, schema, strict }));
+  return entryOf(strict ? strictTerms : laxTerms, schema, () => ({ id: termCount++, schema, strict }));
 }
 
 export function derivedTerm(derive: () => Atom[]): Term {
   return { id: termCount++, schema: ANYTHING, strict: true, derive };
 }
 
+/** What a table says of a key, whether or not it names it. */
 export function fieldOf(atom: Atom, key: string): Field {
   // As written, valibot passes over these keys without checking them.
   const isSkipped = atom.isLax && (atom.rest ? ["__proto__", "prototype", "constructor"].includes(key) : key in {});

@@ -1,4 +1,4 @@
-// Reads unions.
+// Reads unions, and chooses among the options of a variant. The first option that reads the input whole wins.
 import { isSame } from "../../base/values/differences.js";
 import { isTrial, trialOf } from "./memo.js";
 import {
@@ -26,12 +26,16 @@ export function unionReader(schema: Schema, parts: Schema[], readerOf: ReaderOf)
     const [best] = outcomes;
     const grade = best ? gradeOf(best.problems) : WRONG;
     if (best && (pass.mode === "quick" || !best.problems || (pass.mode === "grade" && grade <= SOUND))) return best;
-    const ofRightType = outcomes.find(({ problems }) =>
-      problems?.some(({ path, expected }) => path.length || !expected),
-    );
+    // "port: expected a number" says more than "expected Object | string", unless the author has worded the union.
     const isWorded = hasMessage(schema) || (pass.mode === "grade" && grade < WRONG);
-    return (!isWorded && ofRightType) || wrongType(schema, input, pass, { grade });
+    const telling = isWorded ? undefined : outcomes.find(isOfRightType);
+    return telling ?? wrongType(schema, input, pass, { grade });
   };
+}
+
+/** Whether an option got past the type of the input, and failed on a part of it or on a check. */
+function isOfRightType({ problems = [] }: Outcome): boolean {
+  return problems.some(({ path, expected }) => path.length > 0 || !expected);
 }
 
 /** An option with a fallback takes anything, but not what valibot would have given to an earlier one. */
@@ -54,13 +58,17 @@ export function readOptions(options: Reader[], input: unknown, pass: Pass): Outc
   for (const read of options) {
     const outcome = read(input, quick);
     const { problems, nested } = outcome;
-    // A nested value stays with its own chain, if that is an option too.
-    if (!problems && nested?.some(({ isForeign }) => isForeign)) foreign ??= outcome;
-    else if (!problems) return [(!nested && foreign) || outcome];
-    if (problems?.some(({ final }) => final)) outcomes = [outcome];
+    if (problems) {
+      if (problems.some(({ final }) => final)) outcomes = [outcome];
+    } else if (nested?.some(({ isForeign }) => isForeign)) {
+      // The value came from another chain. If that is an option too, the value stays with it.
+      foreign ??= outcome;
+    } else {
+      return [foreign && !nested ? foreign : outcome];
+    }
   }
   if (foreign) return [foreign];
-  return pass === quick ? outcomes : closestFirst(options, input, pass);
+  return pass.mode === "quick" ? outcomes : closestFirst(options, input, pass);
 }
 
 function closestFirst(options: Reader[], input: unknown, pass: Pass): Outcome[] {
@@ -75,12 +83,21 @@ function closestFirst(options: Reader[], input: unknown, pass: Pass): Outcome[] 
       if (!tried.some((outcome) => hasValue(outcome, pass))) throw error;
     }
   }
-  // One chain's "too new" stands, unless another knows the marker.
-  const rank = ({ problems }: Outcome): number => {
-    if (pass.mode !== "grade") return 0;
-    if (problems?.some(({ final }) => final)) return WRONG - 0.5;
-    return Math.min(gradeOf(problems), distanceOf(problems, true) < 0.3 ? WRONG - 0.6 : WRONG);
-  };
+  const rank = (outcome: Outcome): number => (pass.mode === "grade" ? gravityOf(outcome) : 0);
   const [best] = tried.sort((a, b) => rank(a) - rank(b) || distanceOf(a.problems, true) - distanceOf(b.problems, true));
+  // A trial's value is shared, so the winner reads again for one of its own.
   return best && trial !== pass && hasValue(best, pass) ? [best.read(input, pass)] : tried;
+}
+
+// Between MISTAKEN and WRONG: one nested chain's "too new" stands, unless another chain knows the value's marker.
+const KNOWN_BY_MARKER = 2.4;
+const REFUSED_FOR_GOOD = 2.5;
+/** Only a chain that knows the marker comes this close: it is less than any one fault counts. */
+const MARKED_DISTANCE = 0.3;
+
+/** An option's grade, with two more steps for nested chains. The mildest speaks for the union. */
+function gravityOf({ problems }: Outcome): number {
+  if (problems?.some(({ final }) => final)) return REFUSED_FOR_GOOD;
+  const isKnown = distanceOf(problems, true) < MARKED_DISTANCE;
+  return Math.min(gradeOf(problems), isKnown ? KNOWN_BY_MARKER : WRONG);
 }

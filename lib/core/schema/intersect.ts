@@ -1,3 +1,4 @@
+// Reads intersects. valibot lets each option drop the keys of the others, and merges what they give.
 import type { Path } from "../../base/error.js";
 import { isSame } from "../../base/values/differences.js";
 import { isPlain, setOwn, type Table } from "../../base/values/table.js";
@@ -6,6 +7,7 @@ import { EXTRA, hasValue, inMode, isSettled, type Outcome, type Problem, type Re
 import { messageOr } from "./problems.js";
 import type { Schema } from "./shape.js";
 
+/** What `merge` gives for values that disagree. */
 const CONFLICT = {};
 
 /** Every option reads the whole input. A key is unknown only if all of them would drop it. */
@@ -21,16 +23,7 @@ export function intersectReader(schema: Schema, options: Reader[]): Reader {
       if (pass.mode !== "explain" && isSettled(outcome, grading)) return outcome;
       outcomes.push(outcome);
     }
-    const found = outcomes.map(({ problems = [] }) => problems);
-    const droppedBy = found.map((problems) => new Set(problems.filter(isExtra).map(({ path }) => placeOf(path))));
-    const isDroppedByAll = ({ path }: Problem): boolean =>
-      droppedBy.every((places) => path.some((_, last) => places.has(placeOf(path.slice(0, last + 1)))));
-    // Of the problems at one place, the last stands; so the mildest come first.
-    const standing = [
-      ...found.flat().filter((p) => isExtra(p) && isDroppedByAll(p)),
-      ...found.flat().filter((p) => !isExtra(p)),
-    ];
-    const problems = [...new Map(standing.map((problem) => [placeOf(problem.path), problem])).values()];
+    const problems = standingProblems(outcomes.map(({ problems = [] }) => problems));
     const outcome: Outcome = { value: undefined, problems: problems.length ? problems : undefined };
     if (!hasValue(outcome, pass)) return outcome;
 
@@ -41,6 +34,18 @@ export function intersectReader(schema: Schema, options: Reader[]): Reader {
       { path: [], message: messageOr("the intersected schemas give different values", schema, input, grading) },
     ]);
   };
+}
+
+/** Of the problems that each option found, those that no other option makes good. One for each place. */
+function standingProblems(byOption: Problem[][]): Problem[] {
+  const droppedBy = byOption.map((problems) => new Set(problems.filter(isExtra).map(({ path }) => placeOf(path))));
+  // An option drops a key also by dropping a table above it.
+  const isDroppedByAll = ({ path }: Problem): boolean =>
+    droppedBy.every((places) => path.some((_, last) => places.has(placeOf(path.slice(0, last + 1)))));
+  const all = byOption.flat();
+  // Of the problems at one place the last stands, so the mildest come first.
+  const standing = [...all.filter(isExtra).filter(isDroppedByAll), ...all.filter((problem) => !isExtra(problem))];
+  return [...new Map(standing.map((problem) => [placeOf(problem.path), problem])).values()];
 }
 
 function isExtra({ grade }: Problem): boolean {

@@ -1,4 +1,5 @@
 // Finds the parts of a schema that may read a given place of an input.
+// The layers of `v.optional(v.union([A, B]))` are the wrapper, the union, A and B: all four are given the same input.
 import type { Path } from "../../base/error.js";
 import { getOwn } from "../../base/values/table.js";
 import { type ContainerShape, type Part, type Schema, type Shape, shapeOf } from "./shape.js";
@@ -9,34 +10,54 @@ import { type ContainerShape, type Part, type Schema, type Shape, shapeOf } from
  */
 export function layersOf(schemas: Part[], input: unknown, tried?: boolean, layers: Shape[] = []): Shape[] {
   for (const shape of schemas.map(shapeOf)) {
-    const { kind } = shape;
-    let parts: Part[] = kind === "table" || kind === "list" || kind === "collection" ? [] : shape.parts;
-    if (kind === "variant" || (kind === "union" && !tried))
-      parts = parts.filter((option) => !isRuledOut(option, input));
-    try {
-      if (kind === "lazy" && input !== undefined) parts = [shape.resolve(input)];
-    } catch {
-      // It will throw again when the input is read.
-    }
     layers.push(shape);
-    layersOf(parts, input, tried, layers);
+    layersOf(nextLayer(shape, input, tried), input, tried, layers);
   }
   return layers;
 }
 
+function nextLayer(shape: Shape, input: unknown, tried: boolean | undefined): Part[] {
+  switch (shape.kind) {
+    case "table":
+    case "list":
+    case "collection":
+      return [];
+    case "union":
+    case "variant":
+      return shape.parts.filter((option) => (tried && shape.kind === "union") || !isRuledOut(option, input));
+    case "lazy":
+      try {
+        return input === undefined ? [] : [shape.resolve(input)];
+      } catch {
+        // It will throw again when the input is read.
+        return [];
+      }
+    default:
+      return shape.parts;
+  }
+}
+
 /** Whether a table wants a literal where the input has something else. */
 function isRuledOut(option: Part, input: unknown): boolean {
-  return Object.entries((shapeOf(option) as ContainerShape).entries ?? {}).some(([key, entry]) => {
-    const found = getOwn(input, key);
-    return found !== undefined && shapeOf(entry).values?.includes(found) === false;
-  });
+  const shape = shapeOf(option);
+  return (
+    isContainer(shape) &&
+    Object.entries(shape.entries).some(([key, entry]) => {
+      const found = getOwn(input, key);
+      return found !== undefined && shapeOf(entry).values?.includes(found) === false;
+    })
+  );
+}
+
+function isContainer(shape: Shape): shape is Shape & ContainerShape {
+  return shape.kind === "table" || shape.kind === "list";
 }
 
 /** The schemas that tables and lists have for a key. With `named`, one for all other keys does not count. */
 export function fieldsIn(layers: Shape[], key: string | number, named?: boolean): Schema[] {
   const fields: Schema[] = [];
-  for (const { entries, rest } of layers as ContainerShape[]) {
-    const field = (getOwn(entries, key) as Schema | undefined) || (!named && rest);
+  for (const { entries, rest } of layers.filter(isContainer)) {
+    const field = (getOwn(entries, key) as Schema | undefined) ?? (named ? undefined : rest);
     if (field && !fields.includes(field)) fields.push(field);
   }
   return fields;

@@ -32,8 +32,10 @@ export function listReader(
     if (!Array.isArray(input)) return wrongType(schema, input, pass);
     const list: unknown[] = [];
     const outcome: Outcome = { value: list, problems: undefined, nested: undefined };
+    const readOthers = pass.mode === "quick" ? quickRest : readRest;
+    // An item that a tuple lacks is read as undefined.
     for (let index = 0; (index < input.length || index < items.length) && !isSettled(outcome, pass); index++) {
-      const read = index < items.length ? items[index] : pass.mode === "quick" ? quickRest : readRest;
+      const read = index < items.length ? items[index] : readOthers;
       const item: unknown = input[index];
       if (read) list.push(isPlainly(plainType, item) ? item : readPart(outcome, index, read, item, pass));
       else if (strict || sealed) addProblem(outcome, [index], "extra item", sealed ? WRONG : EXTRA);
@@ -42,6 +44,7 @@ export function listReader(
   };
 }
 
+/** Reads a set as the list of its items, and a map as the list of its pairs. */
 export function collectionReader(schema: Schema, readList: Reader, strict: boolean): Reader {
   const Collection = (schema.type === "map" ? Map : Set) as SetConstructor;
   return (input, pass) => {

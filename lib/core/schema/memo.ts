@@ -1,9 +1,15 @@
 // Keeps choices inside choices from taking exponential time.
-// A refusal is remembered for good. A value has one holder, and is handed on only when that holder is refused.
+//
+// Take a union of { kind: "a", child: Tree } and { child: Tree, b: true }. The first option reads `child` and is then
+// refused. The second would read `child` again, and so would every level below it. Instead it gets the first's outcome.
+//
+// A refusal can be handed out any number of times. A value cannot, because its holder may change it or build it into
+// a result. So a value is held from when it is handed out until `release` says that its holder was refused.
 import { entryOf } from "../../base/values/maps.js";
 import { isObject } from "../../base/values/table.js";
 import { hasValue, type Memo, type Pass, type Reader, type Remembered } from "./outcome.js";
 
+/** A reader that reads each object once, as far as that is safe. */
 export function memoized(reader: Reader): Reader {
   return (input, pass) => {
     if (!isObject(input)) return reader(input, pass);
@@ -26,10 +32,12 @@ export function memoized(reader: Reader): Reader {
   };
 }
 
-/** A pass that only finds out how wrong an input is. Its values are thrown away, so all such passes share them. */
+/** A trial only finds out how wrong an input is. Its values are thrown away, so all trials share them. */
 export function trialOf(pass: Pass): Pass {
   const memo: Memo = pass.memo.trials ?? [];
-  pass.memo.trials = memo.trials = memo;
+  pass.memo.trials = memo;
+  // A trial within a trial stays with the same memo, which is also how a trial is known.
+  memo.trials = memo;
   return { ...pass, mode: "grade", memo };
 }
 

@@ -13,38 +13,32 @@ import { type Dataset, run } from "./run.js";
 import { type Part, type Schema, shapeOf } from "./shape.js";
 
 const MOST_READS_OF_ONE_PART = 200;
-/** Any message but this one is the author's. */
+/** A string up to this length cannot be parsed into enough levels to matter. */
+const LONGEST_HARMLESS_TEXT = 20;
+/** Given to valibot as its message for everything. Any other message that comes back is the author's. */
 const UNWORDED = "(unworded)";
 
-// A nested chain would ask again at every level.
-let isAsking = false;
+/** valibot hands its config down to a nested chain's reader, which would otherwise ask again at every level. */
+type AskingConfig = Config & { "~isAsking"?: true };
 
 /** valibot's own result, unless that may take too long: in a recursive union, it alone takes exponential time. */
-export function askValibot(schema: Schema, input: unknown, config: Config): Dataset | undefined {
-  if (isAsking || !isAffordable([schema], input)) return;
-  isAsking = true;
-  try {
-    return run(schema, copySafely(input), config);
-  } finally {
-    isAsking = false;
-  }
+export function askValibot(schema: Schema, input: unknown, config: AskingConfig): Dataset | undefined {
+  if (config["~isAsking"] || !isAffordable([schema], input)) return undefined;
+  const asking: AskingConfig = { ...config, "~isAsking": true };
+  return run(schema, copySafely(input), asking);
 }
 
 /** `schemas` has an entry for each time that valibot may read this part. */
 function isAffordable(schemas: Schema[], input: unknown): boolean {
+  if (schemas.length > MOST_READS_OF_ONE_PART) return false;
   const layers = layersOf(schemas, input, true);
-  // What a recursive schema gets from a parsed string cannot be counted beforehand.
-  const mayBeParsed = typeof input === "string" && input.length > 20;
-  return (
-    schemas.length <= MOST_READS_OF_ONE_PART &&
-    !(mayBeParsed && layers.some(({ kind, parts }) => kind === "pipe" && parts.slice(1).some(isRecursive))) &&
-    Object.entries(layers.length && isObject(input) ? input : {}).every(([key, part]) =>
-      isAffordable(
-        layers.flatMap((layer) => fieldsIn([layer], key)),
-        part,
-      ),
-    )
-  );
+  if (typeof input === "string" && input.length > LONGEST_HARMLESS_TEXT) {
+    // What a recursive schema gets from a parsed string cannot be counted beforehand.
+    return !layers.some(({ kind, parts }) => kind === "pipe" && parts.slice(1).some(isRecursive));
+  }
+  if (!layers.length || !isObject(input)) return true;
+  const readersOf = (key: string): Schema[] => layers.flatMap((layer) => fieldsIn([layer], key));
+  return Object.entries(input).every(([key, part]) => isAffordable(readersOf(key), part));
 }
 
 function isRecursive(part: Part): boolean {
@@ -70,18 +64,25 @@ export function configured(schema: Schema, read: Reader): Reader {
   return Object.assign(reader, { bare: read });
 }
 
-/** In a quick pass there is nothing to word, and a reader further out sees to a throw. That saves a call for each part. */
+/**
+ * A reader without what `configured` put around it, which saves a call for each part. It serves in a quick pass,
+ * where there is nothing to word and a reader further out sees to a throw.
+ */
 export function bare(read: Reader): Reader {
   return (read as Reader & { bare?: Reader }).bare ?? read;
 }
 
+/** The problems, each in the author's words if valibot has such words for the same place. */
 function reworded(problems: Problem[], schema: Schema, input: unknown, config: Config): Problem[] {
   try {
-    const issues = (mayBeWorded(schema) && askValibot(schema, input, config)?.issues) || [];
+    if (!mayBeWorded(schema)) return problems;
+    const issues = askValibot(schema, input, config)?.issues ?? [];
     const theirs = issues.filter(({ message }) => !`${message}`.includes(UNWORDED)).map(problemOf);
     return problems.map((problem) => {
       const index = theirs.findIndex(({ path }) => isSame(path, problem.path));
-      const { message = "" } = (index >= 0 && theirs.splice(index, 1)[0]) || {};
+      if (index < 0) return problem;
+      const [{ message }] = theirs.splice(index, 1) as [Problem];
+      // Ours may be the same words with a hint after them.
       return problem.message.startsWith(message) ? problem : { ...problem, message };
     });
   } catch {

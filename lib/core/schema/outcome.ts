@@ -1,4 +1,7 @@
 // What readers are given and what they give back.
+//
+// A problem has two measures. Its grade decides what happens: may a fallback step in, or a neighbour in an intersect?
+// Its distance decides only what is said: of several versions or options that refuse, the closest explains why.
 import type * as v from "valibot";
 import type { Issue, Path } from "../../base/error.js";
 import { MOST_PROBLEMS } from "../../base/limits.js";
@@ -6,17 +9,24 @@ import { describeThrown } from "../../base/text.js";
 
 export type Config = v.Config<v.BaseIssue<unknown>>;
 
-// How wrong a value is. Short of WRONG, only we refuse it: valibot would take it.
-/** A key or an item that valibot would drop. */
+// The grades, from mild to grave. Short of WRONG only we refuse the value, and valibot would take it.
+/** A key or an item that valibot would drop. In an intersect, another option may still keep it. */
 export const EXTRA = 0;
-/** Sound data that cannot be read whole: colliding keys, or what a nested chain refuses for such a reason. */
+/** Sound data that cannot be read whole, such as two keys that are read as one. A fallback must not replace it. */
 export const SOUND = 1;
-/** An array or a date where a table belongs. */
+/** An array or a date where a table belongs. A fallback replaces it, though valibot would have read it as a table. */
 export const MISTAKEN = 2;
+/** valibot refuses it too. */
 export const WRONG = 3;
 
+// The distances. One wrong value, unknown key or missing key counts 1.
+/** A misspelt key is both unknown and missing. Together the two must count less than one other fault. */
+export const MISSPELT = 0.4;
+/** A value that is wrong as a whole is further off than a table with any number of faults that we list. */
+const WHOLLY_WRONG = 1000;
+
 export interface Problem extends Issue {
-  /** WRONG unless set. */
+  /** One of the grades above. WRONG unless set. */
   grade?: number;
   /** A key is missing or unknown, as opposed to a value being wrong. */
   ofKey?: boolean;
@@ -26,7 +36,7 @@ export interface Problem extends Issue {
   expected?: string | undefined;
   /** How far this puts the document from the schema. 1 unless set. */
   distance?: number | undefined;
-  /** In place of `distance`, when the options of a union are compared. */
+  /** In place of `distance`, when the options of a union are compared. A nested chain says how surely it is meant. */
   misfit?: number;
   cause?: unknown;
 }
@@ -42,6 +52,7 @@ export interface Nested<Reading = unknown> {
   isForeign?: boolean;
 }
 
+/** What a reader gives back. */
 export interface Outcome {
   value: unknown;
   /** Set on refusal. A quick pass may leave it empty. */
@@ -55,6 +66,7 @@ export interface Outcome {
  */
 export type Mode = "quick" | "explain" | "grade";
 
+/** One walk over an input: what every reader on the way needs to know. */
 export interface Pass {
   mode: Mode;
   /**
@@ -68,22 +80,29 @@ export interface Pass {
   handed?: Nested[] | undefined;
 }
 
-/** The values that have a holder now, and all that one reading has read: see memo.ts. */
-export type Memo = Remembered[] & { known?: Map<object, Remembered[]>; trials?: Memo };
+/** The array is a stack of the outcomes whose values are in use. See memo.ts. */
+export type Memo = Remembered[] & {
+  /** Every outcome so far, by its input. */
+  known?: Map<object, Remembered[]>;
+  /** The memo that all trials share. */
+  trials?: Memo;
+};
 
 export interface Remembered {
   reader: Reader;
   pass: Pass;
   outcome: Outcome;
+  /** Its value is in use, so the next to ask must read the input again. */
   isHeld?: boolean;
 }
 
-/** `spareKeys` counts keys that are no business of the schema. Only a reader that `sparesKeys` takes it. */
+/** `spareKeys` counts keys of the input that the schema need not know, as a marker is. See `Compiled.sparesKeys`. */
 export type Reader = (input: unknown, pass: Pass, spareKeys?: number) => Outcome;
 
 /** Gives the reader of a schema's part. */
 export type ReaderOf = (part: v.GenericSchema) => Reader;
 
+/** The refusal of a quick pass, which gives no reason. */
 export const REFUSED: Outcome & { problems: Problem[] } = { value: undefined, problems: [] };
 
 export function refuse(problems: Problem[]): typeof REFUSED {
@@ -94,26 +113,31 @@ export function inMode<P extends Pass>(pass: P, mode: Mode): P {
   return pass.mode === mode ? pass : { ...pass, mode };
 }
 
+/** The gravest of the grades. */
 export function gradeOf(problems: Problem[] = []): number {
   return problems.reduce((worst, { grade = WRONG }) => Math.max(worst, grade), EXTRA);
 }
 
+/** Whether `value` is usable: the input fits or, for a pass that grades, would fit without its extras. */
 export function hasValue({ problems }: Outcome, pass: Pass): boolean {
   return !problems || (pass.mode === "grade" && gradeOf(problems) === EXTRA);
 }
 
 /** Whether a reader has found all the problems it was asked for. */
 export function isSettled({ problems }: Outcome, { mode, config }: Pass): boolean {
-  if (!problems || mode === "quick") return !!problems;
+  if (!problems) return false;
+  if (mode === "quick") return true;
   return mode === "explain" ? problems.length >= MOST_PROBLEMS : !!config.abortEarly && gradeOf(problems) === WRONG;
 }
 
-/** The smaller, the nearer the document came to fitting. Being wrong as a whole is far. */
+/** The smaller, the nearer the input came to fitting. `ofOption` is for comparing the options of a union. */
 export function distanceOf(problems: Problem[] = [], ofOption = false): number {
-  return problems.reduce(
-    (sum, { path, distance, misfit }) => sum + ((ofOption && misfit) || distance || (path.length ? 1 : 1000)),
-    0,
-  );
+  let sum = 0;
+  for (const { path, distance, misfit } of problems) {
+    if (ofOption && misfit) sum += misfit;
+    else sum += distance ?? (path.length ? 1 : WHOLLY_WRONG);
+  }
+  return sum;
 }
 
 /** A shortcut past the reader of a plain string, number or boolean. */
@@ -124,6 +148,7 @@ export function isPlainly(type: string, value: unknown): boolean {
   return typeof value === "boolean" && type === "boolean";
 }
 
+/** Notes that these nested values no longer stand where the stored document has them. */
 export function displace(nested: Nested[] | undefined): Nested[] | undefined {
   return nested?.map((entry) => ({ ...entry, displaced: true }));
 }
@@ -152,6 +177,7 @@ export function readPart(whole: Outcome, key: string | number, read: Reader, inp
   return part.value;
 }
 
+/** Adds what was found in a part to `all`, with the key of that part before each path. */
 function placed<Found extends { path: Path }>(found: Found[], key: string | number, all: Found[] = []): Found[] {
   for (const one of found) all.push({ ...one, path: [key, ...one.path] });
   return all;

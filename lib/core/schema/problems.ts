@@ -9,6 +9,9 @@ import { type Dataset, raise } from "./run.js";
 import type { Schema } from "./shape.js";
 import { hasMessage } from "./traits.js";
 
+/** valibot quotes a whole string in its message. One longer than this is cut short. */
+const LONGEST_QUOTED = 60;
+
 export function outcomeOf({ value, issues }: Dataset, pass: Pass): Outcome {
   if (!issues) return { value };
   return pass.mode === "quick" ? REFUSED : { value, problems: issues.slice(0, MOST_PROBLEMS).map(problemOf) };
@@ -17,9 +20,10 @@ export function outcomeOf({ value, issues }: Dataset, pass: Pass): Outcome {
 export function problemOf({ kind, path, message, input, expected, received }: BaseIssue<unknown>): Problem {
   defusePromise(input);
   let text = String(message);
-  if (typeof input === "string" && input.length > 60) text = text.replaceAll(input, () => clip(input));
+  if (typeof input === "string" && input.length > LONGEST_QUOTED) text = text.replaceAll(input, () => clip(input));
   // valibot calls a table without a prototype "null", and shows a bigint like a number.
   if (received === "null" && isPlain(input)) text = text.replace(/null$/, "Object");
+  // "eceived" finds both "Received" and "received".
   if (typeof input === "bigint") text = text.replace(`eceived ${input}`, `eceived the bigint ${quote(input)}`);
   const keys = (path?.map(({ key }) => key) ?? []) as Path;
   return { path: keys, message: printable(text), expected: kind === "schema" ? String(expected) : undefined };
@@ -34,5 +38,6 @@ export function wrongType(schema: Schema, input: unknown, pass: Pass, more?: Par
 
 /** The author's message for a schema, or else ours. */
 export function messageOr(ours: string, schema: Schema, input: unknown, pass: Pass, expected?: string): string {
-  return (hasMessage(schema) && wrongType(schema, input, pass, { expected }).problems?.[0]?.message) || ours;
+  if (!hasMessage(schema)) return ours;
+  return wrongType(schema, input, pass, { expected }).problems?.[0]?.message || ours;
 }

@@ -1,5 +1,16 @@
-// Turns a schema into a function that reads strictly. valibot still runs every leaf, check and transform.
-import { demand } from "../../base/error.js";
+// Start here. In goes a valibot schema; out comes a reader, which refuses whatever valibot would silently drop:
+//
+//   compile(v.object({ a: v.number() }), true).read({ a: 1, b: 2 }, pass)
+//   // valibot gives { a: 1 }. An explaining pass gives the problem { path: ["b"], message: "unknown key" }.
+//
+// Our readers walk the containers and the choices. valibot still runs every leaf, check and transform.
+//
+//   outcome.ts                    what a reader is given and gives back; read it next
+//   shape.ts, traits.ts           what a schema is, without running it; layers.ts and lazy.ts look further inside
+//   table.ts, keys.ts, list.ts    readers of containers
+//   choice.ts, variant.ts, intersect.ts, wrapper.ts    readers of schemas that are made of others
+//   memo.ts                       keeps nested choices from reading one part again and again
+//   run.ts, problems.ts, opinion.ts    run valibot itself, and word what it finds
 import { copyAll } from "../../base/values/copy.js";
 import { entryOf } from "../../base/values/maps.js";
 import { unionReader } from "./choice.js";
@@ -10,12 +21,13 @@ import { configured } from "./opinion.js";
 import type { Reader } from "./outcome.js";
 import { outcomeOf } from "./problems.js";
 import { run } from "./run.js";
-import { type ChainShape, type Part, type Schema, shapeOf } from "./shape.js";
+import { type Part, type Schema, type Shape, shapeOf } from "./shape.js";
 import { tableReader } from "./table.js";
-import { acceptsAnything, hasDefault } from "./traits.js";
+import { acceptsAnything, hasDefault, isScalar } from "./traits.js";
 import { variantReader } from "./variant.js";
 import { fallbackReader, pipeReader, wrapperReader } from "./wrapper.js";
 
+/** A schema's reader, and the facts about it that let a caller save work. */
 export interface Compiled {
   read: Reader;
   /** valibot can run it unaided. */
@@ -24,22 +36,18 @@ export interface Compiled {
   depth: number;
   /** The value may differ from the stored form: there is a transform, a default or a fallback, or there may be. */
   transforms: boolean;
-  /** It may read one part several times. */
+  /** It may read one part of its input several times, as a union does. */
   branches: boolean;
-  /** A quick pass can leave a marker in place, which saves copying the document. */
+  /** Its reader takes `spareKeys`, so a quick pass can leave a marker in place, which saves copying the document. */
   sparesKeys: boolean;
 }
 
-/** By schema, or by a lazy schema's getter. */
-const strictReaders = /* @__PURE__ */ new WeakMap<object, unknown>();
-const laxReaders = /* @__PURE__ */ new WeakMap<object, unknown>();
+const strictlyCompiled = /* @__PURE__ */ new WeakMap<Part, Compiled>();
+const laxlyCompiled = /* @__PURE__ */ new WeakMap<Part, Compiled>();
 
-function once<Made>(key: object, strict: boolean, make: () => Made): Made {
-  return entryOf(strict ? strictReaders : laxReaders, key, make) as Made;
-}
-
+/** Works once for each schema. Without `strict`, the reader drops what valibot drops. */
 export function compile(part: Part, strict: boolean): Compiled {
-  return once(part, strict, () => build(part, strict));
+  return entryOf(strict ? strictlyCompiled : laxlyCompiled, part, () => build(part, strict));
 }
 
 /** Whether a schema's value may be anything but its stored form. */
@@ -48,38 +56,37 @@ export function transforms(schema: Schema, strict: boolean): boolean {
 }
 
 function build(part: Part, strict: boolean): Compiled {
-  demand((part as Schema)?.["~run"], "A schema holds something that is not valibot's.");
-  demand(!part.async, `The schema holds an async "${part.type}". Use valibot's functions without "Async".`);
+  if (!(part as Schema)?.["~run"]) throw new TypeError("A schema holds something that is not valibot's.");
+  if (part.async) {
+    throw new TypeError(`The schema holds an async "${part.type}". Use valibot's functions without "Async".`);
+  }
   const shape = shapeOf(part);
-  const { kind } = shape;
   const inner = shape.parts.map((one) => compile(one, strict));
-  const isContainer = /table|list/.test(kind);
+  const isContainer = shape.kind === "table" || shape.kind === "list";
   // Even a lax version must see its nested chains, and a lazy schema may hide one.
-  const asWritten = !/chain|lazy/.test(kind) && !(strict && isContainer) && inner.every((one) => one.asWritten);
+  const mayBeChain = shape.kind === "chain" || shape.kind === "lazy";
+  const asWritten = !mayBeChain && !(strict && isContainer) && inner.every((one) => one.asWritten);
+  // Its parts do not tell what it accepts or gives.
   const isOpaque =
-    kind === "leaf"
-      ? part.kind === "schema" && !shape.values && !/^(string|number|boolean|bigint|date|null)$/.test(part.type)
-      : /chain|lazy|fallback/.test(kind);
+    mayBeChain || shape.kind === "fallback" || (shape.kind === "leaf" && part.kind === "schema" && !isScalar(part));
+  const isUnbounded = isOpaque || !strict || shape.kind === "collection";
+  const deepest = inner.reduce((most, { depth }) => Math.max(most, depth), 0);
+  const changesValue = (isOpaque && !acceptsAnything(part)) || hasDefault(part) || part.kind === "transformation";
   return {
     read: asWritten ? leafReader(part, strict) : configured(part as Schema, ownReader(part as Schema, strict)),
     asWritten,
-    depth:
-      isOpaque || !strict || kind === "collection"
-        ? Infinity
-        : Number(isContainer) + inner.reduce((most, { depth }) => Math.max(most, depth), 0),
-    transforms:
-      kind === "chain"
-        ? shape.transforms
-        : (isOpaque && !acceptsAnything(part)) ||
-          hasDefault(part) ||
-          part.kind === "transformation" ||
-          inner.some((one) => one.transforms),
-    branches:
-      !asWritten && (/chain|lazy|fallback|union|variant|intersect/.test(kind) || inner.some((one) => one.branches)),
-    sparesKeys: strict && kind === "table" && !shape.rest,
+    depth: isUnbounded ? Infinity : deepest + (isContainer ? 1 : 0),
+    transforms: shape.kind === "chain" ? shape.transforms : changesValue || inner.some((one) => one.transforms),
+    branches: !asWritten && (mayBeChain || isChoice(shape) || inner.some((one) => one.branches)),
+    sparesKeys: strict && shape.kind === "table" && !shape.rest,
   };
 }
 
+function isChoice({ kind }: Shape): boolean {
+  return kind === "union" || kind === "variant" || kind === "intersect" || kind === "fallback";
+}
+
+/** Lets valibot run the whole part. */
 function leafReader(part: Part, strict: boolean): Reader {
   // The copy makes parsed tables ordinary, and keeps the author's code away from what other versions will read.
   const kept = strict ? "bytes" : "prototypes";
@@ -109,15 +116,26 @@ function ownReader(schema: Schema, strict: boolean): Reader {
     case "intersect":
       return memoized(intersectReader(schema, shape.parts.map(inner)));
     case "lazy":
-      // One reader for each getter, so that a schema which a function builds anew is still read once.
-      return once(shape.resolve, strict, () => memoized((input, pass) => inner(shape.resolve(input))(input, pass)));
+      return lazyReader(shape.resolve, strict);
     case "pipe": {
       const read = pipeReader(shape.parts, inner);
       return "fallback" in schema ? fallbackReader(schema, memoized(read), false) : read;
     }
     case "fallback":
       return fallbackReader(schema, option(shape.parts[0]), true);
-    default:
-      return (shape as ChainShape).read;
+    case "chain":
+      return shape.read;
+    case "leaf":
+      return leafReader(schema, strict);
   }
+}
+
+const strictLazyReaders = /* @__PURE__ */ new WeakMap<object, Reader>();
+const laxLazyReaders = /* @__PURE__ */ new WeakMap<object, Reader>();
+
+/** One reader for each getter, so that the memo knows it even where a function builds its schema anew. */
+function lazyReader(resolve: (input: unknown) => Schema, strict: boolean): Reader {
+  return entryOf(strict ? strictLazyReaders : laxLazyReaders, resolve, () =>
+    memoized((input, pass) => compile(resolve(input), strict).read(input, pass)),
+  );
 }

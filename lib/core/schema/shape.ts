@@ -14,8 +14,10 @@ export interface Action {
   requirement?: unknown;
 }
 
+/** What a schema can be made of. */
 export type Part = Schema | Action;
 
+/** An object or a record is a table. An array or a tuple is a list. */
 export interface ContainerShape {
   kind: "table" | "list";
   parts: Schema[];
@@ -29,11 +31,13 @@ export interface ContainerShape {
   sealed: boolean;
 }
 
+/** `v.optional`, `v.nullable`, `v.nonNullish` and their kin. */
 export interface WrapperShape {
   kind: "wrapper";
   parts: [wrapped: Schema];
   /** Values that skip the wrapped schema, or take the default. */
   passes: unknown[];
+  /** Values that it refuses, though the wrapped schema may take them. */
   refuses: unknown[];
 }
 
@@ -62,6 +66,7 @@ export type Shape = (
   values?: unknown[];
 };
 
+/** The properties of all valibot schemas together. Which of them a schema has depends on its `type`. */
 export interface Node extends Schema {
   entries: Record<string, Schema>;
   items?: Schema[];
@@ -86,53 +91,83 @@ export const ANYTHING: Schema = /* @__PURE__ */ v.unknown();
 /** The outermost level of a schema. */
 export const shapeOf: (part: Part) => Shape = /* @__PURE__ */ cached((part): Shape => {
   const node = part as Node;
-  const { kind, type, pipe, key, value, options, entries = { ...node.items } as Node["entries"] } = node;
-  // A pipe copies the properties of its first schema, that one's fallback included.
-  if ("fallback" in node && !(pipe && "fallback" in pipe[0] && pipe[0].fallback === node.fallback)) {
+  if (hasOwnFallback(node)) {
     const { fallback, ...wrapped } = node;
     return { kind: "fallback", parts: [wrapped] };
   }
-  if (pipe) return { kind: "pipe", parts: pipe.filter(({ kind }) => kind !== "metadata") as typeof pipe };
-  const [, variety, base] = /^(strict_|loose_|non_|exact_|)(.*?)(_with_rest)?$/s.exec(type) as string[];
-  switch (kind === "schema" && base) {
+  if (node.pipe) {
+    const [first, ...steps] = node.pipe;
+    return { kind: "pipe", parts: [first, ...steps.filter(({ kind }) => kind !== "metadata")] };
+  }
+  return part.kind === "schema" ? shapeByType(node) : { kind: "leaf", parts: [] };
+});
+
+/** A pipe copies the properties of its first schema, that one's fallback included. */
+function hasOwnFallback(node: Node): boolean {
+  const first = node.pipe?.[0];
+  return "fallback" in node && !(first && "fallback" in first && first.fallback === node.fallback);
+}
+
+function shapeByType(node: Node): Shape {
+  const { type } = node;
+  switch (type) {
     case "object":
+    case "strict_object":
+    case "object_with_rest":
+      return container("table", node, node.rest);
+    case "loose_object":
+      return container("table", node, ANYTHING);
     case "record":
+      return container("table", node, node.value);
     case "tuple":
-    case "array": {
-      const rest = variety === "loose_" ? ANYTHING : (node.rest ?? node.item ?? value);
-      const parts = Object.values(entries).concat(key ?? [], rest ?? []);
-      return {
-        kind: node.items || node.item ? "list" : "table",
-        parts,
-        entries,
-        key,
-        rest,
-        sealed: variety === "strict_",
-      };
-    }
+    case "strict_tuple":
+    case "tuple_with_rest":
+      return container("list", node, node.rest);
+    case "loose_tuple":
+      return container("list", node, ANYTHING);
+    case "array":
+      return container("list", node, node.item);
+    case "exact_optional":
+      return wrapper(node, []);
     case "optional":
     case "undefinedable":
+      return wrapper(node, [undefined]);
     case "nullable":
-    case "nullish": {
-      const empty = base === "nullish" ? [null, undefined] : [base === "nullable" ? null : undefined];
-      const refuses = variety === "non_" ? empty : [];
-      return { kind: "wrapper", parts: [node.wrapped], passes: variety ? [] : empty, refuses };
-    }
+      return wrapper(node, [null]);
+    case "nullish":
+      return wrapper(node, [null, undefined]);
+    case "non_optional":
+      return wrapper(node, [], [undefined]);
+    case "non_nullable":
+      return wrapper(node, [], [null]);
+    case "non_nullish":
+      return wrapper(node, [], [null, undefined]);
     case "union":
     case "variant":
     case "intersect":
-      return { kind: base as "union", parts: options };
+      return { kind: type, parts: node.options };
     case "map":
+      return { kind: "collection", parts: [v.array(v.tuple([node.key, node.value]))] };
     case "set":
-      return { kind: "collection", parts: [v.array(key ? v.tuple([key, value]) : value)] };
+      return { kind: "collection", parts: [v.array(node.value)] };
     case "lazy":
       // What is behind it may not be defined yet.
       return { kind: "lazy", parts: [], resolve: node.getter };
     case "literal":
     case "picklist":
     case "enum":
-      return { kind: "leaf", parts: [], values: options ?? [node.literal] };
+      return { kind: "leaf", parts: [], values: node.options ?? [node.literal] };
     default:
       return node["~shape"] ?? { kind: "leaf", parts: [] };
   }
-});
+}
+
+function container(kind: ContainerShape["kind"], node: Node, rest: Schema | undefined): ContainerShape {
+  const { type, key, items, entries = { ...items } as Node["entries"] } = node;
+  const parts = Object.values(entries).concat(key ?? [], rest ?? []);
+  return { kind, parts, entries, key, rest, sealed: type === "strict_object" || type === "strict_tuple" };
+}
+
+function wrapper({ wrapped }: Node, passes: unknown[], refuses: unknown[] = []): WrapperShape {
+  return { kind: "wrapper", parts: [wrapped], passes, refuses };
+}

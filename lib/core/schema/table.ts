@@ -22,33 +22,34 @@ import { type ContainerShape, type Node, type Schema, shapeOf } from "./shape.js
 import { plainTypeOf, whenAbsent } from "./traits.js";
 import { readDefault, supply } from "./wrapper.js";
 
+/** With more keys than this, a record is filled in another way. */
+const LARGE_RECORD = 32;
+
+/** A key that the schema names, with all that can be worked out before there is an input. */
 interface Entry {
   key: string;
   schema: Schema;
   read: Reader;
+  /** In place of `read`, in a quick pass. */
   quick: Reader;
   absent: ReturnType<typeof whenAbsent>;
+  /** Either of these two, if it is set, judges a value without a call of its reader. */
   plainType: string;
   values: unknown[] | undefined;
-  /** Every ordinary object seems to have this key. */
+  /** Every ordinary object seems to have this key, as with `toString`. */
   inherited: boolean;
 }
 
 export function tableReader(schema: Schema, shape: ContainerShape, readerOf: ReaderOf, strict: boolean): Reader {
-  const entries = Object.entries(shape.entries).map(([key, schema]): Entry => {
-    const { kind, parts, values } = shapeOf(schema);
-    const [read, absent] = [readerOf(schema), whenAbsent(schema)];
-    const isBareOptional = kind === "wrapper" && schema.type === "optional" && absent === "skip";
-    const plainType = plainTypeOf(isBareOptional ? parts[0] : schema);
-    return { key, schema, read, quick: bare(read), absent, plainType, values, inherited: key in {} };
-  });
+  const entries = Object.entries(shape.entries).map(([key, field]) => entryFor(key, field, readerOf(field)));
   const deeper = entries.filter(({ plainType, values }) => !plainType && !values);
-  const closed = !shape.rest && (strict || !!shape.sealed);
+  const closed = !shape.rest && (strict || shape.sealed);
   const readRest = shape.rest && restReader(shape, shape.rest, strict, readerOf);
   return (given, pass, spareKeys = 0) => {
     const isQuick = pass.mode === "quick";
     const input = (isQuick ? seemsPlain(given) : isPlain(given)) ? (given as Table) : fieldsOfInstance(entries, given);
     if (!input) {
+      // valibot takes any object, an array too, that has the required keys.
       const isMistaken = isObject(given) && entries.every(({ key, absent }) => absent !== "refuse" || key in given);
       return wrongType(schema, given, pass, { grade: isMistaken ? MISTAKEN : WRONG });
     }
@@ -56,9 +57,9 @@ export function tableReader(schema: Schema, shape: ContainerShape, readerOf: Rea
     if (!table) return REFUSED;
     const problems = isQuick ? undefined : problemsWithKeys(schema, shape, closed, input, pass);
     const outcome: Outcome = { value: table, problems, nested: undefined };
-    const open = isQuick ? deeper : entries;
-    for (let index = 0; index < open.length; index++) {
-      const entry = open[index] as Entry;
+    const unread = isQuick ? deeper : entries;
+    for (let index = 0; index < unread.length; index++) {
+      const entry = unread[index] as Entry;
       const value = lookUp(entry, input);
       if (isAbsent(entry, input, value)) fillAbsent(entry, outcome, pass);
       else put(table, entry, readPart(outcome, entry.key, isQuick ? entry.quick : entry.read, value, pass));
@@ -69,8 +70,17 @@ export function tableReader(schema: Schema, shape: ContainerShape, readerOf: Rea
   };
 }
 
+function entryFor(key: string, schema: Schema, read: Reader): Entry {
+  const { kind, parts, values } = shapeOf(schema);
+  const absent = whenAbsent(schema);
+  const isBareOptional = kind === "wrapper" && schema.type === "optional" && absent === "skip";
+  const plainType = plainTypeOf(isBareOptional ? parts[0] : schema);
+  return { key, schema, read, quick: bare(read), absent, plainType, values, inherited: key in {} };
+}
+
 /**
- * The table with its simple values, and a place for each other one, unless those or the keys rule it out.
+ * The first half of a quick pass. It checks the keys and the simple values, and gives nothing if they do not fit.
+ * Otherwise it gives the table in the schema's order, in which the deeper values are yet to be read.
  * So a wrong version is out before anything large is read, and before any of the author's code runs.
  */
 function glance(entries: Entry[], closed: boolean, input: Table, spareKeys: number): Table | undefined {
@@ -131,6 +141,7 @@ function fillAbsent({ key, schema, read, absent }: Entry, outcome: Outcome, pass
   setOwn(table, key, readPart(outcome, key, readIt, undefined, pass));
 }
 
+/** Reads the keys that the schema does not name, and adds them to `outcome`. */
 type RestReader = (input: Table, outcome: Outcome, pass: Pass) => void;
 
 function restReader(shape: ContainerShape, rest: Schema, strict: boolean, readerOf: ReaderOf): RestReader {
@@ -140,7 +151,7 @@ function restReader(shape: ContainerShape, rest: Schema, strict: boolean, reader
   return (input, outcome, pass) => {
     const keys = Object.keys(input);
     // Without a prototype, V8 fills a large record as a hash table from the start: three times as fast.
-    const isLarge = shape.key && keys.length > 32;
+    const isLarge = shape.key && keys.length > LARGE_RECORD;
     const table: Table = isLarge ? Object.create(null) : outcome.value;
     for (let index = 0; index < keys.length; index++) {
       const stored = keys[index] as string;

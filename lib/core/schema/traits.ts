@@ -1,8 +1,8 @@
 // What a schema says of itself, without being run.
 import { type Node, type Part, type Schema, shapeOf } from "./shape.js";
 
-export function isOptional({ type }: Schema): boolean {
-  return /^(optional|exact_optional|nullish)$/.test(type);
+function isOptional({ type }: Schema): boolean {
+  return type === "optional" || type === "exact_optional" || type === "nullish";
 }
 
 /** What a table does when the key of this entry is absent. */
@@ -32,9 +32,14 @@ export function leafTypeOf(part: Part): string {
 
 /** The `typeof` that settles the matter, for a schema that asks nothing more. Otherwise empty. */
 export function plainTypeOf(schema: Schema): string {
-  return /^(string|number|boolean)$/.test(leafTypeOf(schema)) ? schema.type : "";
+  return ["string", "number", "boolean"].includes(leafTypeOf(schema)) ? schema.type : "";
+}
+
+/** Whether a schema takes single values only, and gives them back as they are. */
+export function isScalar(part: Part): boolean {
+  return !!shapeOf(part).values || ["string", "number", "boolean", "bigint", "date", "null"].includes(leafTypeOf(part));
 }
 
 export function acceptsAnything(part: Part): boolean {
-  return /^(any|unknown)$/.test(leafTypeOf(part));
+  return ["any", "unknown"].includes(leafTypeOf(part));
 }

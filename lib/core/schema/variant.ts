@@ -6,6 +6,7 @@ import { outcomeOf, wrongType } from "./problems.js";
 import { type Dataset, run } from "./run.js";
 import type { Node, Schema } from "./shape.js";
 
+/** valibot hands its config down to each option, which notes itself there. */
 type Picking = Config & { picked: Reader[] };
 
 export function variantReader(schema: Schema, readerOf: ReaderOf): Reader {
@@ -21,6 +22,7 @@ export function variantReader(schema: Schema, readerOf: ReaderOf): Reader {
   };
 }
 
+/** The discriminators of a variant and of those within it. */
 function keysOf({ type, key, options }: Node): string[] {
   return type === "variant" ? [key, ...(options as Node[]).flatMap(keysOf)] : [];
 }
@@ -28,12 +30,10 @@ function keysOf({ type, key, options }: Node): string[] {
 /** The same variant, but each option only notes that it was picked, and declines so that the next is asked. */
 function pickerOf(node: Node, readerOf: ReaderOf): Schema {
   const { type, reference, key, options, message } = node;
-  if (type === "variant")
-    return reference(
-      key,
-      options.map((option) => pickerOf(option as Node, readerOf)),
-      message,
-    );
+  if (type === "variant") {
+    const pickers = options.map((option) => pickerOf(option as Node, readerOf));
+    return reference(key, pickers, message);
+  }
   const read = readerOf(node);
   const note = (_: Dataset, { picked }: Picking): Partial<Dataset> => {
     picked.push(read);

@@ -3,7 +3,17 @@ import { copySafely } from "../../base/values/copy.js";
 import { isSame } from "../../base/values/differences.js";
 import { isTrial, trialOf, useUp } from "./memo.js";
 import { askValibot } from "./opinion.js";
-import { displace, gradeOf, hasValue, inMode, MISTAKEN, type Outcome, type Pass, type Reader } from "./outcome.js";
+import {
+  displace,
+  gradeOf,
+  hasValue,
+  inMode,
+  MISTAKEN,
+  type Outcome,
+  type Pass,
+  type Reader,
+  WRONG,
+} from "./outcome.js";
 import { wrongType } from "./problems.js";
 import { raise } from "./run.js";
 import type { Node, Part, Schema, WrapperShape } from "./shape.js";
@@ -34,7 +44,8 @@ export function wrapperReader(schema: Schema, { passes, refuses }: WrapperShape,
 
 export function pipeReader(parts: Part[], readerOf: (part: Part) => Reader): Reader {
   // A bare v.unknown() before a schema would only copy the value, and so hide it from the memo.
-  const [first, ...steps] = parts.slice(+(parts[1]?.kind === "schema" && acceptsAnything(parts[0] as Part)));
+  const startsIdly = parts[1]?.kind === "schema" && acceptsAnything(parts[0] as Part);
+  const [first, ...steps] = startsIdly ? parts.slice(1) : parts;
   const readFirst = readerOf(first as Part);
   const stages = steps.map((step): [Reader, Part["kind"]] => [readerOf(step), step.kind]);
   return (input, pass) => {
@@ -46,12 +57,15 @@ export function pipeReader(parts: Part[], readerOf: (part: Part) => Reader): Rea
       const mayChange = kind !== "validation";
       if (mayChange) useUp(pass.memo, start);
       if (mayChange && later.from === "parser") later = { ...pass, from: "transform" };
+      // Trials share their values, and a transform may change the one that it is given.
       const isShared = kind === "transformation" && isTrial(pass);
       const { value, problems, nested } = read(isShared ? copySafely(outcome.value) : outcome.value, later);
+      // A chain that was given something other than the pipe's input has no place in the stored document.
+      const isDisplaced = nested && !isSame(input, outcome.value);
       outcome = {
         value,
         problems: joined(outcome.problems, problems),
-        nested: joined(outcome.nested, nested && !isSame(input, outcome.value) ? displace(nested) : nested),
+        nested: joined(outcome.nested, isDisplaced ? displace(nested) : nested),
       };
     }
     return outcome;
@@ -73,9 +87,11 @@ export function fallbackReader(schema: Schema, read: Reader, isCertain: boolean)
     if (!quick.problems) return quick;
     const grade = gradeOf(read(input, trialOf(pass)).problems);
     if (grade >= MISTAKEN) {
-      const theirs = grade > MISTAKEN ? askValibot(schema, input, pass.config) : undefined;
-      if (theirs && !theirs.issues)
+      // Only valibot knows the issues that a fallback function is given, and whether a pipe has a fallback at all.
+      const theirs = grade === WRONG ? askValibot(schema, input, pass.config) : undefined;
+      if (theirs && !theirs.issues) {
         return { value: typeof fallback === "function" ? theirs.value : copySafely(theirs.value) };
+      }
       if (!theirs && isCertain) return { value: supply(fallback, raise(schema, input, pass.config), pass.config) };
     }
     return pass.mode === "quick" ? quick : read(input, pass);
