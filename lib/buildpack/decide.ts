@@ -13,7 +13,7 @@ import { entryAt, exists, type Layer } from "./layers.js";
 import { loadOptionsFor, readMetadata } from "./metadata.js";
 import { type Notes, notesIn } from "./notes.js";
 import { NOTES, withoutOwnKeys } from "./own-keys.js";
-import { previousImageLacks } from "./previous-image.js";
+import { inPreviousImage } from "./previous-image.js";
 import { whyUnmovable } from "./renamed.js";
 import { type Request, stillRecorded, type Wanted, wantedOf } from "./wanted.js";
 
@@ -111,7 +111,8 @@ async function whyNotReusable(question: Question, notes: Notes): Promise<string 
   const { layer, former, env, isLaunchOnly } = question;
   if (!isLaunchOnly) return "its folder was not restored";
   if (former) return "the previous image has it under another name";
-  if (previousImageLacks(layer)) return "its folder was not restored, and the previous image does not have it";
+  if (inPreviousImage(layer).kind === "absent")
+    return "its folder was not restored, and the previous image does not have it";
   const changed = (await surveyEnv(layer, env, notes)).filter(({ wanted, last }) => wanted !== last);
   const files = firstOf(changed, 5, ({ file }) => printable(file)).join(", ");
   return files ? `its env changed (${files}), and it has no folder to write to` : undefined;

@@ -46,7 +46,14 @@ export function exists(layer: Layer): boolean {
   return entryAt(layer.file) !== undefined || entryAt(layer.folder) !== undefined;
 }
 
-export const SBOM_SUFFIXES = [".sbom.cdx.json", ".sbom.spdx.json", ".sbom.syft.json"];
+/** The media type of each kind of SBOM, by what its file name adds to the layer's. */
+export const SBOM_TYPES = {
+  ".sbom.cdx.json": "application/vnd.cyclonedx+json",
+  ".sbom.spdx.json": "application/spdx+json",
+  ".sbom.syft.json": "application/vnd.syft+json",
+};
+
+const SBOM_SUFFIXES = /* @__PURE__ */ Object.keys(SBOM_TYPES);
 
 /** Leaves only an empty folder. The metadata goes first, so that a kill leaves nothing that vouches for the rest. */
 export function resetLayer(layer: Layer): void {

@@ -51,12 +51,27 @@ function* loadMetadata(head: Version, layer: Layer, options: LoadOptions): Steps
 
 /** The whole `[metadata]` table. Even an empty one is restored, so a file without it vouches for nothing. */
 export function* readMetadata({ file }: Layer, options?: LoadOptions): Steps<unknown> {
-  const table = getOwn(yield* readToml(file, options), "metadata");
+  const table = getOwn(yield* tomlSteps(file, options), "metadata");
   if (table === undefined) throw new MigrateError("There is no table [metadata].", { code: "not-found", path: file });
   return table;
 }
 
-export function* readToml(path: string, options: LoadOptions = {}): Steps<unknown> {
+/** Throws `MigrateError`. */
+export function readToml(path: string): unknown {
+  return runSync(tomlSteps(path));
+}
+
+/** For a file of the platform's, which may be elsewhere: `undefined` if it is absent or unreadable. */
+export function readTomlIfAny(path: string): unknown {
+  try {
+    return readToml(path);
+  } catch (caught) {
+    if (caught instanceof MigrateError) return undefined;
+    throw caught;
+  }
+}
+
+function* tomlSteps(path: string, options: LoadOptions = {}): Steps<unknown> {
   return parseDocument(toml, yield* readFile(path, options), boundsOf(options.limits));
 }
 

@@ -4,8 +4,8 @@ import { json, toml } from "try-migrate";
 import { cachedLayer, readLayerMetadata, writeStore } from "try-migrate/buildpack";
 import * as v from "valibot";
 import { beforeEach, describe, expect, test, vi } from "vitest";
+import { restoreLayers } from "../../lib/test/restore-layers.js";
 import { Hidden, loaded, next, only, refused, scratchFolder, thrown } from "../support/helpers.js";
-import { restore } from "../support/lifecycle.js";
 import { run, runScript, scriptArgs } from "../support/processes.js";
 
 const V1 = only(v.object({ old: v.string() }));
@@ -127,7 +127,7 @@ describe("an install that does not finish leaves no metadata", () => {
 describe("the platform", () => {
   async function twice(first, second = first) {
     await build(first);
-    restore(layersDir);
+    restoreLayers(layersDir);
     return build(second);
   }
 
@@ -209,7 +209,7 @@ describe("the platform", () => {
     refused(readLayerMetadata(chain, "store", { layersDir }), "not-found");
     writeStore(V1, { old: "22" }, { layersDir });
     expect(fs.readFileSync(at("store.toml"), "utf8")).toBe('[metadata]\nold = "22"\n');
-    restore(layersDir);
+    restoreLayers(layersDir);
     expect(readLayerMetadata(chain, "store", { layersDir })).toMatchObject({ value: { node: "22" }, migrated: true });
     thrown(() => writeStore(Anything, { at: new Date() }, { layersDir }), "invalid-value");
   });

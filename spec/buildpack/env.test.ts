@@ -38,16 +38,16 @@ test("a kept layer follows the option, down to no trace of it", async () => {
 });
 
 test("a launch-only layer is reused until its env changes", async () => {
-  const { build, image } = builds({ types: LAUNCH_ONLY, ...writing({ payload: "" }) });
+  const { build, filesInImage } = builds({ types: LAUNCH_ONLY, ...writing({ payload: "" }) });
   await build(all({ A: "1", B: "2" }));
   for (const _ of [1, 2])
     expect(await build(all({ B: "2", A: "1" }))).toMatchObject({ state: "kept", hasFolder: false });
-  expect(filesIn(join(image, "tool"))).toEqual({ payload: "", "env/A.override": "1", "env/B.override": "2" });
+  expect(filesInImage()).toEqual({ "tool/payload": "", "tool/env/A.override": "1", "tool/env/B.override": "2" });
   for (const options of [all({ A: "1", B: "3" }), all({ A: "1" }), {}, all({ B: "" })]) {
     const reason = expect.stringContaining("its env changed (env/");
     expect(await build(options)).toMatchObject({ state: "cleared", hasFolder: true, reason });
   }
-  expect(filesIn(join(image, "tool"))).toEqual({ payload: "", "env/B.override": "" });
+  expect(filesInImage()).toEqual({ "tool/payload": "", "tool/env/B.override": "" });
 });
 
 describe("files that env did not write", () => {

@@ -9,7 +9,7 @@ import { filesIn } from "./builds.js";
 test("the example buildpack keeps and clears its cache over several builds", () => {
   const home = scratchProject();
   const [app, release1, release2] = ["app", "1.0", "2.0"].map((name) => join(home, name));
-  const { layersDir, image, finish } = platformIn(home);
+  const { layersDir, filesInImage, finish } = platformIn(home);
   fs.mkdirSync(app);
   for (const release of [release1, release2]) fs.cpSync(join(root, "fixtures/buildpack"), release, { recursive: true });
   fs.renameSync(join(release1, "metadata-1.0.mjs"), join(release1, "metadata.mjs"));
@@ -31,10 +31,10 @@ test("the example buildpack keeps and clears its cache over several builds", () 
     const log = outputOf(join(release, "bin/build"), [], options);
     expect(JSON.parse(filesIn(layersDir)["tool.sbom.cdx.json"]).components).toMatchObject([{ version }]);
     finish();
-    expect(outputOf(join(image, "tool/bin/tool"), [])).toBe(version);
-    expect(filesIn(join(image, "tool"))).toMatchObject({
-      "env/TOOL_HOME.override": join(layersDir, "tool"),
-      "env.launch/TOOL_MODE.default": "production",
+    expect(outputOf(join(layersDir, "tool/bin/tool"), [])).toBe(version);
+    expect(filesInImage()).toMatchObject({
+      "tool/env/TOOL_HOME.override": join(layersDir, "tool"),
+      "tool/env.launch/TOOL_MODE.default": "production",
     });
     return log;
   }

@@ -6,7 +6,7 @@ import * as v from "valibot";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { only, refused, scratchFolder, writeFiles } from "../support/helpers.js";
 import { run, scriptArgs } from "../support/processes.js";
-import { builds, filesIn, LAUNCH_ONLY } from "./builds.js";
+import { builds, LAUNCH_ONLY } from "./builds.js";
 
 describe("a renamed layer", () => {
   const file = (path, content) => (dir) => writeFiles(dir, { [path]: content.replaceAll("DIR", dir) });
@@ -75,12 +75,12 @@ test.each([
   [{ cache: true }, "cleared"],
   [{ cache: true, launch: true }, "kept"],
 ])("a layer of %j that lost its archive and became launch-only is %s", async (types, state) => {
-  const { build, call, finish, image } = builds({ install: (dir) => writeFiles(dir, { payload: "" }) });
+  const { build, call, finish, filesInImage } = builds({ install: (dir) => writeFiles(dir, { payload: "" }) });
   await call({ types });
   finish("archives");
   expect((await build({ types: LAUNCH_ONLY })).state).toBe(state);
   expect((await build({ types: LAUNCH_ONLY })).state).toBe("kept");
-  expect(filesIn(image)).toEqual({ "tool/payload": "" });
+  expect(filesInImage()).toEqual({ "tool/payload": "" });
 });
 
 test("the target is read from the environment, and another one clears the layer", async () => {
