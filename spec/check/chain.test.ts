@@ -226,7 +226,7 @@ describe("against brute force", () => {
     const total = Object.values(counts).reduce((a, b) => a + b);
     expect(counts.unknown / total).toBeLessThanOrEqual(0.01);
     expect(Math.min(counts.distinct, counts.ambiguous) / total).toBeGreaterThan(0.1);
-    if (process.env.RUNS) console.log(counts);
+    if (process.env.SEED) console.log(counts);
   });
 
   test("tricky schemas are never wrongly distinct", () => {

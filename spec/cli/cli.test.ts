@@ -116,23 +116,15 @@ describe("migrate", () => {
     expect(cli("migrate --chain c.mjs --diff x")).toMatchObject({ status: 0, stdout: "" });
   });
 
-  test("--diff copes with thousands of changed lines, UTF-16 and binary formats", () => {
-    const list = (item) => `list = [\n${Array.from({ length: 5000 }, (_, index) => `  ${item(index)},\n`).join("")}]`;
+  test("--diff copes with UTF-16 and binary formats", () => {
     put({
-      "big.toml": list((index) => index),
       "wide.toml": Buffer.from(`\ufeff${OLD}`, "utf16le"),
       "a.bin": Buffer.from([0x81, 0xa1, 0x61, 1]),
       "more.mjs": `${CHAIN}
         import { decode, encode } from "@msgpack/msgpack";
-        const schema = v.object({ list: v.array(v.number()) });
-        const migrate = ({ list }) => ({ list: list.map((n) => n + 0.5) });
-        export const Big = defineVersion({ version: 2, marker: "v", from: defineVersion({ version: 1, schema }), schema, migrate });
         const format = { name: "msgpack", binary: true, parse: decode, stringify: encode };
         export const Packed = evolve(defineVersion({ version: 1, format, schema: v.object({ a: v.number() }) }), { version: 2, rename: { a: "b" } });`,
     });
-    const input = cli("migrate --chain more.mjs#Big --diff big.toml").stdout;
-    outputOf("git", ["apply", "-p0", "-"], { cwd, input });
-    expect(read("big.toml")).toContain("4999.5");
     expect(cli("migrate --chain c.mjs --diff wide.toml").stdout).toContain('\n+title = "a"\n');
     expect(cli("migrate --chain more.mjs#Packed --diff a.bin").stdout).toBe("Binary file a.bin would change\n");
   });

@@ -9,6 +9,7 @@ import Metadata from "../../fixtures/bundle-layer/chain.ts";
 import { schemas } from "../support/arbitraries.js";
 import { msgpack } from "../support/formats.js";
 import { next, only, same, scratchFolder } from "../support/helpers.js";
+import { RUNS } from "../support/seed.js";
 
 const anything = fc.anything({
   key: fc.oneof(
@@ -112,7 +113,7 @@ test("matching gives the version and the value of a plain loop over strict valib
       }
     }),
   );
-  expect(matched).toBeGreaterThan(500);
+  expect(matched).toBeGreaterThan(1.25 * RUNS);
 });
 
 test("whatever is written comes back equal", ({ task }) => {
@@ -152,5 +153,5 @@ test("whatever is written comes back equal", ({ task }) => {
       }
     }),
   );
-  expect(written).toBeGreaterThan(300);
+  expect(written).toBeGreaterThan(0.75 * RUNS);
 });

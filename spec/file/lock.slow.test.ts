@@ -55,7 +55,7 @@ test("writers get their turns in order, and the time limit is for each one ahead
   await until(() => proceed);
   const writers = [];
   for (const digit of [1, 2, 3, 4]) {
-    const script = `report(file.updateFileSync(Counter, path, ({ n }) => (block(900), { n: 10 * n + ${digit} }), { lockTimeout: ${digit < 4 ? 60_000 : 2500} }));`;
+    const script = `report(file.updateFileSync(Counter, path, ({ n }) => (block(2000), { n: 10 * n + ${digit} }), { lockTimeout: ${digit < 4 ? 60_000 : 5900} }));`;
     writers.push(start(script, path));
     await until(() => fs.readdirSync(lock).length > digit);
   }

@@ -1,4 +1,6 @@
 import fc from "fast-check";
 
-// SEED and RUNS let a longer search run outside CI.
-fc.configureGlobal({ seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 400) });
+/** How many cases a property gets. CI sets RUNS to 400; with SEED, it also lets a longer search run. */
+export const RUNS = Number(process.env.RUNS ?? 100);
+
+fc.configureGlobal({ seed: Number(process.env.SEED ?? 1), numRuns: RUNS });

@@ -5,6 +5,7 @@ import * as v from "valibot";
 import { describe, expect, test } from "vitest";
 import { named } from "../../support/arbitraries.js";
 import { issues, loaded, next, only, refused } from "../../support/helpers.js";
+import { RUNS } from "../../support/seed.js";
 
 const read = (schema, value) => tryMigrateValue(only(schema), value);
 const via = (schema, change) => v.pipe(schema, v.transform(change));
@@ -119,7 +120,7 @@ test("in random combinations", () => {
       for (const value of values) accepted += expectSame(schema, value);
     }),
   );
-  expect(accepted).toBeGreaterThan(1000);
+  expect(accepted).toBeGreaterThan(2.5 * RUNS);
 });
 
 describe.each([{ abortEarly: true }, { abortPipeEarly: true }])("under v.config %o", (config) => {
