@@ -27,6 +27,6 @@ export {
   tryMigrate,
   tryMigrateValue,
 } from "./core/load/load.js";
-export type { LoadOptions } from "./core/load/options.js";
+export type { Form, InferAs, LoadOptions } from "./core/load/options.js";
 export { versioned } from "./core/nested/versioned.js";
 export { serialize, type WriteOptions } from "./core/write/serialize.js";

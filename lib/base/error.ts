@@ -20,7 +20,8 @@ interface FieldsByCode {
   "no-match": { attempts: Attempt[]; closest: number };
   "migration-failed": { from: number; to: number; issues: Issue[] };
   ambiguous: { versions: [older: number, newer: number]; issues: Issue[] };
-  "too-new": { found: number };
+  /** Above a range, `marker` is all that the document holds, such as `"3.1.0"`, and `found` its first number. */
+  "too-new": { found: number; marker?: string };
   "unknown-version": { found: unknown };
   "invalid-value": { issues: Issue[] };
   "downgrade-unsupported": { from: number; to: number };

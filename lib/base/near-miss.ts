@@ -1,7 +1,7 @@
 /** The candidate that `key` most likely misspells: by letter case, separators, or a slip or two. */
-export function nearMiss(key: string, candidates: readonly string[]): string | undefined {
+export function nearMiss(key: string, candidates: readonly string[], mostSlips = 2): string | undefined {
   const typed = normalize(key);
-  for (let slips = 0; slips <= Math.min(2, typed.length / 3); slips++) {
+  for (let slips = 0; slips <= Math.min(mostSlips, typed.length / 3); slips++) {
     const meant = candidates.find((candidate) => isWithin(slips, typed, normalize(candidate)));
     if (meant !== undefined) return meant;
   }

@@ -9,10 +9,35 @@ interface InTable {
   readonly table: readonly (string | Each)[];
 }
 
-/** `from` and `to` are paths from that table. A rename is a move between two paths of one key. */
-export type Change = InTable &
-  (
-    | { readonly kind: "move"; readonly from: readonly string[]; readonly to: readonly string[] }
-    | { readonly kind: "remove"; readonly key: string }
-    | { readonly kind: "add"; readonly key: string; readonly schema: Schema; readonly value: unknown }
-  );
+export type Change = Move | Removal | Addition | Conversion;
+
+/** `from` is a path of old keys from that table, and `to` one of new keys. A rename has one key in each. */
+export interface Move extends InTable {
+  readonly kind: "move";
+  readonly from: readonly string[];
+  readonly to: readonly string[];
+}
+
+export interface Removal extends InTable {
+  readonly kind: "remove";
+  readonly key: string;
+}
+
+interface NewField extends InTable {
+  readonly key: string;
+  readonly schema: Schema;
+  /** The author vouches that `value` gives the same result for the same document every time. */
+  readonly stable: boolean;
+}
+
+export interface Addition extends NewField {
+  readonly kind: "add";
+  /** A stored form, or a function that makes one from both forms of the old table. */
+  readonly value: unknown;
+}
+
+export interface Conversion extends NewField {
+  readonly kind: "convert";
+  readonly value: (stored: unknown) => unknown;
+  readonly back: ((stored: unknown) => unknown) | undefined;
+}

@@ -6,7 +6,7 @@ import { isObject, isTable } from "../../base/values/table.js";
 import { type Schema, shapeOf } from "../schema/shape.js";
 import { isRequired } from "../schema/traits.js";
 import { admits, declares, isNamedBy, type Marker, markerIn, withoutMarker } from "./marker.js";
-import type { Version } from "./types.js";
+import type { Steps, Version } from "./types.js";
 import { isVersion } from "./version.js";
 
 /** A version as a member of one head's chain. */
@@ -17,8 +17,8 @@ export interface Link {
   laterMarkers: Marker[];
   /** A key that this version requires and the one before it lacks. An older document is ruled out by this alone. */
   telltale: string | undefined;
-  /** `migrate` names one parameter. Asking a function for its length is slow. */
-  isUnary: boolean;
+  /** How `migrate` is called. Asking a function for its length is slow, so that is done once. */
+  calling: Steps | "unary";
 }
 
 export function assertHead(head: Version): void {
@@ -31,11 +31,12 @@ export const chainOf: (head: Version) => Link[] = /* @__PURE__ */ cached((head) 
   const links: Link[] = [];
   let later: Marker[] = [];
   for (let version: Version | undefined = head; version; version = version.from) {
-    const { marker, schema, from, migrate }: Version = version;
+    const { marker, schema, from, migrate, steps }: Version = version;
     const laterMarkers = later.filter(({ path }) => !isSame(path, marker?.path));
     const earlier = from ? requiredKeys(from.schema) : [];
     const telltale = requiredKeys(schema).find((key) => !earlier.includes(key));
-    links.push({ version, newer: links.at(-1), laterMarkers, telltale, isUnary: migrate?.length === 1 });
+    const calling = steps === "values" && migrate?.length === 1 ? "unary" : steps;
+    links.push({ version, newer: links.at(-1), laterMarkers, telltale, calling });
     if (marker) later = [...laterMarkers, marker];
   }
   return links;

@@ -1,4 +1,5 @@
 import { demand } from "../../base/error.js";
+import { checkNearMisses } from "../../base/options.js";
 import { dotted, quote } from "../../base/text.js";
 import { isSame } from "../../base/values/differences.js";
 import { patched, valueAt } from "../../base/values/paths.js";
@@ -6,6 +7,7 @@ import { getOwn, isObject, isTable, setOwn, type Table, without } from "../../ba
 import { fieldsAt } from "../schema/layers.js";
 import { type Schema, shapeOf } from "../schema/shape.js";
 import { isRequired } from "../schema/traits.js";
+import { isInRange, type Range, releaseOf } from "./release.js";
 
 /** The key and value that name a version inside its documents. */
 export interface Marker {
@@ -15,16 +17,18 @@ export interface Marker {
   readonly value: string | number;
   /** The value is the version's number, so the next version can inherit the key. */
   readonly numbered: boolean;
+  /** The release numbers that name this version too. */
+  readonly range?: Range;
 }
 
 /** A key to store the version number under. Or a key or a path of keys, with a value if the data spells its own. */
-export type MarkerOption =
-  string | { readonly key: string | readonly string[]; readonly value?: string | number | undefined };
+export type MarkerOption = string | MarkerSpelling;
 
-interface Marked {
-  version: number;
-  marker: Marker | undefined;
-  from: Marked | undefined;
+interface MarkerSpelling {
+  readonly key: string | readonly string[];
+  readonly value?: string | number | undefined;
+  /** Takes every release number from the first bound up to, and not including, the second. */
+  readonly range?: readonly [from: string | number, below: string | number] | undefined;
 }
 
 /** The marker of a new version: the one that it is given, or else its number under the key of the one before. */
@@ -32,22 +36,17 @@ export function defineMarker(
   option: MarkerOption | undefined,
   version: number,
   schema: Schema,
-  from: Marked | undefined,
+  inherited: Marker | undefined,
 ): Marker | undefined {
-  const inherited = from?.marker;
   if (option === undefined && !inherited) return undefined;
   if (option === undefined && inherited && !inherited.numbered) {
     const key = JSON.stringify(inherited.path.length > 1 ? inherited.path : inherited.key);
     throw new TypeError(`Version ${version} needs its own marker: { key: ${key}, value }.`);
   }
   const marker = markerFor(
-    isObject(option) ? option : { key: option === undefined ? inherited?.path : option },
+    isObject(option) ? option : { key: option === undefined ? (inherited as Marker).path : option },
     version,
   );
-  for (let older = from; older; older = older.from) {
-    const advice = `Version ${version} has the marker of version ${older.version}. Give it another value.`;
-    demand(!isNamedBy(older.marker, marker, marker.value), advice);
-  }
   demand(
     !declares(schema, marker, undefined),
     `Version ${version}: the schema declares the marker key ${keyOf(marker)}. Leave it out; the library adds it.`,
@@ -59,11 +58,9 @@ export function defineMarker(
   return marker;
 }
 
-function markerFor(
-  given: Partial<Exclude<MarkerOption, string>> | { key: undefined; value?: undefined },
-  version: number,
-): Marker {
-  const { key = [], value = version } = given;
+function markerFor(given: MarkerSpelling, version: number): Marker {
+  checkNearMisses(given, ["key", "value", "range"]);
+  const { key, value = version, range } = given;
   const path = [key].flat();
   const isKey = path.length > 0 && path.every((part) => part && typeof part === "string");
   const isValue = typeof value === "string" || Number.isFinite(value);
@@ -71,7 +68,14 @@ function markerFor(
     isKey && isValue,
     `Version ${version}: marker must be a key, or { key, value } with a string or a number as the value.`,
   );
-  return Object.freeze({ key: path.join("."), path, value, numbered: given.value === undefined });
+  const marker = { key: path.join("."), path, value, numbered: given.value === undefined };
+  if (range === undefined) return Object.freeze(marker);
+  const [from, below, more] = Array.isArray(range) ? range.map(releaseOf) : [];
+  demand(
+    from && below && !more && isInRange([from, below], value),
+    `Version ${version}: the marker's range must be two release numbers, such as ["2", "3.1"], with its value from the first up to the second.`,
+  );
+  return Object.freeze({ ...marker, range: [from, below] as const });
 }
 
 function holdsKeys(schema: Schema): boolean {
@@ -84,8 +88,14 @@ export function keyOf({ path }: Marker): string {
   return path.length > 1 ? dotted(path) : quote(path[0]);
 }
 
+/** What the marker must be, for a message. */
+export function spellingOf({ value, range }: Marker): string {
+  return range ? `from ${range[0].join(".")} to before ${range[1].join(".")}` : quote(value);
+}
+
 /** Whether what a document holds is this marker. `2`, `2.0` and `"2"` are one marker: formats and platforms turn one into another. */
-export function admits({ value }: Pick<Marker, "value">, found: unknown): boolean {
+export function admits({ value, range }: Pick<Marker, "value" | "range">, found: unknown): boolean {
+  if (range) return isInRange(range, found);
   if (typeof found === typeof value) return found === value;
   return (
     (typeof found === "string" || typeof found === "number" || typeof found === "bigint") && `${found}` === `${value}`

@@ -27,6 +27,8 @@ export interface Version<
   readonly migrate: Step | undefined;
   readonly migrateAsync: Step | undefined;
   readonly downgrade: Step | undefined;
+  /** What the three steps above get first: the `"values"`, or the `"stored"` forms. */
+  readonly steps: Steps;
   readonly format: Format;
   readonly strict: boolean;
   readonly marker: Marker | undefined;
@@ -38,6 +40,8 @@ export interface Version<
   readonly "~types"?: { older: Older; written: Written; anyWritten: AnyWritten };
 }
 
+export type Steps = "values" | "stored";
+
 /** A `migrate` or a `downgrade`. */
 export type Step = (value: never, stored: never) => unknown;
 
@@ -46,6 +50,8 @@ export interface Evolved {
   readonly changes: readonly Change[];
   /** The loader runs this in place of `migrate`. It may take later steps along, as far as `head`. */
   upgrade(old: Reading, head: Version, context: Context): Reading;
+  /** The writer runs this in place of `downgrade`, if the version has one. */
+  downgrade(stored: never): unknown;
 }
 
 /** A document that fits one version. */
@@ -58,8 +64,16 @@ export interface Reading {
   problems?: undefined;
 }
 
+/** A version that is known from elsewhere. */
+export interface Stated {
+  number: number;
+  by: "header" | "version option";
+}
+
 /** What all passes of one load or write have in common. */
 export interface Context {
+  /** Set if the document's version was not found by matching. */
+  stated?: Stated | undefined;
   config: Config;
   refusesAmbiguous?: boolean | undefined;
 }
@@ -73,9 +87,14 @@ export type InferStored<V extends Version> = InferInput<V["schema"]>;
 type TypesOf<V extends Version> = NonNullable<V["~types"]>;
 
 /** `{ version, value }` for every version of the chain, as a union that `version` narrows. */
-export type AnyVersion<V extends Version> = TypesOf<V>["older"] | Tag<V["version"], Infer<V>>;
+export type AnyVersion<V extends Version> = ValuesOnly<Members<V>>;
 
-type Tag<N, Value> = N extends number ? { version: N; value: Value } : never;
+type ValuesOnly<T> = T extends { version: infer N; value: infer Value } ? { version: N; value: Value } : never;
+
+/** As `AnyVersion`, with each version's stored form too. */
+export type Members<V extends Version> = TypesOf<V>["older"] | Tag<V["version"], Infer<V>, InferStored<V>>;
+
+type Tag<N, Value, Stored> = N extends number ? { version: N; value: Value; "~stored"?: { form: Stored } } : never;
 
 /** What the version's format writes: a string, or bytes. */
 export type WrittenBy<V extends Version> = TypesOf<V>["written"];
@@ -91,8 +110,8 @@ export type WrittenIn<F, Inherited> = [F] extends [never]
 
 /** The version after `From`. `infer` makes TypeScript work each part out now, so that no chain of work piles up. */
 export type NextVersion<From extends Version, N extends number, S extends GenericSchema, F> = [
-  // Not `AnyVersion<From>`: an alias keeps its argument, and with it every earlier version.
-  TypesOf<From>["older"] | Tag<From["version"], Infer<From>>,
+  // Not `Members<From>`: an alias keeps its argument, and with it every earlier version.
+  TypesOf<From>["older"] | Tag<From["version"], Infer<From>, InferStored<From>>,
   WrittenIn<F, WrittenBy<From>>,
   WrittenIn<F, never> | WrittenByAny<From>,
 ] extends [infer Older extends Tagged, infer Now extends string | Uint8Array, infer Ever extends string | Uint8Array]

@@ -9,7 +9,7 @@ import { toml } from "../formats/toml.js";
 import { compile } from "../schema/reader.js";
 import type { Shape } from "../schema/shape.js";
 import { defineMarker, type MarkerOption } from "./marker.js";
-import type { Evolved, Infer, InferStored, NextVersion, Step, Version, WrittenIn } from "./types.js";
+import type { Evolved, NextVersion, Step, Steps, Version, WrittenIn } from "./types.js";
 
 export interface VersionOptions<N extends number, F extends Format> {
   /** A whole number from 0 to 2^32 - 1, greater than the previous version's. */
@@ -28,6 +28,7 @@ export interface Definition extends VersionOptions<number, Format> {
   migrate?: Step | undefined;
   migrateAsync?: Step | undefined;
   downgrade?: Step | undefined;
+  steps?: Steps | undefined;
 }
 
 /** What a step returns for `S`: its stored form, in which a field of the `Old` value may be carried over. */
@@ -46,35 +47,55 @@ type CarriedParts<In, Out, Old> = In extends readonly (infer Item)[]
 type At<T, Key> = T extends unknown ? (Key extends keyof T ? T[Key] : never) : never;
 
 type FirstOrNext =
-  | { from: unknown; migrate: unknown; migrateAsync?: undefined }
+  | { from?: undefined; migrate?: undefined; migrateAsync?: undefined; downgrade?: undefined }
   | { from: unknown; migrate?: undefined; migrateAsync: unknown }
-  | { from?: undefined; migrate?: undefined; migrateAsync?: undefined; downgrade?: undefined };
+  | { from: unknown; migrate: unknown; migrateAsync?: undefined };
 
-type StepFrom<From extends Version, Result> = (old: Infer<From>, stored: InferStored<From>) => Result;
+/** A step from data of the schema `S`. It gets both forms, in the order that `steps` asks for. */
+type StepOver<S extends GenericSchema, Over, Result> = (
+  old: Over extends "stored" ? InferInput<S> : InferOutput<S>,
+  otherForm: Over extends "stored" ? InferOutput<S> : InferInput<S>,
+) => Result;
+
+/** What a step from the schema `Old` must return for the schema `S`. */
+type ResultFor<S extends GenericSchema, Old extends GenericSchema, Over> = Over extends "stored"
+  ? InferInput<S>
+  : Returned<S, InferOutput<Old>>;
+
+type StepUp<From extends Version, S extends GenericSchema, Over> = StepOver<
+  From["schema"],
+  Over,
+  ResultFor<S, From["schema"], Over>
+>;
+
+type AsyncStepUp<From extends Version, S extends GenericSchema, Over> = StepOver<
+  From["schema"],
+  Over,
+  PromiseLike<ResultFor<S, From["schema"], Over>>
+>;
 
 /** Defines the first version of a chain or, with `from` and `migrate`, the next. */
 export function defineVersion<
   const N extends number,
   S extends GenericSchema,
   From extends Version = never,
+  Over extends Steps = "values",
   // As type parameters of their own, these keep returned literals and tuples narrow.
-  Migrate extends StepFrom<From, Returned<S, Infer<From>>> = StepFrom<From, Returned<S, Infer<From>>>,
+  Migrate extends StepUp<From, S, Over> = StepUp<From, S, Over>,
   F extends Format = never,
-  MigrateAsync extends StepFrom<From, PromiseLike<Returned<S, Infer<From>>>> = StepFrom<
-    From,
-    PromiseLike<Returned<S, Infer<From>>>
-  >,
+  MigrateAsync extends AsyncStepUp<From, S, Over> = AsyncStepUp<From, S, Over>,
 >(
   definition: VersionOptions<N, F> & {
     schema: S;
     from?: From;
+    /** With `"stored"`, this version's steps get the stored form first, and what they return is taken literally. */
+    steps?: Over;
     /** From the previous version's value, and its stored form, to this version's stored form. */
-    migrate?: Migrate & StepFrom<From, Unwidened>;
+    migrate?: Migrate & StepOver<From["schema"], Over, Unwidened>;
     /** In place of `migrate`, for a step that awaits. */
-    migrateAsync?: MigrateAsync & StepFrom<From, PromiseLike<Unwidened>>;
+    migrateAsync?: MigrateAsync & StepOver<From["schema"], Over, PromiseLike<Unwidened>>;
     /** The step back, for writing the previous version. */
-    downgrade?: ((value: InferOutput<S>, stored: InferInput<S>) => Unwidened) &
-      ((value: InferOutput<S>, stored: InferInput<S>) => Returned<From["schema"], InferOutput<S>>);
+    downgrade?: StepOver<S, Over, Unwidened> & StepOver<S, Over, ResultFor<From["schema"], S, Over>>;
   } & FirstOrNext,
 ): [From] extends [never] ? Version<N, S, never, WrittenIn<F, string>> : NextVersion<From, N, S, F>;
 export function defineVersion(definition: Definition): Version {
@@ -85,6 +106,7 @@ export function defineVersion(definition: Definition): Version {
     "migrate",
     "migrateAsync",
     "downgrade",
+    "steps",
     "format",
     "strict",
     "marker",
@@ -93,7 +115,7 @@ export function defineVersion(definition: Definition): Version {
 }
 
 export function createVersion(definition: Definition, evolved?: Evolved): Version {
-  const { version, schema, from, migrate, migrateAsync, downgrade, strict = true } = definition;
+  const { version, schema, from, migrate, migrateAsync, downgrade, steps = "values", strict = true } = definition;
   demand(isUint32(version), `version must be a whole number from 0 to 4294967295, not ${quote(version)}.`);
   const need = (condition: unknown, advice: string): void => demand(condition, `Version ${version}: ${advice}.`);
   need(schema?.kind === "schema", "schema must be a valibot schema, such as v.object({})");
@@ -115,6 +137,7 @@ export function createVersion(definition: Definition, evolved?: Evolved): Versio
   const format = definition.format ?? from?.format ?? toml;
   const isFormat = typeof format.name === "string" && [format.parse, format.stringify].every(isFunction);
   need(isFormat, "format must be the exported toml or json, or { name, parse, stringify }");
+  need(steps === "values" || steps === "stored", 'steps must be "values" or "stored"');
   need(typeof strict === "boolean", "strict must be true or false");
   return Object.freeze({
     version,
@@ -123,9 +146,10 @@ export function createVersion(definition: Definition, evolved?: Evolved): Versio
     migrate,
     migrateAsync,
     downgrade,
+    steps,
     format,
     strict,
-    marker: defineMarker(definition.marker, version, schema, from),
+    marker: defineMarker(definition.marker, version, schema, from?.marker),
     "~compiled": compile(schema, strict),
     "~evolved": evolved,
   });

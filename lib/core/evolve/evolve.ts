@@ -85,11 +85,12 @@ export function evolve(previous: Version, change: Evolution): Version {
     },
     {
       upgrade: derivedStep(() => version, moves, add, object(addedEntries), !!shape.rest),
+      downgrade: (stored: Table) => rearrange(stored, undo, {}),
       changes: [
         ...Object.entries(rename).map(([from, to]): Change => ({ kind: "move", table: [], from: [from], to: [to] })),
         ...remove.map((key): Change => ({ kind: "remove", table: [], key })),
         ...Object.entries(add).map(
-          ([key, { schema, value }]): Change => ({ kind: "add", table: [], key, schema, value }),
+          ([key, { schema, value }]): Change => ({ kind: "add", table: [], key, schema, value, stable: false }),
         ),
       ],
     },

@@ -2,39 +2,41 @@
 import { failure } from "../../base/error.js";
 import { boundsOf } from "../../base/limits.js";
 import { chainOf } from "../chain/links.js";
-import type { Context, Infer, Reading, Step, Version } from "../chain/types.js";
+import type { Context, Reading, Step, Version } from "../chain/types.js";
 import { unopposed } from "./ambiguity.js";
 import { carry } from "./carry/carry.js";
 import { historyOf } from "./carry/history.js";
-import { find, type Loaded, loadedFrom, type Result, startPass, successOf } from "./load.js";
-import type { LoadOptions } from "./options.js";
+import { find, type Loaded, loadedFrom, type Result, type Success, startPass, successOf } from "./load.js";
+import type { Form, InferAs, LoadOptions } from "./options.js";
 import { type Source, textSource, valueSource } from "./source.js";
-import { readStated } from "./stated.js";
-import { arrive, stepFailed } from "./step.js";
+import { arrive, call, stepFailed } from "./step.js";
 import { storedOf } from "./stored.js";
 import { upgrade } from "./upgrade.js";
 
 /** As `tryMigrate`, and awaits each `migrateAsync`. */
-export function tryMigrateAsync<V extends Version>(
+export function tryMigrateAsync<V extends Version, As extends Form = "value">(
   head: V,
   input: string | Uint8Array,
-  options?: LoadOptions,
-): Promise<Result<Infer<V>>> {
-  return eventualResultOf(() => loadAsync(head, textSource(input, boundsOf(options?.limits)), options));
+  options?: LoadOptions<As>,
+): Promise<Result<InferAs<V, As>>> {
+  return eventualResultOf(() => loadAsync(head, textSource(input, boundsOf(options?.limits)), options), options);
 }
 
 /** As `tryMigrateValue`, and awaits each `migrateAsync`. */
-export function tryMigrateValueAsync<V extends Version>(
+export function tryMigrateValueAsync<V extends Version, As extends Form = "value">(
   head: V,
   value: unknown,
-  options?: LoadOptions,
-): Promise<Result<Infer<V>>> {
-  return eventualResultOf(() => loadAsync(head, valueSource(value, boundsOf(options?.limits)), options));
+  options?: LoadOptions<As>,
+): Promise<Result<InferAs<V, As>>> {
+  return eventualResultOf(() => loadAsync(head, valueSource(value, boundsOf(options?.limits)), options), options);
 }
 
-async function eventualResultOf(loader: () => Promise<Loaded>): Promise<Result<unknown>> {
+async function eventualResultOf<Value>(
+  loader: () => Promise<Loaded>,
+  options?: LoadOptions<Form>,
+): Promise<Result<Value>> {
   try {
-    return successOf(await loader());
+    return successOf(await loader(), options) as Success<Value>;
   } catch (error) {
     return failure(error);
   }
@@ -44,12 +46,12 @@ async function eventualResultOf(loader: () => Promise<Loaded>): Promise<Result<u
 export async function loadAsync(
   head: Version,
   source: Source,
-  options?: LoadOptions,
-  stated?: number,
+  options?: LoadOptions<Form>,
+  header?: number,
 ): Promise<Loaded> {
-  const pass = startPass(options);
-  const found = stated === undefined ? find(head, source, pass) : readStated(head, stated, source, pass);
-  if (stated !== undefined || !pass.refusesAmbiguous) return loadedFrom(found, await upgradeAsync(head, found, pass));
+  const pass = startPass(options, header);
+  const found = find(head, source, pass);
+  if (pass.stated || !pass.refusesAmbiguous) return loadedFrom(found, await upgradeAsync(head, found, pass));
   const upgrades = unopposed(head, found, source, pass, upgradeAsync);
   let turn = upgrades.next();
   while (!turn.done) {
@@ -78,8 +80,8 @@ async function upgradeAsync(head: Version, start: Reading, context: Context): Pr
 async function stepAsync(old: Reading, to: Version, convert: Step, context: Context): Promise<Reading> {
   let returned: unknown;
   try {
-    const history = historyOf(old, context);
-    returned = await convert(old.value as never, storedOf(old) as never);
+    const history = to.steps === "stored" ? undefined : historyOf(old, context);
+    returned = await call(convert, to.steps, old.value, storedOf(old));
     if (history) returned = carry(returned, to, history);
   } catch (cause) {
     throw stepFailed(old, to, cause);

@@ -2,16 +2,17 @@
 import type { Issue } from "../../base/error.js";
 import { linkOf } from "../chain/links.js";
 import type { Reading, Version } from "../chain/types.js";
-import { type Loaded, loadedFrom, startPass } from "./load.js";
+import { find, type Loaded, loadedFrom, startPass } from "./load.js";
 import { match, readLink } from "./match.js";
-import type { LoadOptions } from "./options.js";
+import type { Form, LoadOptions } from "./options.js";
+import { problemsWith } from "./problems.js";
 import { issuesOf } from "./reading.js";
-import { problemsWith } from "./refusal.js";
 import type { Source } from "./source.js";
 
-/** The document at the newest version that it fits, or nothing if there is none. */
-export function identify(head: Version, source: Source, options?: LoadOptions): Loaded | undefined {
-  const found = match(head, source, startPass(options));
+/** The document at the newest version that it fits, or nothing if there is none. A stated version must fit. */
+export function identify(head: Version, source: Source, options?: LoadOptions<Form>): Loaded | undefined {
+  const pass = startPass(options);
+  const found = pass.stated ? find(head, source, pass) : match(head, source, pass);
   return found && loadedFrom(found, found);
 }
 

@@ -1,14 +1,16 @@
 import { getGlobalConfig } from "valibot";
 import { type Failure, failure } from "../../base/error.js";
 import { boundsOf } from "../../base/limits.js";
-import type { AnyVersion, Infer, Reading, Version } from "../chain/types.js";
+import type { Members, Reading, Version } from "../chain/types.js";
 import { unopposed } from "./ambiguity.js";
 import { match } from "./match.js";
-import { checkLoadOptions, type LoadOptions } from "./options.js";
+import { checkLoadOptions, type Form, type InferAs, type LoadOptions } from "./options.js";
 import { type LoadPass, newPass } from "./reading.js";
 import { refusal } from "./refusal.js";
+import { handOut } from "./results.js";
 import { type Source, textSource, valueSource } from "./source.js";
 import { readStated } from "./stated.js";
+import { storedOf } from "./stored.js";
 import { upgrade } from "./upgrade.js";
 
 export interface Success<Value> {
@@ -22,38 +24,52 @@ export interface Success<Value> {
 
 export type Result<Value> = Success<Value> | Failure;
 
-export type Detected<V extends Version> = WithOk<AnyVersion<V>> | Failure;
+export type Detected<V extends Version, As extends Form = "value"> = WithOk<Members<V>, As> | Failure;
 
-type WithOk<T> = T extends { version: infer N; value: infer Value } ? { ok: true; version: N; value: Value } : never;
+type WithOk<T, As> = T extends { version: infer N; value: infer Value; "~stored"?: { form: infer Stored } }
+  ? { ok: true; version: N; value: As extends "stored" ? Stored : Value }
+  : never;
 
 /** Loads a document of any version as the newest. No input makes it throw. */
-export function tryMigrate<V extends Version>(
+export function tryMigrate<V extends Version, As extends Form = "value">(
   head: V,
   input: string | Uint8Array,
-  options?: LoadOptions,
-): Result<Infer<V>> {
-  return resultOf(() => load(head, textSource(input, boundsOf(options?.limits)), options));
+  options?: LoadOptions<As>,
+): Result<InferAs<V, As>> {
+  return resultOf(() => load(head, textSource(input, boundsOf(options?.limits)), options), options);
 }
 
 /** As `tryMigrate`, but returns the value or throws the `MigrateError`. */
-export function migrate<V extends Version>(head: V, input: string | Uint8Array, options?: LoadOptions): Infer<V> {
+export function migrate<V extends Version, As extends Form = "value">(
+  head: V,
+  input: string | Uint8Array,
+  options?: LoadOptions<As>,
+): InferAs<V, As> {
   const result = tryMigrate(head, input, options);
   if (!result.ok) throw result.error;
   return result.value;
 }
 
 /** As `tryMigrate`, for data that is parsed already. It never changes `value`. */
-export function tryMigrateValue<V extends Version>(head: V, value: unknown, options?: LoadOptions): Result<Infer<V>> {
-  return resultOf(() => load(head, valueSource(value, boundsOf(options?.limits)), options));
+export function tryMigrateValue<V extends Version, As extends Form = "value">(
+  head: V,
+  value: unknown,
+  options?: LoadOptions<As>,
+): Result<InferAs<V, As>> {
+  return resultOf(() => load(head, valueSource(value, boundsOf(options?.limits)), options), options);
 }
 
 /** Finds a document's version, and gives its value unmigrated. */
-export function detect<V extends Version>(head: V, input: string | Uint8Array, options?: LoadOptions): Detected<V> {
+export function detect<V extends Version, As extends Form = "value">(
+  head: V,
+  input: string | Uint8Array,
+  options?: LoadOptions<As>,
+): Detected<V, As> {
   try {
     const source = (): Source => textSource(input, boundsOf(options?.limits));
     if (options?.onAmbiguous === "error") load(head, source(), options);
-    const { version, value } = find(head, source(), startPass(options));
-    return { ok: true, version: version.version, value } as Detected<V>;
+    const found = find(head, source(), startPass(options));
+    return { ok: true, version: found.version.version, value: inForm(found, options) } as Detected<V, As>;
   } catch (error) {
     return failure(error);
   }
@@ -71,41 +87,47 @@ export function loadedFrom({ version, nested }: Reading, newest: Reading): Loade
   return { stored: version, newest, migrated: version !== newest.version || !!nested?.some((one) => one.migrated) };
 }
 
-/** The path that every loader shares: find the version, unless it is `stated`, and convert. It throws its refusal. */
-export function load(head: Version, source: Source, options?: LoadOptions, stated?: number): Loaded {
-  const pass = startPass(options);
-  if (stated === undefined) return convert(head, find(head, source, pass), source, pass);
-  const found = readStated(head, stated, source, pass);
-  return loadedFrom(found, upgrade(head, found, pass));
+/** The path that every loader shares: find the version, unless a `header` states it, and convert. It throws its refusal. */
+export function load(head: Version, source: Source, options?: LoadOptions<Form>, header?: number): Loaded {
+  const pass = startPass(options, header);
+  return convert(head, find(head, source, pass), source, pass);
 }
 
-export function startPass(options?: LoadOptions): LoadPass {
+export function startPass(options?: LoadOptions<Form>, header?: number): LoadPass {
   checkLoadOptions(options);
-  return newPass({ config: getGlobalConfig(), refusesAmbiguous: options?.onAmbiguous === "error" }, "parser");
+  const pass = newPass({ config: getGlobalConfig(), refusesAmbiguous: options?.onAmbiguous === "error" }, "parser");
+  const number = header ?? options?.version;
+  if (number !== undefined) pass.stated = { number, by: header === undefined ? "version option" : "header" };
+  return pass;
 }
 
 export function find(head: Version, source: Source, pass: LoadPass): Reading {
-  const found = match(head, source, pass);
+  const found = pass.stated ? readStated(head, pass.stated, source, pass) : match(head, source, pass);
   if (!found) throw refusal(head, source, pass);
   return found;
 }
 
 export function convert(head: Version, found: Reading, source: Source, pass: LoadPass): Loaded {
-  if (!pass.refusesAmbiguous) return loadedFrom(found, upgrade(head, found, pass));
+  if (pass.stated || !pass.refusesAmbiguous) return loadedFrom(found, upgrade(head, found, pass));
   const upgrades = unopposed(head, found, source, pass, upgrade);
   let turn = upgrades.next();
   while (!turn.done) turn = upgrades.next(turn.value);
   return loadedFrom(found, turn.value);
 }
 
-/** What the public loaders give for a load. */
-export function successOf({ stored, newest, migrated }: Loaded): Success<unknown> {
-  return { ok: true, value: newest.value, version: stored.version, migrated };
+/** What the public loaders give for a load, in the form that the options ask for. */
+export function successOf(loaded: Loaded, options?: LoadOptions<Form>): Success<unknown> {
+  const { stored, newest, migrated } = loaded;
+  return { ok: true, value: inForm(newest, options), version: stored.version, migrated };
 }
 
-function resultOf(loader: () => Loaded): Result<unknown> {
+function inForm(reading: Reading, options: LoadOptions<Form> | undefined): unknown {
+  return options?.as === "stored" ? storedOf(reading) : handOut(reading);
+}
+
+function resultOf<Value>(loader: () => Loaded, options?: LoadOptions<Form>): Result<Value> {
   try {
-    return successOf(loader());
+    return successOf(loader(), options) as Success<Value>;
   } catch (error) {
     return failure(error);
   }

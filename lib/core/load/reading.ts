@@ -23,7 +23,7 @@ export interface LoadPass extends Pass, Context {
 }
 
 export function newPass({ config, refusesAmbiguous }: Context, from: Pass["from"], handed?: Nested[]): LoadPass {
-  return { mode: "quick", from, config, memo: [], handed, refusesAmbiguous, copies: undefined };
+  return { mode: "quick", from, config, memo: [], handed, refusesAmbiguous, copies: undefined, stated: undefined };
 }
 
 /** A stand-in for a version, to read only a part of it. */

@@ -3,7 +3,7 @@ import { demand, MigrateError } from "../../base/error.js";
 import { describeThrown, listIssues } from "../../base/text.js";
 import { copyAll } from "../../base/values/copy.js";
 import { defusePromise } from "../../base/values/table.js";
-import type { Context, Reading, Step, Version } from "../chain/types.js";
+import type { Context, Reading, Step, Steps, Version } from "../chain/types.js";
 import type { Problem } from "../schema/outcome.js";
 import { carry } from "./carry/carry.js";
 import { historyOf } from "./carry/history.js";
@@ -17,26 +17,44 @@ export class MustAwait extends TypeError {
   }
 }
 
-/** `unary` names one parameter. `derived` comes from `evolve` and returns a stored form, so nothing is carried over. */
-type StepKind = "unary" | "derived";
+/**
+ * How a step is called. Over `"values"` it gets both forms, and what it hands on is carried over; a `"unary"` one
+ * names only the first. Over `"stored"` forms it is taken literally.
+ */
+export type Calling = Steps | "unary";
 
 /**
- * Calls the author's `convert` with both forms of a reading, and reads what it returns as the version `to`.
+ * Calls the author's `convert` on a reading, and reads what it returns as the version `to`.
  * Without `convert`, the step is one that awaits.
  */
-export function step(old: Reading, to: Version, convert: Step | undefined, context: Context, kind?: StepKind): Reading {
-  let returned: unknown;
+export function step(
+  old: Reading,
+  to: Version,
+  convert: Step | undefined,
+  context: Context,
+  calling: Calling,
+): Reading {
+  let stored: unknown;
   try {
     if (!convert) throw new MustAwait();
-    const history = kind === "derived" ? undefined : historyOf(old, context);
-    // Without a history the two forms are equal, and a step that names one parameter is not worth a copy.
-    returned = convert(old.value as never, (kind === "unary" && !history ? old.value : storedOf(old)) as never);
-    demand(!defusePromise(returned), "it returned a promise, but it must be synchronous");
-    if (history) returned = carry(returned, to, history);
+    stored = storedBy(old, to, convert, context, calling);
   } catch (cause) {
     throw stepFailed(old, to, cause);
   }
-  return arrive(old, to, returned, context);
+  return arrive(old, to, stored, context);
+}
+
+/** The stored form of the version `to` that a synchronous step makes of a reading. */
+export function storedBy(old: Reading, to: Version, convert: Step, context: Context, calling: Calling): unknown {
+  const history = calling === "stored" ? undefined : historyOf(old, context);
+  // Without a history the two forms are equal, and a step that names one parameter is not worth a copy.
+  const returned = call(convert, calling, old.value, calling === "unary" && !history ? old.value : storedOf(old));
+  demand(!defusePromise(returned), "it returned a promise, but it must be synchronous");
+  return history ? carry(returned, to, history, (value) => call(convert, calling, value, storedOf(old))) : returned;
+}
+
+export function call(convert: Step, calling: Calling, value: unknown, stored: unknown): unknown {
+  return calling === "stored" ? convert(stored as never, value as never) : convert(value as never, stored as never);
 }
 
 /** Reads the stored form that a step led to. */

@@ -13,7 +13,7 @@ export function upgrade(head: Version, start: Reading, context = defaultContext(
     const evolved = version["~evolved"];
     reading = evolved
       ? evolved.upgrade(reading, head, context)
-      : step(reading, version, version.migrate, context, link.isUnary ? "unary" : undefined);
+      : step(reading, version, version.migrate, context, link.calling);
   }
   return reading;
 }

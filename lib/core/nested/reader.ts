@@ -8,9 +8,11 @@ import type { Version } from "../chain/types.js";
 import { convert, type Loaded } from "../load/load.js";
 import { match } from "../load/match.js";
 import { noteOrigin, originOf } from "../load/origins.js";
+import { problemsWith } from "../load/problems.js";
 import { explain, type LoadPass, read } from "../load/reading.js";
-import { closestFirst, problemsWith, unknownMarker } from "../load/refusal.js";
+import { closestFirst } from "../load/refusal.js";
 import { parsedSource } from "../load/source.js";
+import { unknownMarker } from "../load/unknown.js";
 import { memoized, useUp } from "../schema/memo.js";
 import {
   distanceOf,
@@ -34,7 +36,9 @@ const MARKED_DISCOUNT = 200;
 /** Loads a value by the nested chain: as a document if it is stored, and as `head` if a program gave it. */
 export function chainReader(head: Version): Reader {
   return memoized((input, outer) => {
-    const pass = inMode(outer as LoadPass, "quick");
+    const quick = inMode(outer as LoadPass, "quick");
+    // A stated version is the outer document's alone.
+    const pass = quick.stated ? { ...quick, stated: undefined } : quick;
     const isMarked = chainOf(head).some(({ version: { marker } }) => marker && markerIn(input, marker) !== undefined);
     const isGiven = pass.from === "program" && !isMarked;
     const stored: LoadPass = pass.from === "program" ? { ...pass, from: "transform" } : pass;
@@ -55,7 +59,7 @@ export function chainReader(head: Version): Reader {
         return { value: noteOrigin(reading.value, head), nested: [{ path: [], reading, migrated, isForeign }] };
       }
       // A marker of a version that the chain lacks is as final as a failed migration.
-      const unknown = unknownMarker(head, source);
+      const unknown = unknownMarker(head, source, stored);
       if (unknown) return refuse(final(unknown, outer.mode === "quick" ? 1 : 1 + distanceOfBody(head, input, stored)));
       if (outer.mode === "quick") return REFUSED;
       return refuse(isGiven ? atLeastSound(explain(head, input, pass)) : misfits(head, input, isMarked, stored));

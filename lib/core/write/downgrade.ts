@@ -15,7 +15,10 @@ export function downgrade(start: Reading, to: number, context = defaultContext()
     if (!version.downgrade) {
       throw unsupported(version.version, version.from.version, `version ${version.version} has no downgrade function`);
     }
-    reading = step(reading, version.from, version.downgrade, context, version["~evolved"] ? "derived" : undefined);
+    const evolved = version["~evolved"];
+    reading = evolved
+      ? step(reading, version.from, evolved.downgrade, context, "stored")
+      : step(reading, version.from, version.downgrade, context, version.steps);
   }
   return reading;
 }

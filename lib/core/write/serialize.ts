@@ -3,12 +3,14 @@ import { invalidValue } from "../../base/invalid-value.js";
 import { boundsOf, checkValue, type Limits } from "../../base/limits.js";
 import { describeThrown } from "../../base/text.js";
 import { copyAll } from "../../base/values/copy.js";
-import { assertHead } from "../chain/links.js";
+import { areKin, assertHead } from "../chain/links.js";
 import type { InferStored, Reading, Version, WrittenBy, WrittenByAny } from "../chain/types.js";
 import { copyWithOrigins } from "../load/origins.js";
 import { attempt, causeOf, explain, issuesOf } from "../load/reading.js";
+import { loadedAs } from "../load/results.js";
 import { passFor } from "../load/step.js";
 import { downgrade } from "./downgrade.js";
+import { HANDED_BACK, transformedAgain } from "./handed-back.js";
 import { seesOrder } from "./order.js";
 import { write } from "./write.js";
 
@@ -53,7 +55,14 @@ export function accept(head: Version, value: unknown, { to, limits }: WriteOptio
   }
   const pass = passFor(head, input, { config: getGlobalConfig() });
   const reading = attempt(head, input, pass);
-  if (!reading.problems) return downgrade(reading, to ?? head.version, pass);
-  const problems = explain(head, copyAll(value), pass);
-  throw invalidValue(heading(), issuesOf(problems), causeOf(problems));
+  const origin = loadedAs(value);
+  const isHandedBack = !!origin && areKin(head, origin);
+  if (reading.problems) {
+    const problems = explain(head, copyAll(value), pass);
+    const advice = isHandedBack ? `${HANDED_BACK} ` : "";
+    throw invalidValue(advice + heading(), issuesOf(problems), causeOf(problems));
+  }
+  const issues = isHandedBack ? transformedAgain(value, reading) : [];
+  if (issues.length) throw invalidValue(`${HANDED_BACK} It would load as another value:`, issues);
+  return downgrade(reading, to ?? head.version, pass);
 }

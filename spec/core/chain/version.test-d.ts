@@ -2,10 +2,13 @@ import {
   type AnyVersion,
   defineVersion,
   detect,
+  type Form,
   type Infer,
   type InferStored,
+  type LoadOptions,
   MigrateError,
   migrate,
+  type Result,
   tryMigrate,
   tryMigrateAsync,
   type Version,
@@ -150,4 +153,45 @@ test("a step that awaits is typed as any other", async () => {
   defineVersion({ version: 2, from: V1, schema, migrateAsync: async () => ({ kind: "c", pair: [1, true], tags: [] }) });
   // @ts-expect-error one step only
   defineVersion({ version: 2, from: V1, schema: v.object({}), migrate: () => ({}), migrateAsync: async () => ({}) });
+});
+
+test("steps between stored forms are typed as such", () => {
+  const size = v.pipe(v.string(), v.transform(Number));
+  const moved = v.object({ length: size, kind: v.picklist(["a", "b"]) });
+  defineVersion({
+    version: 2,
+    from: V1,
+    schema: moved,
+    steps: "stored",
+    migrate: (stored, value) => {
+      expectTypeOf([stored.size, value.size] as const).toEqualTypeOf<readonly [string, number]>();
+      return { length: stored.size, kind: "a" };
+    },
+    downgrade: (stored, value) => ({ size: value.length ? stored.length : "0" }),
+  });
+  defineVersion({ version: 2, from: V1, schema: moved, migrate: () => ({ length: "", kind: "a" }), steps: "stored" });
+  defineVersion({
+    version: 2,
+    from: V1,
+    schema: moved,
+    steps: "stored",
+    migrateAsync: async (stored) => ({ length: stored.size, kind: "b" }),
+  });
+  // @ts-expect-error nothing is carried over
+  defineVersion({ version: 2, from: V1, schema: V1.schema, steps: "stored", migrate: (_, value) => value });
+  // @ts-expect-error no such kind of step
+  defineVersion({ version: 2, from: V1, schema: V1.schema, steps: "store", migrate: () => ({ size: "" }) });
+});
+
+test("a load gives the form that it is asked for", async () => {
+  expectTypeOf(migrate(V1, "", { as: "stored" })).toEqualTypeOf<{ size: string }>();
+  expectTypeOf(migrate(V1, "", { as: "value", version: 1 })).toEqualTypeOf<{ size: number }>();
+  expectTypeOf(migrate(V1, "", {} as LoadOptions)).toEqualTypeOf<{ size: number }>();
+  expectTypeOf(migrate(V1, "", {} as LoadOptions<Form>)).toEqualTypeOf<{ size: number } | { size: string }>();
+  const result = await tryMigrateAsync(V1, "", { as: "stored" });
+  if (result.ok) expectTypeOf(result.value).toEqualTypeOf<{ size: string }>();
+  const found = detect(V2, "", { as: "stored" });
+  if (found.ok && found.version === 1) expectTypeOf(found.value).toEqualTypeOf<{ size: string }>();
+  const generic = <V extends Version>(head: V): Result<Infer<V>> => tryMigrate(head, "");
+  expectTypeOf(generic(V1)).toEqualTypeOf<Result<{ size: number }>>();
 });

@@ -79,7 +79,10 @@ describe("markers", () => {
 
   test.each([
     [() => next(only(Timeout, { marker: { key: "v", value: "a" } }), Timeout), "needs its own marker"],
-    [() => next(V2, Timeout, same, { marker: { key: "schema", value: "2" } }), "marker of version 2"],
+    [() => only(Timeout, { marker: { key: "v", value: "2.0", range: ["1", "2"] } }), "range must be"],
+    [() => only(Timeout, { marker: { key: "v", value: 1, range: ["1", "x"] } }), "range must be"],
+    [() => only(Timeout, { marker: { key: "v", value: 1, range: "1" } }), "range must be"],
+    [() => only(Timeout, { marker: { key: "v", value: 1, ranges: [1, 2] } }), 'mean "range"'],
     [() => only(Timeout, { marker: "timeout" }), "declares the marker key"],
     [() => only(v.array(Timeout), { marker: "v" }), "must describe an object"],
     [() => only(Timeout, { marker: "" }), "marker must be"],

@@ -20,7 +20,7 @@ import type { History, Offer, Past, Search, Verdict } from "./types.js";
 const WORST_FIRST: Verdict[] = ["refused", "unproven", "fits"];
 
 /** The stored form of version `to` that a step means by what it returned. */
-export function carry(returned: unknown, to: Version, history: History): unknown {
+export function carry(returned: unknown, to: Version, history: History, _again?: (value: unknown) => unknown): unknown {
   return settle(returned, to, history, history.recall(returned, history.whole), false);
 }
 
