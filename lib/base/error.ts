@@ -1,6 +1,12 @@
 /** The keys and indexes that lead to a value. */
 export type Path = (string | number)[];
 
+/** A place in a text, counting from 1. */
+export interface Place {
+  line: number;
+  column: number;
+}
+
 export interface Issue {
   path: Path;
   message: string;

@@ -51,8 +51,9 @@ export function firstOf<Item>(items: readonly Item[], most: number, describe: (i
 
 /** Issues as indented lines, to follow a heading. */
 export function listIssues(issues: readonly Issue[], indent = "  ", most = 10): string {
-  return firstOf(issues, most, describeIssue)
-    .map((line) => `\n${indent}${clip(line, 300)}`)
+  const placeOf = ({ line, column }: Issue): string => (line === undefined ? "" : ` (line ${line}, column ${column})`);
+  return firstOf(issues, most, (issue) => clip(describeIssue(issue), 300) + placeOf(issue))
+    .map((line) => `\n${indent}${line}`)
     .join("");
 }
 

@@ -1,5 +1,6 @@
 import { demand } from "../../base/error.js";
 import { checkNearMisses } from "../../base/options.js";
+import { isInRange, type Range, releaseOf } from "../../base/release.js";
 import { dotted, quote } from "../../base/text.js";
 import { isSame } from "../../base/values/differences.js";
 import { patched, valueAt } from "../../base/values/paths.js";
@@ -7,7 +8,6 @@ import { getOwn, isObject, isTable, setOwn, type Table, without } from "../../ba
 import { fieldsAt } from "../schema/layers.js";
 import { type Schema, shapeOf } from "../schema/shape.js";
 import { isRequired } from "../schema/traits.js";
-import { isInRange, type Range, releaseOf } from "./release.js";
 
 /** The key and value that name a version inside its documents. */
 export interface Marker {

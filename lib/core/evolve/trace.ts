@@ -36,6 +36,7 @@ export function trace(stored: Version, head: Version, old: Table): Trace {
     for (const change of changes) {
       if (change.kind === "remove") move(origins.get(change.key), undefined);
       else if (change.kind === "add") next.set(change.key, undefined);
+      else if (change.kind === "convert") continue;
       else if (origins.has(change.from.join())) next.set(change.to.join(), origins.get(change.from.join()));
       else next.delete(change.to.join());
     }

@@ -6,14 +6,14 @@ import { valueAt } from "../../base/values/paths.js";
 import { isTable } from "../../base/values/table.js";
 import { barringMarker, type Link, withoutSelector } from "../chain/links.js";
 import { markerIn, spellingOf } from "../chain/marker.js";
-import type { Problem } from "../schema/outcome.js";
+import type { Version } from "../chain/types.js";
+import { MISSPELT, type Problem } from "../schema/outcome.js";
 import { attempt, explain, type LoadPass } from "./reading.js";
 import type { Source } from "./source.js";
 
 /** The distance of a version that never saw the document, which ranks it behind those that did. */
 export const BARRED = 1e6;
-// A misspelt marker is as near as any misspelt key. A missing one is a little further than one other fault.
-const MISSPELT_MARKER = 0.4;
+// A missing marker is a little further than one other fault.
 const MISSING_MARKER = 1.1;
 
 /** Why one version refuses the document. */
@@ -42,8 +42,14 @@ export function problemsWith(link: Link, source: Source, pass: LoadPass): Proble
     {
       path,
       message: `missing version marker (${expected})${hint}`,
-      distance: typed ? MISSPELT_MARKER : MISSING_MARKER,
+      distance: typed ? MISSPELT : MISSING_MARKER,
     },
     ...rest.filter((problem) => !typed || problem.path[path.length - 1] !== typed),
   ];
+}
+
+/** The problems with their lines and columns, if the source knows them. */
+export function withPlaces(problems: Problem[], { format }: Version, { placeOf }: Source): Problem[] {
+  if (!placeOf) return problems;
+  return problems.map((problem) => ({ ...problem, ...placeOf(format, problem.path, problem.ofKey ?? false) }));
 }

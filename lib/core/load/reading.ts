@@ -70,7 +70,9 @@ export function explain(version: Version, input: unknown, pass: LoadPass): Probl
 
 /** Problems as an error shows them. */
 export function issuesOf(problems: Problem[]): Issue[] {
-  return problems.map(({ path, message }) => ({ path, message }));
+  return problems.map(({ path, message, line, column }) =>
+    line === undefined ? { path, message } : { path, message, line, column },
+  );
 }
 
 export function causeOf(problems: Problem[]): unknown {

@@ -1,4 +1,4 @@
-import type { MigrateError } from "../../base/error.js";
+import type { MigrateError, Path, Place } from "../../base/error.js";
 import { type Bounds, checkValue } from "../../base/limits.js";
 import { copyAll } from "../../base/values/copy.js";
 import type { Format } from "../formats/format.js";
@@ -9,8 +9,12 @@ export interface Parsed {
   error?: MigrateError | undefined;
 }
 
-/** The document as each format of a chain sees it. `depth` is the most that the caller would accept of it. */
-export type Source = (format: Format, depth?: number) => Parsed;
+export interface Source {
+  /** The document as each format of a chain sees it. `depth` is the most that the caller would accept of it. */
+  (format: Format, depth?: number): Parsed;
+  /** Where a value, or its key, is written. Only the entry points that have syntax trees can tell. */
+  placeOf?: (format: Format, path: Path, ofKey: boolean) => Place | undefined;
+}
 
 /** A linked list, because making a `Map` would show in the time of a small load. */
 interface Entry extends Parsed {

@@ -1,12 +1,12 @@
 // The errors for a document that names a version which the chain lacks.
 import { MigrateError } from "../../base/error.js";
+import { compareReleases, isLater, releaseOf } from "../../base/release.js";
 import { firstOf, listIssues, quote } from "../../base/text.js";
 import { isSame } from "../../base/values/differences.js";
 import { chainOf, selects, versionsOf } from "../chain/links.js";
 import { declares, isNamedBy, keyOf, type Marker, markerIn, spellingOf } from "../chain/marker.js";
-import { compareReleases, releaseOf } from "../chain/release.js";
 import type { Stated, Version } from "../chain/types.js";
-import { problemsWith } from "./problems.js";
+import { problemsWith, withPlaces } from "./problems.js";
 import type { LoadPass } from "./reading.js";
 import type { Source } from "./source.js";
 
@@ -25,7 +25,7 @@ export function unknownMarker(head: Version, source: Source, pass: LoadPass): Mi
     if (number === undefined && marker.numbered && owners.some(({ version }) => !version.marker)) continue;
     // Where it may be such a field, the true fault may be a typo elsewhere.
     const doubts = owners.slice(0, 3).map((link) => {
-      const issues = listIssues(problemsWith(link, source, pass), "  ", 3);
+      const issues = listIssues(withPlaces(problemsWith(link, source, pass), link.version, source), "  ", 3);
       return `\nIn version ${link.version.version} that key is data, but the document does not fit it:${issues}`;
     });
     const spelt = typeof marker.value === "number" ? (number ?? found) : found;
@@ -67,13 +67,4 @@ export function unknownVersion(
   const hint = isLater(found, newest) ? " A newer release probably wrote it." : "";
   const message = `The document is of unknown version ${quote(found)}, by ${place}. This program reads ${known}.${hint}`;
   return new MigrateError(message + doubts.join(""), { code: "unknown-version", found });
-}
-
-/** "18" after "17", or "v2.10" after "v2.7". */
-function isLater(one: unknown, other: unknown): boolean {
-  const prefixAndNumber = (text: unknown): RegExpExecArray | null =>
-    typeof text === "object" ? null : /^(\D*)(\d[\d.]*?)(\.0)*$/.exec(String(text));
-  const [found, newest] = [prefixAndNumber(one), prefixAndNumber(other)];
-  if (!found || !newest || found[1] !== newest[1]) return false;
-  return `${found[2]}`.localeCompare(`${newest[2]}`, "en", { numeric: true }) > 0;
 }

@@ -27,3 +27,14 @@ export function isInRange([from, below]: Range, value: unknown): boolean {
   const release = releaseOf(value);
   return !!release && compareReleases(from, release) <= 0 && compareReleases(release, below) < 0;
 }
+
+/** Whether two names of releases have the same prefix, and the first the higher number: "v2.10" after "v2.7". */
+export function isLater(one: unknown, other: unknown): boolean {
+  const split = (name: unknown): [prefix: string, release: Release | undefined] => {
+    const text = typeof name === "object" ? "" : String(name);
+    const prefix = text.replace(/\d.*/s, "");
+    return [prefix, releaseOf(text.slice(prefix.length))];
+  };
+  const [[prefix, release], [otherPrefix, otherRelease]] = [split(one), split(other)];
+  return !!release && !!otherRelease && prefix === otherPrefix && compareReleases(release, otherRelease) > 0;
+}
