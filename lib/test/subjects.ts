@@ -1,0 +1,53 @@
+// The chains that one test covers: the given one and all that are nested in it, each with its plans.
+import type { Path } from "../base/error.js";
+import { entryOf } from "../base/values/maps.js";
+import { isObject } from "../base/values/table.js";
+import { canStore, versionsOf } from "../core/internal.js";
+import type { Format, Version } from "../index.js";
+import { planOf } from "./generate/build.js";
+import type { Chance } from "./generate/fast-check.js";
+import { type Chain, formatOf, type Stage } from "./stage.js";
+
+export interface Subject extends Chain {
+  /** Oldest first. */
+  stages: Stage[];
+  /** Where a nested chain was first met: the path to it, and the version that holds it. */
+  nested?: { path: Path; version: number } | undefined;
+}
+
+/** The given chain comes first, and every nested one after the chain that holds it. */
+export function subjectsOf(head: Version, chance: Chance): Subject[] {
+  const subjects: Subject[] = [{ head, stages: [] }];
+  for (const subject of subjects) {
+    const met: Subject[] = [];
+    subject.stages = versionsOf(subject.head)
+      .toReversed()
+      .map((version): Stage => {
+        const hostFormat = formatOf(subject, version);
+        const onChain = (inner: Version, path: Path): void => {
+          const nested = { path: [...(subject.nested?.path ?? []), ...path], version: version.version };
+          met.push({ head: inner, hostFormat, stages: [], nested });
+        };
+        const plan = planOf(version, { chance, isStorable: storableIn(hostFormat), onChain });
+        return { head: subject.head, hostFormat: subject.hostFormat, version, plan };
+      });
+    // Outer versions may name different versions of one inner chain. It is tested once, up to the newest of them.
+    for (const inner of met) {
+      if (subjects.some((known) => leadsTo(inner.head, known.head))) continue;
+      const newest = met.reduce((best, other) => (leadsTo(best.head, other.head) ? other : best), inner);
+      subjects.push({ ...newest, nested: inner.nested });
+    }
+  }
+  return subjects;
+}
+
+export function leadsTo(version: Version, head: Version): boolean {
+  return versionsOf(head).includes(version);
+}
+
+/** `canStore`, which is asked of the same few values for every field. */
+export function storableIn(format: Format): (value: unknown) => boolean {
+  const known = new Map<unknown, boolean>();
+  const ask = (value: unknown): boolean => canStore(value, format);
+  return (value) => (isObject(value) || Object.is(value, -0) ? ask(value) : entryOf(known, value, ask));
+}
