@@ -1,19 +1,24 @@
 import { demand } from "../base/error.js";
 import { printable, quote } from "../base/text.js";
+import { copySafely } from "../base/values/copy.js";
+import { successOf } from "../core/internal.js";
 import type { Infer, Version } from "../index.js";
-import { type Answer, type Decision, decide } from "./decide.js";
+import { type Answer, type Decision, decide, type Plan } from "./decide.js";
 import { type EnvFiles, envFilesOf } from "./env.js";
 import { contestedFile, surveyEnv, writeEnvFiles } from "./env-files.js";
+import { warnOfIdleVariables } from "./env-warnings.js";
 import { entryAt, exists, type Layer, layerOf, moveLayer, onDisk, remove, resetLayer } from "./layers.js";
 import { writeLayerFile } from "./metadata.js";
 import { type EnvNotes, keysFor } from "./notes.js";
 import { type CachedLayerOptions, checkOptions, type RecordingOptions, typesOf } from "./options.js";
 import { EXEC_ENV } from "./own-keys.js";
-import { warnOfLostSbom } from "./sbom.js";
-import { newlyRecorded, wantedOf, wantedSoFar } from "./wanted.js";
+import { setAsideUndeclaredSboms, warnOfLostSbom } from "./sbom.js";
+import { checkedRequest, newlyRecorded, type Wanted, wantedOf } from "./wanted.js";
 
 export interface CachedLayer<Metadata> extends Decision<Metadata> {
   path: string;
+  /** What the layer now holds, with what `record` gave, in this build or an earlier one. */
+  metadata: Metadata;
   /** `false` for a layer that is reused from the previous image. Anything written to `path` would then replace it. */
   hasFolder: boolean;
 }
@@ -32,29 +37,39 @@ export async function cachedLayer(given: object): Promise<CachedLayer<unknown>> 
   const types = typesOf(options.types);
   const layer = layerOf(name, options);
   const formerLayers = renamedFrom.map((former) => layerOf(former, options));
-  const request = { chain, metadata, ignore, record };
-  const asked = wantedSoFar(request);
-  const env = envFilesOf(options.env ? await options.env(layer.folder) : {});
+  const request = checkedRequest({ chain, metadata, ignore, record, env: options.env, onAmbiguous });
+  const knownEnv = request.known && (await envOf(layer, request.known, options));
+  const envFor = async (wanted: Wanted) => knownEnv ?? envOf(layer, wanted, options);
 
   const former = onDisk(layer, () => (exists(layer) ? undefined : formerLayers.find(exists)));
   const isLaunchOnly = types.launch && !types.build && !types.cache;
-  const answer = await decide({ layer, former, request, asked, env, isLaunchOnly, onAmbiguous });
+  const answer = await decide({ layer, former, request, envFor, isLaunchOnly });
   if (former) onDisk(layer, () => moveLayer(former, layer));
   const { decision, kept } = await verified(answer, layer, options);
   if (former) decision.reason += ` (renamed from ${former.name})`;
 
-  let wanted = kept?.wanted;
-  if (!wanted) {
+  let plan = kept;
+  if (!plan) {
     const recorded = await installAfresh(layer, decision, options);
-    wanted = asked && !record ? asked : wantedOf(request, newlyRecorded(recorded, request));
+    const wanted = request.known ?? wantedOf(request, newlyRecorded(recorded, request));
+    plan = { wanted, env: await envFor(wanted), lastEnv: {} };
   }
+  const { wanted, env, lastEnv } = plan;
   const hasFolder = !kept || entryAt(layer.folder) !== undefined;
-  const lastNotes = kept?.notes ?? {};
-  const envNotes = hasFolder ? await applyEnv(layer, env, lastNotes) : lastNotes;
-  const ownKeys = { ...(execEnv && { [EXEC_ENV]: [...execEnv] }), ...keysFor({ ...envNotes, ...wanted.notes }) };
+  const envNotes = hasFolder ? await applyEnv(layer, plan) : lastEnv;
+  const notes = { ...(env && { env: envNotes.env, shared: envNotes.shared }), ...wanted.notes };
+  const ownKeys = { ...(execEnv && { [EXEC_ENV]: [...execEnv] }), ...keysFor(notes) };
   writeLayerFile(layer, { types, metadata: { ...wanted.table, ...ownKeys } });
+  onDisk(layer, () => setAsideUndeclaredSboms(layer.layersDir));
   warnOfLostSbom(layer);
-  return { ...decision, path: layer.folder, hasFolder };
+  if (env) warnOfIdleVariables(layer, env, types);
+  const { value } = successOf({ stored: chain, newest: wanted.reading, migrated: false });
+  return { ...decision, path: layer.folder, metadata: value, hasFolder };
+}
+
+async function envOf(layer: Layer, wanted: Wanted, { env }: Options): Promise<EnvFiles | undefined> {
+  // The value is still to be compared, so `env` gets one of its own.
+  return env && envFilesOf(await env(layer.folder, copySafely(wanted.reading.value)));
 }
 
 /** Lets the author's `verify` overrule the keeping of a layer. */
@@ -83,8 +98,8 @@ async function installAfresh(layer: Layer, decision: Decision, { install, record
   }
 }
 
-async function applyEnv(layer: Layer, env: EnvFiles, last: EnvNotes): Promise<EnvNotes> {
-  const survey = await surveyEnv(layer, env, last);
+async function applyEnv(layer: Layer, { env, lastEnv }: Plan): Promise<EnvNotes> {
+  const survey = await surveyEnv(layer, env, lastEnv);
   const file = contestedFile(survey);
   if (file) {
     throw new TypeError(

@@ -1,21 +1,17 @@
 // Whether a restored layer may be kept, and why. Nothing here changes a file.
-import { failure, type MigrateError } from "../base/error.js";
-import { dotted, firstOf, oneLine, printable, quote } from "../base/text.js";
-import { type Difference, differences } from "../base/values/differences.js";
-import { getOwn, isTable, without } from "../base/values/table.js";
-import { bodyOf, type Loaded, loadAsync, parsedSource, type Reading } from "../core/internal.js";
-import { runSync } from "../file/steps.js";
-import type { LoadOptions } from "../index.js";
-import { withDefaults } from "./defaults.js";
+import { failure } from "../base/error.js";
+import { firstOf, printable, quote } from "../base/text.js";
+import { differences, isSame } from "../base/values/differences.js";
+import { compare, describeChanges, type Match, type Mismatch, whyUnusable } from "./compare.js";
 import type { EnvFiles } from "./env.js";
-import { contestedFile, surveyEnv } from "./env-files.js";
-import { entryAt, exists, type Layer } from "./layers.js";
-import { loadOptionsFor, readMetadata } from "./metadata.js";
-import { type Notes, notesIn } from "./notes.js";
-import { NOTES, withoutOwnKeys } from "./own-keys.js";
+import { contestedFile, isRewritten, strayEnvFile, surveyEnv } from "./env-files.js";
+import { entryAt, exists, type Layer, onDisk } from "./layers.js";
+import { readMetadata } from "./metadata.js";
+import type { EnvNotes } from "./notes.js";
 import { inPreviousImage } from "./previous-image.js";
 import { whyUnmovable } from "./renamed.js";
-import { type Request, stillRecorded, type Wanted, wantedOf } from "./wanted.js";
+import { sbomTypesOf, undeclaredSbomType } from "./sbom.js";
+import type { Request, Wanted } from "./wanted.js";
 
 export interface Decision<Metadata = unknown> {
   state: "created" | "kept" | "cleared";
@@ -25,123 +21,130 @@ export interface Decision<Metadata = unknown> {
   previous?: Metadata;
 }
 
-interface Question extends Pick<LoadOptions, "onAmbiguous"> {
+interface Question {
   layer: Layer;
   /** The layer that is about to be moved into its place. */
   former: Layer | undefined;
   request: Request;
-  /** What is wanted before anything is recorded, if the schema takes that. */
-  asked: Wanted | undefined;
-  env: EnvFiles;
+  /** What `env` gives for this metadata, or `undefined` without that option. */
+  envFor: (wanted: Wanted) => Promise<EnvFiles | undefined>;
   isLaunchOnly: boolean;
+}
+
+/** What a layer should hold, beside what `install` put there. */
+export interface Plan {
+  wanted: Wanted;
+  env: EnvFiles | undefined;
+  /** What `env` had written when the layer was last built. */
+  lastEnv: EnvNotes;
 }
 
 export interface Answer {
   decision: Decision;
-  /** For a layer that is kept: the metadata to write, and the notes that were restored. */
-  kept?: { wanted: Wanted; notes: Notes } | undefined;
+  kept?: Plan | undefined;
 }
 
+/** A restored layer whose metadata is as wanted. */
+interface Candidate extends Question {
+  /** The layer, under the name that it was restored by. */
+  restored: Layer;
+  table: unknown;
+  match: Match;
+  env: EnvFiles | undefined;
+}
+
+type Finding = { objection: string } | { objection?: undefined; lastEnv: EnvNotes };
+
 export async function decide(question: Question): Promise<Answer> {
-  const { layer, former, request, asked } = question;
+  const { layer, former, request, envFor } = question;
   const restored = former ?? layer;
   if (!exists(restored)) return { decision: { state: "created", reason: "no earlier layer was restored" } };
   let table: unknown;
-  let loaded: Loaded;
   try {
-    table = runSync(readMetadata(restored));
-    loaded = await loadAsync(
-      request.chain,
-      parsedSource(withoutOwnKeys(table)),
-      loadOptionsFor(request.chain, question),
-    );
+    table = readMetadata(restored);
   } catch (caught) {
     return { decision: { state: "cleared", reason: whyUnusable(failure(caught).error) } };
   }
-  const { newest, stored } = loaded;
-  const previous = newest.value;
-  const cleared = (reason: string): Answer => ({ decision: { state: "cleared", reason, previous } });
-  const notes = notesIn(table);
-  if (!notes) return cleared(`its metadata is unreadable: ${NOTES} is damaged, or from a newer buildpack`);
+  const match = await compare(table, request);
+  if (!match.isMatch) return cleared(match.reason, match);
+  const unfit = whyNeverRecorded(match, request) ?? whyUndeclared(restored);
+  if (unfit) return cleared(unfit, match);
 
-  const recorded = stillRecorded(newest, Object.keys(table as object), notes, request);
-  let wanted: Wanted;
-  try {
-    wanted = asked && !request.record ? asked : wantedOf(request, recorded);
-  } catch (caught) {
-    return cleared(`what was recorded no longer fits: ${oneLine(failure(caught).error.message)}`);
-  }
-  const reason =
-    whatChanged(newest, wanted.reading, request.ignore) ??
-    changedDefault(notes, wanted.notes, request.ignore) ??
-    (entryAt(restored.folder) ? await faultOfFolder(question, notes) : await whyNotReusable(question, notes));
-  if (reason) return cleared(reason);
+  const { previous, stored, wanted } = match;
+  const env = await envFor(wanted);
+  const candidate = { ...question, restored, table, match, env };
+  const finding = entryAt(restored.folder) ? await inspectFolder(candidate) : await inspectImage(candidate);
+  if (finding.objection !== undefined) return cleared(finding.objection, match);
   const migration = stored === request.chain ? "" : ` (migrated from version ${stored.version})`;
   const decision: Decision = { state: "kept", reason: `its metadata is unchanged${migration}`, previous };
-  return { decision, kept: { wanted, notes } };
+  return { decision, kept: { wanted, env, lastEnv: finding.lastEnv } };
 }
 
-function whatChanged(before: Reading, after: Reading, ignore: readonly string[]): string | undefined {
-  const compared = (side: unknown): unknown => (isTable(side) ? without(side, ...ignore) : side);
-  const compare = (before: unknown, after: unknown): Difference[] => differences(compared(before), compared(after));
-  const changes = compare(before.value, after.value);
-  // Equal stored forms settle it even if the schema gives values that cannot be compared.
-  if (!changes.length || !compare(bodyOf(withDefaults(before)), bodyOf(after)).length) return undefined;
-  return firstOf(changes, 5, describeChange).join(", ");
+function cleared(reason: string, found: Match | Mismatch): Answer {
+  return { decision: { state: "cleared", reason, ...("previous" in found && { previous: found.previous }) } };
 }
 
-/** A default that metadata cannot hold, such as `Infinity`, is compared by the spelling that the notes keep. */
-function changedDefault({ defaults = {} }: Notes, now: Notes, ignore: readonly string[]): string | undefined {
-  const isCompared = (path: string): boolean => !ignore.some((key) => `${path}.`.startsWith(`${key}.`));
-  const path = Object.keys(defaults).find((path) => isCompared(path) && getOwn(now.defaults, path) !== defaults[path]);
-  return path === undefined ? undefined : printable(`${path} no longer has the default ${defaults[path]}`);
+/** `env` would get values in a cold build that it does not get here. */
+function whyNeverRecorded({ notes, recorded }: Match, request: Request): string | undefined {
+  const isLacking = request.record && request.env && !notes.recorded && !Object.keys(recorded).length;
+  return isLacking ? "env may need what record gives, and nothing was recorded for it" : undefined;
 }
 
-/** Why a restored folder cannot be kept, though its metadata is as wanted. */
-async function faultOfFolder({ layer, former, env }: Question, notes: Notes): Promise<string | undefined> {
-  const restored = former ?? layer;
-  if (!entryAt(restored.folder)?.isDirectory()) return "something else stands in place of its folder";
-  const file = contestedFile(await surveyEnv(restored, env, notes));
-  if (file) return `${printable(file)} has to change, but env did not write it`;
-  return former && whyUnmovable(former, layer);
+function whyUndeclared(restored: Layer): string | undefined {
+  const type = undeclaredSbomType(restored);
+  return type && `its SBOM is of the type ${quote(type)}, which is not under sbom-formats in buildpack.toml`;
+}
+
+async function inspectFolder(candidate: Candidate): Promise<Finding> {
+  const { layer, former, restored, match, env } = candidate;
+  if (!entryAt(restored.folder)?.isDirectory()) return { objection: "something else stands in place of its folder" };
+  const survey = await surveyEnv(restored, env, match.notes);
+  const contested = contestedFile(survey);
+  if (contested) return { objection: `${printable(contested)} has to change, but env did not write it` };
+  // `env` replaces the code that wrote such a file, or `install` writes it again. Only a cold build shows which.
+  const stray = env && !match.notes.env && onDisk(restored, () => strayEnvFile(restored, env));
+  if (stray) return { objection: `it takes up env, and ${printable(stray)} was written without it` };
+
+  // Where the previous image has an SBOM for the layer, that is the one that is restored.
+  const inImage = inPreviousImage(restored);
+  if (inImage.kind === "present" && sbomTypesOf(restored).length) {
+    const theirs = await sameBuild(inImage.metadata, candidate);
+    if (!theirs.isMatch)
+      return { objection: `its SBOM may be that of another build, which the previous image has: ${theirs.reason}` };
+  }
+  const rewritten = survey.filter(isRewritten).map(({ file }) => file);
+  const unmovable = former && whyUnmovable(former, layer, { rewritten, recorded: match.recorded });
+  return unmovable ? { objection: unmovable } : { lastEnv: match.notes };
 }
 
 /** Left without a folder, a launch-only layer is reused from the previous image, which knows it by name. */
-async function whyNotReusable(question: Question, notes: Notes): Promise<string | undefined> {
-  const { layer, former, env, isLaunchOnly } = question;
-  if (!isLaunchOnly) return "its folder was not restored";
-  if (former) return "the previous image has it under another name";
-  if (inPreviousImage(layer).kind === "absent")
-    return "its folder was not restored, and the previous image does not have it";
-  const changed = (await surveyEnv(layer, env, notes)).filter(({ wanted, last }) => wanted !== last);
+async function inspectImage(candidate: Candidate): Promise<Finding> {
+  const { layer, former, match, env, isLaunchOnly } = candidate;
+  if (!isLaunchOnly) return { objection: "its folder was not restored" };
+  if (former) return { objection: "the previous image has it under another name" };
+  const inImage = inPreviousImage(layer);
+  if (inImage.kind === "absent")
+    return { objection: "its folder was not restored, and the previous image does not have it" };
+  const reused = inImage.kind === "present" ? await sameBuild(inImage.metadata, candidate) : match;
+  if (!reused.isMatch)
+    return {
+      objection: `its folder was not restored, and the previous image has another build of it: ${reused.reason}`,
+    };
+
+  const changed = (await surveyEnv(layer, env, reused.notes)).filter(({ wanted, last }) => wanted !== last);
   const files = firstOf(changed, 5, ({ file }) => printable(file)).join(", ");
-  return files ? `its env changed (${files}), and it has no folder to write to` : undefined;
+  if (files) return { objection: `its env changed (${files}), and it has no folder to write to` };
+  if (env && !reused.notes.env)
+    return { objection: "it takes up env, and may have env files that were written without it" };
+  return { lastEnv: reused.notes };
 }
 
-function describeChange({ path, before, after }: Difference): string {
-  const key = dotted(path) || "its metadata";
-  if (before === undefined) return `${key} was added as ${quote(after)}`;
-  if (after === undefined) return `${key} was removed (it was ${quote(before)})`;
-  return `${key} changed from ${quote(before)} to ${quote(after)}`;
-}
-
-function whyUnusable({ code, message }: MigrateError): string {
-  // Of the versions tried, a build log needs only the closest, which comes first.
-  const summary = oneLine(upTo("\nVersion ", message));
-  switch (code) {
-    case "not-found":
-      return "it has no metadata";
-    case "too-new":
-      return `its metadata is from a newer buildpack: ${message}`;
-    case "migration-failed":
-      return `its metadata could not be migrated: ${summary}`;
-    case "parse":
-      return `its metadata is unreadable: ${oneLine(upTo("\n", message))}`;
-    default:
-      return `its metadata is unreadable: ${summary}`;
-  }
-}
-
-function upTo(end: string, text: string): string {
-  return text.split(end, 1)[0] ?? text;
+/** The previous image's layer counts as the restored one if it would be kept too, and `record` found the same in it. */
+async function sameBuild(metadata: unknown, { table, match, request }: Candidate): Promise<Match | Mismatch> {
+  if (isSame(metadata, table)) return match;
+  if (metadata === undefined) return { isMatch: false, reason: "it has no metadata" };
+  const theirs = await compare(metadata, request);
+  if (!theirs.isMatch) return theirs;
+  const changes = differences(theirs.recorded, match.recorded);
+  return changes.length ? { isMatch: false, reason: describeChanges(changes) } : theirs;
 }

@@ -1,5 +1,14 @@
 // Keeps a layer's env files in step with the `env` option, and leaves all others alone.
-import { mkdirSync, readdirSync, readFileSync, rmdirSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  constants,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmdirSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import type { EnvFiles } from "./env.js";
 import { entryAt, type Layer, onDisk, remove } from "./layers.js";
@@ -20,11 +29,11 @@ export interface EnvFile {
   isForeign: boolean;
 }
 
-export async function surveyEnv(layer: Layer, env: EnvFiles, notes: EnvNotes): Promise<EnvFile[]> {
-  const files = new Set([...env.keys(), ...Object.keys(notes.env ?? {})]);
+export async function surveyEnv(layer: Layer, env: EnvFiles | undefined, notes: EnvNotes): Promise<EnvFile[]> {
+  const files = new Set([...(env?.keys() ?? []), ...Object.keys(notes.env ?? {})]);
   const survey: EnvFile[] = [];
   for (const file of [...files].sort()) {
-    const content = env.get(file);
+    const content = env?.get(file);
     const last = notes.env?.[file];
     const there = onDisk(layer, () => contentAt(layer, file));
     const isOwn = last !== undefined && !notes.shared?.includes(file);
@@ -40,24 +49,60 @@ export function contestedFile(survey: EnvFile[]): string | undefined {
   return survey.find(({ isForeign, found, wanted }) => isForeign && found !== wanted)?.file;
 }
 
+/** Whether `writeEnvFiles` leaves nothing of what the file holds now. One that the author changed since is theirs. */
+export function isRewritten({ content, wanted, last, found }: EnvFile): boolean {
+  return found !== wanted && (content !== undefined || found === last);
+}
+
+/** A file in the layer's env folders that `env` does not ask for. */
+export function strayEnvFile({ folder }: Layer, env: EnvFiles): string | undefined {
+  const isFolder = (path: string): boolean =>
+    statSync(join(folder, path), { throwIfNoEntry: false })?.isDirectory() ?? false;
+  const within = (path: string): string[] =>
+    isFolder(path)
+      ? readdirSync(join(folder, path))
+          .sort()
+          .map((name) => `${path}/${name}`)
+      : [];
+  const ofProcesses = within("env.launch").flatMap(within);
+  const paths = [...within("env"), ...within("env.build"), ...within("env.launch"), ...ofProcesses];
+  return paths.find((path) => !env.has(path) && !isFolder(path));
+}
+
 /** Gives the notes for the next build. No file may be contested. */
 export function writeEnvFiles(layer: Layer, survey: EnvFile[]): EnvNotes {
-  const env: Record<string, string> = {};
-  for (const { file, content, wanted, last, found } of survey) {
+  for (const { file, content } of survey.filter(isRewritten)) {
     const path = join(layer.folder, file);
-    if (wanted) env[file] = wanted;
-    if (found === wanted) continue;
-    if (content !== undefined) {
+    whileWritable(layer, file, () => {
+      remove(path);
+      if (content === undefined) return removeIfEmpty(dirname(path), layer);
       mkdirSync(dirname(path), { recursive: true });
-      remove(path);
       writeFileSync(path, content);
-    } else if (found === last) {
-      // A file that the author has changed since is theirs, and stays.
-      remove(path);
-      removeIfEmpty(dirname(path), layer);
-    }
+    });
   }
-  return { env, shared: survey.filter(({ isForeign }) => isForeign).map(({ file }) => file) };
+  const env: Record<string, string> = {};
+  for (const { file, wanted } of survey) if (wanted) env[file] = wanted;
+  const shared = survey.filter(({ isForeign }) => isForeign).map(({ file }) => file);
+  return { env, shared: shared.length ? shared : undefined };
+}
+
+/** `install` may have left the folders that lead to a file read-only. They are so again afterwards. */
+function whileWritable({ folder }: Layer, file: string, action: () => void): void {
+  const modes = new Map<string, number>();
+  try {
+    let path = folder;
+    for (const name of file.split("/")) {
+      const entry = entryAt(path);
+      if (entry?.isDirectory() && !(entry.mode & constants.S_IWUSR)) {
+        chmodSync(path, entry.mode | constants.S_IWUSR);
+        modes.set(path, entry.mode);
+      }
+      path = join(path, name);
+    }
+    action();
+  } finally {
+    for (const [path, mode] of modes) if (entryAt(path)) chmodSync(path, mode);
+  }
 }
 
 async function digestOf(content: string | Uint8Array | undefined): Promise<string | undefined> {

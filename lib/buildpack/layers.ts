@@ -16,10 +16,13 @@ export interface Layer {
   file: string;
 }
 
+/** The files of the layers folder that are no layer's. */
+export const RESERVED = ["build", "launch", "store"];
+
 export function layerOf(
   name: string,
   { layersDir = process.env.CNB_LAYERS_DIR }: LayersOptions,
-  reserved = ["build", "launch", "store"],
+  reserved = RESERVED,
 ): Layer {
   const fault = faultOfName(name, reserved);
   if (fault) throw new TypeError(`${quote(name)} cannot name a layer: ${fault}.`);
@@ -53,7 +56,10 @@ export const SBOM_TYPES = {
   ".sbom.syft.json": "application/vnd.syft+json",
 };
 
-const SBOM_SUFFIXES = /* @__PURE__ */ Object.keys(SBOM_TYPES);
+/** Added to the name of an SBOM that the lifecycle must not see. */
+export const SET_ASIDE = ".undeclared";
+
+const SBOM_SUFFIXES = /* @__PURE__ */ Object.keys(SBOM_TYPES).flatMap((suffix) => [suffix, suffix + SET_ASIDE]);
 
 /** Leaves only an empty folder. The metadata goes first, so that a kill leaves nothing that vouches for the rest. */
 export function resetLayer(layer: Layer): void {

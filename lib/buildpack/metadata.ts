@@ -1,64 +1,58 @@
 // Reads and writes the [metadata] table. These files are TOML whatever the chain's format.
 import { mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { MigrateError } from "../base/error.js";
-import { boundsOf } from "../base/limits.js";
+import { failure, MigrateError } from "../base/error.js";
+import { boundsOf, type Limits } from "../base/limits.js";
+import { checkNearMisses } from "../base/options.js";
 import { getOwn, type Table } from "../base/values/table.js";
 import {
-  accept,
-  type Loaded,
+  checkLoadOptions,
   load,
   parseDocument,
   parsedSource,
   type Reading,
+  successOf,
   versionsOf,
   write,
 } from "../core/internal.js";
-import { ioError, named, readFile, resultSteps } from "../file/io.js";
-import { runSync, type Steps } from "../file/steps.js";
-import { type Infer, type InferStored, type LoadOptions, type Result, toml, type Version } from "../index.js";
+import { ioError, named, readFile } from "../file/io.js";
+import { runSync } from "../file/steps.js";
+import { type Form, type InferAs, type LoadOptions, type Result, toml, type Version } from "../index.js";
 import { type Layer, type LayersOptions, layerOf, onDisk, remove } from "./layers.js";
 import { lastingMetadata, type MetadataFile } from "./lifecycle.js";
 import { withoutOwnKeys } from "./own-keys.js";
 
 /** The files of the layers folder that have no `[metadata]`. */
-const NOT_METADATA = ["build", "launch"];
+export const NOT_METADATA = ["build", "launch"];
 
 /** Loads the `[metadata]` table of `<name>.toml`. The name `store` reads `store.toml`. */
-export function readLayerMetadata<V extends Version>(
+export function readLayerMetadata<V extends Version, As extends Form = "value">(
   head: V,
   name: string,
-  options: LayersOptions & LoadOptions = {},
-): Result<Infer<V>> {
+  options: LayersOptions & LoadOptions<As> = {},
+): Result<InferAs<V, As>> {
+  checkNearMisses(options, ["layersDir"]);
+  checkLoadOptions(options);
   const layer = layerOf(name, options, NOT_METADATA);
-  return runSync(resultSteps(layer.file, loadMetadata(head, layer, options)));
-}
-
-/** Writes `store.toml`, which the lifecycle keeps from one build to the next. Throws `MigrateError`. */
-export function writeStore<V extends Version>(head: V, value: InferStored<V>, options: LayersOptions = {}): void {
-  const layer = layerOf("store", options, NOT_METADATA);
-  writeLayerFile(layer, { metadata: metadataOf(accept(head, value), "store") });
-}
-
-function* loadMetadata(head: Version, layer: Layer, options: LoadOptions): Steps<Loaded> {
-  const table = yield* readMetadata(layer, options);
-  return load(
-    head,
-    parsedSource(layer.name === "store" ? table : withoutOwnKeys(table)),
-    loadOptionsFor(head, options),
-  );
+  try {
+    const table = readMetadata(layer, options.limits);
+    const source = parsedSource(name === "store" ? table : withoutOwnKeys(table));
+    return successOf(load(head, source, loadOptionsFor(head, options)), options) as Result<InferAs<V, As>>;
+  } catch (caught) {
+    return failure(named(layer.file, caught));
+  }
 }
 
 /** The whole `[metadata]` table. Even an empty one is restored, so a file without it vouches for nothing. */
-export function* readMetadata({ file }: Layer, options?: LoadOptions): Steps<unknown> {
-  const table = getOwn(yield* tomlSteps(file, options), "metadata");
+export function readMetadata({ file }: Layer, limits?: Limits): unknown {
+  const table = getOwn(readToml(file, limits), "metadata");
   if (table === undefined) throw new MigrateError("There is no table [metadata].", { code: "not-found", path: file });
   return table;
 }
 
 /** Throws `MigrateError`. */
-export function readToml(path: string): unknown {
-  return runSync(tomlSteps(path));
+export function readToml(path: string, limits?: Limits): unknown {
+  return parseDocument(toml, runSync(readFile(path, { limits })), boundsOf(limits));
 }
 
 /** For a file of the platform's, which may be elsewhere: `undefined` if it is absent or unreadable. */
@@ -71,14 +65,10 @@ export function readTomlIfAny(path: string): unknown {
   }
 }
 
-function* tomlSteps(path: string, options: LoadOptions = {}): Steps<unknown> {
-  return parseDocument(toml, yield* readFile(path, options), boundsOf(options.limits));
-}
-
 /** In these files the format tells no versions apart, though the chain may count on that. */
-export function loadOptionsFor(head: Version, { onAmbiguous }: LoadOptions): LoadOptions {
-  const changesFormat = versionsOf(head).some((version) => version.format !== head.format);
-  return { onAmbiguous: onAmbiguous ?? (changesFormat ? "error" : "newest") };
+export function loadOptionsFor(head: Version, { onAmbiguous, version }: LoadOptions<Form>): LoadOptions {
+  const changesFormat = versionsOf(head).some(({ format }) => format !== head.format);
+  return { version, onAmbiguous: onAmbiguous ?? (changesFormat ? "error" : "newest") };
 }
 
 /** The table to store for a value, checked against both TOML and the lifecycle. */

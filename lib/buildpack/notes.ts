@@ -1,10 +1,11 @@
-// What `cachedLayer` remembers from one build to the next, beside the author's metadata.
+// What `cachedLayer` remembers from one build to the next, beside the author's metadata. A release clears a layer whose
+// notes have a key that it does not know, so a new key costs every layer a rebuild after a rollback.
 import * as v from "valibot";
 import { getOwn, type Table } from "../base/values/table.js";
 import { NOTES } from "./own-keys.js";
 
 export interface EnvNotes {
-  /** A digest of each file that the `env` option asked for. */
+  /** A digest of each file that the `env` option asked for. It is there, if empty, whenever the option was given. */
   env?: Record<string, string> | undefined;
   /** Those of them that something else, such as `install`, had written already with the same content. */
   shared?: string[] | undefined;
@@ -34,6 +35,6 @@ export function notesIn(metadata: unknown): Notes | undefined {
 
 /** The keys to add to `[metadata]`: none if there is nothing to remember. */
 export function keysFor(notes: Notes): Table {
-  const entries = Object.entries(notes).filter(([, part]) => part !== undefined && Object.keys(part).length > 0);
+  const entries = Object.entries(notes).filter(([, part]) => part !== undefined);
   return entries.length ? { [NOTES]: Object.fromEntries(entries) } : {};
 }

@@ -24,8 +24,11 @@ export interface CachedLayerOptions<V extends Version> extends LayersOptions, Pi
   types?: LayerTypes | undefined;
   /** Fills the empty folder. The decision tells why, for the build log. */
   install: (dir: string, decision: Decision<Infer<V>>) => unknown;
-  /** The layer's environment variables. It is called in every build, before anything is touched. */
-  env?: ((dir: string) => Awaitable<LayerEnv>) | undefined;
+  /**
+   * The layer's environment variables, from the metadata that it will hold. It is called in every build, before
+   * anything is touched; but with `record`, a layer that is installed gets them after that has run.
+   */
+  env?: ((dir: string, metadata: Infer<V>) => Awaitable<LayerEnv>) | undefined;
   /** Keys whose change does not clear the layer. */
   ignore?: readonly (keyof Infer<V> & string)[] | undefined;
   /** Runs after `install`, and gives values for keys in `ignore`. A kept layer keeps them. */
@@ -80,7 +83,9 @@ export function checkOptions(options: CachedLayerOptions<Version>): void {
   checkLoadOptions({ onAmbiguous });
 }
 
-export function typesOf(given: LayerTypes = {}): Record<keyof LayerTypes, boolean> {
+export type Types = Record<keyof LayerTypes, boolean>;
+
+export function typesOf(given: LayerTypes = {}): Types {
   checkOptionNames(given, ["launch", "build", "cache"]);
   const { launch = false, build = false, cache = true } = given;
   demand(

@@ -1,15 +1,16 @@
 // A layer's SBOM files, and the two ways in which the lifecycle does not take them.
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { quote } from "../base/text.js";
 import { valueAt } from "../base/values/paths.js";
-import { type Layer, SBOM_TYPES } from "./layers.js";
+import { getOwn } from "../base/values/table.js";
+import { type Layer, RESERVED, SBOM_TYPES, SET_ASIDE } from "./layers.js";
 import { readTomlIfAny } from "./metadata.js";
 
 /** The media types of the SBOM files that a layer has. */
-export function sbomTypesOf({ folder }: Layer): string[] {
+export function sbomTypesOf({ folder }: Layer, ending = ""): string[] {
   return Object.entries(SBOM_TYPES)
-    .filter(([suffix]) => existsSync(folder + suffix))
+    .filter(([suffix]) => existsSync(folder + suffix + ending))
     .map(([, type]) => type);
 }
 
@@ -20,6 +21,36 @@ export function declaredSbomTypes(buildpackDir = process.env.CNB_BUILDPACK_DIR):
   if (descriptor === undefined || !Array.isArray(formats)) return undefined;
   // Letter case does not count, nor do parameters such as `;version=1.4`.
   return formats.map((format) => String(format).replace(/;.*/s, "").trim().toLowerCase());
+}
+
+/** The type of an SBOM that was restored with a layer, but that the buildpack no longer declares. */
+export function undeclaredSbomType(layer: Layer): string | undefined {
+  const [setAside] = sbomTypesOf(layer, SET_ASIDE);
+  const types = sbomTypesOf(layer);
+  const declared = types.length ? declaredSbomTypes() : undefined;
+  return setAside ?? (declared && types.find((type) => !declared.includes(type)));
+}
+
+/**
+ * An undeclared SBOM fails the build even if nothing takes up its layer, as after a rollback of a rename. Whether
+ * something still will is not known yet, so the file is renamed: a later `cachedLayer` finds it, and clears that layer.
+ */
+export function setAsideUndeclaredSboms(layersDir: string): void {
+  for (const entry of readdirSync(layersDir)) {
+    const [name = ""] = entry.split(".");
+    const type = getOwn(SBOM_TYPES, entry.slice(name.length));
+    if (typeof type !== "string" || RESERVED.includes(name)) continue;
+    // Only a file that is still as it was restored has no types.
+    const file = readTomlIfAny(join(layersDir, `${name}.toml`));
+    if (file === undefined || getOwn(file, "types") !== undefined) continue;
+    if (declaredSbomTypes()?.includes(type) !== false) continue;
+    renameSync(join(layersDir, entry), join(layersDir, entry + SET_ASIDE));
+    process.emitWarning(
+      `The restored SBOM ${quote(entry)} would fail the build, because its type is not under sbom-formats in ` +
+        "buildpack.toml. It is set aside. If you keep that layer without cachedLayer, write it a new one.",
+      { code: "TRY_MIGRATE_SBOM_TYPE" },
+    );
+  }
 }
 
 const warned = /* @__PURE__ */ new Set<string>();

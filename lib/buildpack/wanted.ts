@@ -2,19 +2,23 @@
 import { looseObject } from "valibot";
 import { demand, failure, type Issue } from "../base/error.js";
 import { quote } from "../base/text.js";
+import { copyAll, mapParts } from "../base/values/copy.js";
 import { getOwn, isPlain, isTable, setOwn, type Table } from "../base/values/table.js";
 import { accept, bodyOf, type Reading } from "../core/internal.js";
-import { defineVersion, type Version } from "../index.js";
+import { defineVersion, type LoadOptions, type Version } from "../index.js";
 import { withDefaults } from "./defaults.js";
 import { metadataOf } from "./metadata.js";
 import type { Notes } from "./notes.js";
 
 /** The options of `cachedLayer` that say what the metadata should be. */
-export interface Request {
+export interface Request extends Pick<LoadOptions, "onAmbiguous"> {
   chain: Version;
   metadata: unknown;
   ignore: readonly string[];
   record?: unknown;
+  env?: unknown;
+  /** The whole of what is wanted, where no `record` can add to it. */
+  known?: Wanted | undefined;
 }
 
 export interface Wanted {
@@ -24,30 +28,49 @@ export interface Wanted {
   notes: Pick<Notes, "recorded" | "defaults">;
 }
 
-export function wantedOf({ chain, metadata }: Request, recorded: Table): Wanted {
-  const keys = Object.keys(recorded);
-  const defaults: Record<string, string> = {};
-  const given = accept(chain, keys.length ? { ...(metadata as Table), ...recorded } : metadata);
-  const reading = withDefaults(given, (path, value) => setOwn(defaults, path.join("."), spell(value)));
-  return { reading, table: metadataOf(reading, "layer"), notes: { recorded: keys, defaults } };
+/** Refuses metadata that no layer could have, before anything is touched. */
+export function checkedRequest(request: Request): Request {
+  if (!request.record) return { ...request, known: wantedOf(request, {}) };
+  checkSoFar(request);
+  return request;
 }
 
-/** As `wantedOf` with nothing recorded, but gives nothing if the schema only misses keys that `record` may give. */
-export function wantedSoFar(request: Request): Wanted | undefined {
-  const { metadata, ignore, record } = request;
+export function wantedOf({ chain, metadata, record, env }: Request, recorded: Table): Wanted {
+  const keys = Object.keys(recorded);
+  const defaults: Record<string, string> = {};
+  const given = accept(chain, keys.length ? { ...(metadata as Table), ...(sorted(recorded) as Table) } : metadata);
+  const reading = withDefaults(given, (path, value) => setOwn(defaults, path.join("."), spell(value)));
+  const notes = {
+    // Where `env` may depend on `record`, even an empty list says something: that `record` has run.
+    recorded: keys.length || (record && env) ? keys : undefined,
+    defaults: Object.keys(defaults).length ? defaults : undefined,
+  };
+  // The value goes to the author's code, and may share its parts with the stored form.
+  return { reading, table: copyAll(metadataOf(reading, "layer")) as Table, notes };
+}
+
+/** The lifecycle sorts keys. What `env` makes of a recorded table must not depend on whether it has been through that. */
+function sorted(value: unknown): unknown {
+  const parts = mapParts(value, sorted);
+  return isPlain(parts) ? Object.fromEntries(Object.entries(parts).sort(([a], [b]) => (a < b ? -1 : 1))) : parts;
+}
+
+/** The schema may miss the keys that `record` is yet to give, and nothing else. */
+function checkSoFar(request: Request): void {
+  const { metadata, ignore } = request;
   try {
-    return wantedOf(request, {});
+    wantedOf(request, {});
+    return;
   } catch (caught) {
     const { error } = failure(caught);
     const isAwaited = ({ path: [key] }: Issue): boolean =>
       typeof key === "string" && ignore.includes(key) && isTable(metadata) && getOwn(metadata, key) === undefined;
-    const onlyAwaitsRecord = record && error.code === "invalid-value" && error.issues.every(isAwaited);
+    const onlyAwaitsRecord = error.code === "invalid-value" && error.issues.every(isAwaited);
     if (!onlyAwaitsRecord) throw error;
   }
   // The schema cannot judge it yet, but what the lifecycle would change can be refused before `install` runs.
   const anyTable = defineVersion({ version: 0, schema: looseObject({}) });
   metadataOf(accept(anyTable, metadata), "layer");
-  return undefined;
 }
 
 /** Checks what `record` returned. */

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { toml } from "try-migrate";
 import { cachedLayer } from "try-migrate/buildpack";
 import * as v from "valibot";
+import { vi } from "vitest";
 import { only, scratchFolder } from "../support/helpers.js";
 import { platformIn } from "../support/lifecycle.js";
 
@@ -14,6 +15,7 @@ const chain = only(v.object({ tool: v.string() }));
 export function builds(common = {}) {
   const platform = platformIn(scratchFolder());
   const { layersDir, finish } = platform;
+  const warned = warnings();
   const call = (options = {}) =>
     cachedLayer({ name: "tool", layersDir, chain, metadata: { tool: "1" }, install() {}, ...common, ...options });
   async function build(options = {}) {
@@ -22,7 +24,14 @@ export function builds(common = {}) {
     return layer;
   }
   const metadata = () => toml.parse(fs.readFileSync(join(layersDir, "tool.toml"), "utf8")).metadata;
-  return { ...platform, call, build, metadata };
+  return { ...platform, call, build, metadata, warned };
+}
+
+/** Collects the process warnings from now until the test ends, and keeps them out of its output. */
+export function warnings() {
+  const messages = [];
+  vi.spyOn(process, "emitWarning").mockImplementation((message) => messages.push(message));
+  return messages;
 }
 
 /** The content of every file below a folder, by its path. */

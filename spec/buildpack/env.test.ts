@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { scratchFolder, writeFiles } from "../support/helpers.js";
+import { runScript } from "../support/processes.js";
 import { builds, filesIn, LAUNCH_ONLY } from "./builds.js";
 
 const all = (variables) => ({ env: () => ({ all: variables }) });
@@ -100,6 +101,86 @@ describe("files that env did not write", () => {
     writeFiles(layersDir, { "tool.toml": file, "tool/payload": "" });
     expect(await call()).toMatchObject({ state: "cleared", reason: expect.stringContaining("notes is damaged") });
   });
+});
+
+describe("a layer that takes up env", () => {
+  test.each(["env/MODE", "env/OTHER.override", "env.build/MODE.append", "env.launch/A", "env.launch/web/A"])(
+    "is cleared once if it has %s",
+    async (file) => {
+      const { build } = builds();
+      await build(writing({ [file]: "legacy" }));
+      const taken = all({ MODE: { default: "new" } });
+      const { reason, path } = await build(taken);
+      expect(reason).toBe(`it takes up env, and ${file} was written without it`);
+      expect([filesIn(path), (await build(taken)).state]).toEqual([{ "env/MODE.default": "new" }, "kept"]);
+    },
+  );
+
+  test.each([
+    [{ launch: true }, { A: "1" }],
+    [{ launch: true }, {}],
+    [LAUNCH_ONLY, {}],
+  ])("of %j is cleared only once, though install goes on writing one beside %j", async (types, variables) => {
+    const { build } = builds({ types, ...writing({ "env/B": "install" }) });
+    await build();
+    const states = [];
+    for (const _ of [1, 2, 3]) states.push((await build(all(variables))).state);
+    expect(states).toEqual(["cleared", "kept", "kept"]);
+  });
+
+  test("is kept if it has no env files", async () => {
+    const { build } = builds(writing({ "environment/A": "", "bin/env": "" }));
+    await build();
+    expect((await build(all({ A: "1" }))).state).toBe("kept");
+  });
+});
+
+describe("a variable that cannot do what it says", () => {
+  const BOTH = { launch: true, build: true };
+  test.each([
+    [{ launch: true }, { build: { A: "1" } }, "set types.build."],
+    [{ build: true }, { launch: { A: { prepend: "1", delim: ":" } } }, "set types.launch."],
+    [{ build: true }, { process: { web: { A: "1" }, worker: { A: "2" } } }, "set types.launch."],
+    [{}, { all: { A: "1" } }, "set types.build or types.launch."],
+    [BOTH, { all: { A: { override: "1", append: "2" } } }, "put the whole value in override."],
+    [BOTH, { launch: { A: { default: "1", append: "2" } } }, "give the default under all"],
+  ])("in a layer of %j, %j gets one warning", async (types, env, fix) => {
+    const { build, warned } = builds({ types, env: () => env });
+    for (const _ of [1, 2]) await build();
+    expect(warned).toEqual([expect.stringContaining(fix)]);
+    expect(warned[0]).toMatch(/^The layer "tool" sets "A" /);
+  });
+
+  test.each([
+    [{ launch: true }, { all: { A: "1" }, launch: { B: { default: "1", prepend: "2" } }, build: { C: undefined } }],
+    [{ build: true }, { all: { A: { default: "1" } }, build: { A: { append: "2" }, AB: "3" } }],
+  ])("in a layer of %j, %j gets none", async (types, env) => {
+    const { build, warned } = builds({ types, env: () => env });
+    await build();
+    expect(warned).toEqual([]);
+  });
+});
+
+test("a folder that install leaves read-only takes env files, and stays read-only", () => {
+  const layersDir = scratchFolder();
+  fs.chmodSync(layersDir, 0o777);
+  const script = `await import("node:crypto");
+    dropRoot();
+    function install(dir) {
+      fs.mkdirSync(dir + "/env.launch", 0o555);
+      fs.chmodSync(dir, 0o555);
+    }
+    const chain = core.defineVersion({ version: 1, schema: v.object({}) });
+    const build = (name, env) => buildpack.cachedLayer({ name, renamedFrom: ["old"], layersDir: path, chain, metadata: {}, install, env });
+    await build("old", (dir) => ({ all: { A: "1" }, launch: { B: dir } }));
+    console.log((await build("new", (dir) => ({ launch: { B: dir }, process: { web: { C: "3" } } }))).state);`;
+  expect(runScript(script, layersDir)).toBe("kept\n");
+  const path = join(layersDir, "new");
+  expect(filesIn(path)).toEqual({ "env.launch/B.override": path, "env.launch/web/C.override": "3" });
+  for (const folder of [path, join(path, "env.launch")]) {
+    expect(fs.statSync(folder).mode & 0o777).toBe(0o555);
+    fs.chmodSync(folder, 0o755);
+  }
 });
 
 test.each([

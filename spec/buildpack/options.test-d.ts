@@ -1,5 +1,5 @@
-import { defineVersion } from "try-migrate";
-import { cachedLayer, readTarget, Target } from "try-migrate/buildpack";
+import { defineVersion, type Result } from "try-migrate";
+import { cachedLayer, readLayerMetadata, readTarget, Target, writeStore } from "try-migrate/buildpack";
 import * as v from "valibot";
 import { expectTypeOf, test } from "vitest";
 import type { Platform } from "../support/lifecycle.js";
@@ -25,6 +25,26 @@ test("record may give what metadata lacks", async () => {
   cachedLayer({ ...common, metadata, ignore: ["node"], record: () => ({ node: "" }) });
   // @ts-expect-error npm is a string.
   cachedLayer({ ...common, metadata, ignore: ["npm"], record: () => ({ npm: 10 }) });
+});
+
+test("env and the result get the value, and writes take the stored form", async () => {
+  const Sized = defineVersion({ version: 1, schema: v.object({ size: v.pipe(v.string(), v.transform(Number)) }) });
+  const layer = await cachedLayer({
+    ...common,
+    chain: Sized,
+    metadata: {},
+    ignore: ["size"],
+    record: () => ({ size: "1" }),
+    env(_, held) {
+      expectTypeOf(held).toEqualTypeOf<{ size: number }>();
+      return {};
+    },
+  });
+  expectTypeOf(layer.metadata).toEqualTypeOf<{ size: number }>();
+  expectTypeOf(readLayerMetadata(Sized, "store", { version: 1 })).toEqualTypeOf<Result<{ size: number }>>();
+  const stored = readLayerMetadata(Sized, "store", { layersDir, as: "stored" });
+  expectTypeOf(stored).toEqualTypeOf<Result<{ size: string }>>();
+  if (stored.ok) writeStore(Sized, stored.value, { force: true });
 });
 
 test("verify and env take only what they can act on", () => {

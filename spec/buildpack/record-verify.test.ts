@@ -78,6 +78,54 @@ describe("record", () => {
   );
 });
 
+describe("the metadata that a layer holds", () => {
+  const chain = only(
+    v.object({
+      tool: v.pipe(v.string(), v.transform(Number)),
+      channel: v.optional(v.string(), "lts"),
+      homes: v.optional(v.record(v.string(), v.string())),
+    }),
+  );
+  const recording = { ignore: ["homes"], record: () => ({ homes: { jre: "jre-2", jdk: "jdk-2" } }) };
+  const env = (_, { tool, homes = {} }) => ({ all: { HOMES: `${tool}: ${Object.values(homes)}` } });
+
+  test.each([[{ launch: true }], [LAUNCH_ONLY]])("reaches env and the result of %j, cold or warm", async (types) => {
+    const { build, filesInImage } = builds({ chain, types, env, ...recording });
+    const metadata = { tool: 1, channel: "lts", homes: { jdk: "jdk-2", jre: "jre-2" } };
+    for (const state of ["created", "kept", "kept"]) {
+      expect(await build()).toMatchObject({ state, metadata });
+      expect(filesInImage()).toEqual({ "tool/env/HOMES.override": "1: jdk-2,jre-2" });
+    }
+  });
+
+  test("is the new one for a layer that verify clears", async () => {
+    const { build, filesInImage } = builds({ chain, types: { launch: true }, env, ...recording });
+    await build();
+    await build({ verify: () => "it is stale", record: () => ({ homes: { jdk: "jdk-3" } }) });
+    expect(filesInImage()).toEqual({ "tool/env/HOMES.override": "1: jdk-3" });
+  });
+
+  test("is not lacking because record is new", async () => {
+    const { build } = builds({ chain, env });
+    await build();
+    const states = [];
+    for (const _ of [1, 2]) states.push((await build({ ...recording, record: () => ({}) })).state);
+    expect(states).toEqual(["cleared", "kept"]);
+  });
+
+  test("is not changed by what env does to it", async () => {
+    const { build, metadata } = builds({ metadata: { tool: "1" } });
+    const layer = await build({ env: (_, given) => ({ all: { A: String(delete given.tool) } }) });
+    expect([layer.metadata, metadata().tool]).toEqual([{ tool: "1" }, "1"]);
+  });
+
+  test("does not vouch for a layer whose env failed", async () => {
+    const { call, layersDir } = builds({ chain, ...recording });
+    await expect(call({ env: () => ({ all: { A: 1 } }) })).rejects.toThrow("must be a string");
+    expect(fs.readdirSync(layersDir)).toEqual(["tool"]);
+  });
+});
+
 describe("verify", () => {
   test("runs only for a layer that would be kept, and its string clears it", async () => {
     const [verify, install] = [vi.fn(), vi.fn()];

@@ -1,18 +1,20 @@
 // A layer that a release wrote must be kept by every later one.
 import fs from "node:fs";
 import { join } from "node:path";
+import { readLayerMetadata, writeStore } from "try-migrate/buildpack";
 import * as v from "valibot";
 import { expect, test } from "vitest";
 import Bundle from "../../fixtures/bundle-layer/chain.ts";
-import { only, writeFiles } from "../support/helpers.js";
+import { restoreLayers } from "../../lib/test/restore-layers.js";
+import { loaded, only, writeFiles } from "../support/helpers.js";
 import { root } from "../support/processes.js";
 import { builds, filesIn, LAUNCH_ONLY } from "./builds.js";
 
 const released = (path) => fs.readFileSync(join(root, "fixtures/released", path), "utf8");
 
-test("a layer of 0.1.0 is kept, and its file is written as it was", async () => {
+test.each(["0.1.0", "0.2.0", "0.3.0"])("a layer of %s is kept, and its file is written as it was", async (release) => {
   const { call, finish, layersDir } = builds();
-  const files = { "tool.toml": released("0.1.0/layer.toml"), "tool/payload": "" };
+  const files = { "tool.toml": released(`${release}/layer.toml`), "tool/payload": "" };
   writeFiles(layersDir, files);
   finish();
   const os = { name: "ubuntu", version: "24.04" };
@@ -35,6 +37,21 @@ test("a launch-only layer of 0.2.0 is kept, with what it recorded", async () => 
   writeFiles(layersDir, { "tool.toml": released("0.2.0/layer-launch-only.toml") });
   expect(await call({ metadata: { tool: "1", npm: "" } })).toMatchObject({ state: "kept", hasFolder: false });
   expect(metadata()).toMatchObject({ npm: "10.9.0", channel: "lts" });
+});
+
+test("a layer of 0.3.0 knows that env and record ran, though they gave nothing", async () => {
+  const { call, layersDir } = builds({ chain, types: LAUNCH_ONLY, ignore: ["npm"], record: () => ({}) });
+  const files = { "tool.toml": released("0.3.0/layer-empty-notes.toml") };
+  writeFiles(layersDir, files);
+  restoreLayers(layersDir);
+  expect([(await call({ env: () => ({}) })).state, filesIn(layersDir)]).toEqual(["kept", files]);
+});
+
+test.each(["0.1.0", "0.2.0", "0.3.0"])("the store of %s is read, and written as it was", (release) => {
+  const { layersDir } = builds();
+  const value = loaded(readLayerMetadata(Bundle, "store", { layersDir: join(root, "fixtures/released", release) }));
+  writeStore(Bundle, value, { layersDir });
+  expect(filesIn(layersDir)).toEqual({ "store.toml": released(`${release}/store.toml`) });
 });
 
 test("a cached layer of 0.2.0 knows its own env files, and its defaults", async () => {

@@ -10,6 +10,8 @@ import { afterLoss, type Loss, restore } from "../../lib/test/lifecycle/restore.
 
 export interface Platform {
   layersDir: string;
+  /** Ends a build. */
+  exportBuild(): Exported;
   /** Ends a build, and restores its layers for the next. */
   finish(loss?: Loss): Exported;
   /** Starts the next build from this image and this cache. */
@@ -41,15 +43,20 @@ export function platformIn(home: string): Platform {
     return fs.existsSync(folder) ? JSON.stringify(pack(folder)) : (previous.layers.get(name)?.digest ?? "[]");
   }
 
-  function finish(loss?: Loss): Exported {
+  function exportBuild(): Exported {
     const reusable = [...previous.layers.keys()];
     const result = exportLayers(layersDir, { reusable, sbomTypes: declaredSbomTypes(), digestOf });
     exported = result.image;
+    return result;
+  }
+
+  function finish(loss?: Loss): Exported {
+    const result = exportBuild();
     start(afterLoss(result, loss));
     return result;
   }
 
-  return { layersDir, finish, start, filesInImage: (image = exported) => filesOf(image) };
+  return { layersDir, exportBuild, finish, start, filesInImage: (image = exported) => filesOf(image) };
 }
 
 function filesOf({ layers }: Image): Record<string, string> {

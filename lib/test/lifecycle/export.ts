@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { describeThrown, printable, quote } from "../../base/text.js";
 import { getOwn, isTable } from "../../base/values/table.js";
-import { SBOM_TYPES } from "../../buildpack/layers.js";
+import { RESERVED, SBOM_TYPES } from "../../buildpack/layers.js";
 import { readToml } from "../../buildpack/metadata.js";
 import { type Json, throughJson } from "./encoding.js";
 
@@ -41,7 +41,6 @@ interface Platform {
 }
 
 const FLAGS = ["launch", "build", "cache"] as const;
-const NOT_LAYERS = ["build", "launch", "store"];
 
 export function exportLayers(layersDir: string, platform: Platform): Exported {
   const entries = readdirSync(layersDir).sort();
@@ -52,7 +51,7 @@ export function exportLayers(layersDir: string, platform: Platform): Exported {
     const document = documentIn(layersDir, entry);
     if (name === "store") image.store = metadataIn(document, entry) ?? {};
     const sboms = sbomsOf(name, entries, layersDir, platform);
-    if (NOT_LAYERS.includes(name)) continue;
+    if (RESERVED.includes(name)) continue;
 
     const types = typesIn(document, entry);
     if (!types.launch && !types.cache) continue;
