@@ -2,7 +2,7 @@
 import { demand, failure, MigrateError } from "../base/error.js";
 import { checkNearMisses } from "../base/options.js";
 import { isLater } from "../base/release.js";
-import { oneLine, printable } from "../base/text.js";
+import { printable } from "../base/text.js";
 import { copyAll } from "../base/values/copy.js";
 import { valueAt } from "../base/values/paths.js";
 import { isTable } from "../base/values/table.js";
@@ -29,13 +29,18 @@ export function writeStore<V extends Version>(head: V, value: InferStored<V>, op
   const metadata = metadataOf(accept(head, value), "store");
   const table = force ? undefined : restoredTable(store);
   const refusal = table && refusalOf(head, table);
-  if (refusal && mayBeNewer(head, table, refusal)) {
-    process.emitWarning(
-      `${printable(store.file)} is left as it is, because a newer buildpack seems to have written it. ` +
-        `To replace it, pass force: true. ${oneLine(refusal.message)}`,
-      { code: "TRY_MIGRATE_NEWER_STORE" },
-    );
-  } else writeLayerFile(store, { metadata });
+  if (refusal && mayBeNewer(head, table, refusal)) warnOfNewer(store, refusal);
+  else writeLayerFile(store, { metadata });
+}
+
+function warnOfNewer({ file }: Layer, { code, message }: MigrateError): void {
+  // A list of issues quotes values, and those of a store are often secrets.
+  const [detail] = code === "no-match" ? ["It fits no version of this one's chain."] : message.split("\n");
+  process.emitWarning(
+    `${printable(file)} is left as it is, because a newer buildpack seems to have written it. ${detail} ` +
+      "To replace it, pass force: true.",
+    { code: "TRY_MIGRATE_NEWER_STORE" },
+  );
 }
 
 /** The store's `[metadata]`, if that holds anything. */

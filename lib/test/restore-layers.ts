@@ -1,8 +1,9 @@
 // Stands in for the lifecycle of Cloud Native Buildpacks between two builds, as of its release 0.21.17.
-import { resolve } from "node:path";
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { demand } from "../base/error.js";
 import { checkOptionNames } from "../base/options.js";
-import { quote } from "../base/text.js";
+import { printable, quote } from "../base/text.js";
 import { declaredSbomTypes } from "../buildpack/sbom.js";
 import { analyzedLayers, writeAnalyzed } from "./lifecycle/analyzed.js";
 import { exportLayers } from "./lifecycle/export.js";
@@ -28,6 +29,9 @@ export function restoreLayers(layersDir: string, options: RestoreOptions = {}): 
     `lose must be "cache", "archives" or "image", not ${quote(lose)}.`,
   );
   const folder = resolve(layersDir);
+  // All that the lifecycle would not restore is removed, which must not happen to a project.
+  const sign = [".git", "package.json"].find((name) => existsSync(join(folder, name)));
+  demand(!sign, `${printable(folder)} holds ${sign}, so it is no layers folder.`);
   const exported = exportLayers(folder, {
     reusable: analyzedLayers(folder),
     sbomTypes: declaredSbomTypes(buildpackDir),

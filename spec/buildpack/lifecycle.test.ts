@@ -90,6 +90,13 @@ test.each([
   expect(() => restoreLayers(...call)).toThrow(message);
 });
 
+test("a project is not taken for a layers folder", () => {
+  const files = { "package.json": "{}", "src/index.js": "" };
+  const folder = layersWith(files);
+  expect(() => restoreLayers(folder)).toThrow("holds package.json, so it is no layers folder");
+  expect(filesIn(folder)).toEqual(files);
+});
+
 test("analyzed.toml lists the layers of each buildpack, but is never left among other tests' folders", () => {
   const files = { "tool.toml": "types.launch = true\nmetadata.n = 1", "tool/file": "" };
   const first = layersWith(files);

@@ -53,6 +53,10 @@ test.each([
   expect(writeOver(metadata, chain)).toEqual({ isReplaced: true, warned: [] });
 });
 
+test("the warning quotes no value", () => {
+  expect(writeOver("secret = 12345.678", unmarked).warned).toEqual([expect.not.stringContaining("12345.678")]);
+});
+
 test("judging a store runs no step", () => {
   const migrateAsync = vi.fn();
   const chain = defineVersion({ version: 3, from: numbered, schema, migrateAsync });
