@@ -1,5 +1,6 @@
 import { boundsOf, tooLarge } from "../base/limits.js";
-import { named, readFile } from "../file/io.js";
+import { named } from "../file/io.js";
+import { readWhole } from "../file/journal.js";
 import { runSync } from "../file/steps.js";
 import { UsageError } from "./terminal.js";
 
@@ -12,7 +13,7 @@ export async function withInput(
   const isFile = path !== undefined && path !== "-";
   const name = isFile ? path : "standard input";
   try {
-    return await use(isFile ? runSync(readFile(path, {})) : await readStandardInput(), name);
+    return await use(isFile ? runSync(readWhole(path, {})) : await readStandardInput(), name);
   } catch (error) {
     throw named(name, error);
   }

@@ -1,7 +1,8 @@
 import type { MigrateError } from "../base/error.js";
 import { firstOf, printable } from "../base/text.js";
 import type { Loaded } from "../core/internal.js";
-import { named, readFile } from "../file/io.js";
+import { named } from "../file/io.js";
+import { readWhole } from "../file/journal.js";
 import { migrateSteps, planMigration } from "../file/migrate.js";
 import { runAsync, runSync } from "../file/steps.js";
 import { toml, type Version } from "../index.js";
@@ -54,7 +55,7 @@ export async function migrate(head: Version, call: Call): Promise<number> {
 async function migrateOne(head: Version, path: string, { table, backup, check, diff }: Call): Promise<Loaded> {
   // A layer's own keys can be set aside only in TOML. In another format the file is written afresh, and would lose them.
   const isLayer = mayBeLayer(table) && head.format === toml;
-  const bytes = check || isLayer ? runSync(readFile(path, {})) : undefined;
+  const bytes = check || isLayer ? runSync(readWhole(path, {})) : undefined;
   const options = { table, backup, aside: bytes && isLayer ? layerKeysIn(head, bytes, path) : [] };
   const plan = bytes && check ? await runAsync(planMigration(head, bytes, path, options)) : undefined;
   const loaded = plan ?? (await runAsync(migrateSteps(head, path, options)));

@@ -9,7 +9,7 @@ import type { Result } from "../index.js";
 import { readBytes } from "./read.js";
 import { codeOf, type Steps } from "./steps.js";
 
-interface ReadOptions {
+export interface ReadOptions {
   limits?: Limits | undefined;
   /** An envelope's header does not count against `maxBytes`. */
   id?: number | undefined;

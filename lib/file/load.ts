@@ -2,11 +2,11 @@ import { identify, type Loaded, versionNumbered } from "../core/internal.js";
 import { readHeader } from "../envelope/header.js";
 import type { Version } from "../index.js";
 import { type FileOptions, loadContent, loadContentAsync, sourceOf } from "./content.js";
-import { readFile } from "./io.js";
+import { readWhole } from "./journal.js";
 import { either, type Steps } from "./steps.js";
 
 export function* loadSteps(head: Version, path: string, options: FileOptions): Steps<Loaded> {
-  return yield* loadBytes(head, yield* readFile(path, options), path, options);
+  return yield* loadBytes(head, yield* readWhole(path, options), path, options);
 }
 
 /** The promise-based driver awaits `migrateAsync` steps. */

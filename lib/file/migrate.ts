@@ -4,12 +4,13 @@ import { type Loaded, versionsOf } from "../core/internal.js";
 import type { Version } from "../index.js";
 import { type ContentOptions, contentOf, type FileOptions } from "./content.js";
 import { readFile } from "./io.js";
+import { readWhole } from "./journal.js";
 import { loadBytes, loadUnlessOld } from "./load.js";
-import { type Lock, type LockOptions, locked } from "./lock/lock.js";
-import { replaceLocked } from "./replace.js";
+import type { Lock, LockOptions } from "./lock/lock.js";
+import { type ReplaceOptions, replaceLocked, writing } from "./replace.js";
 import type { Steps } from "./steps.js";
 
-export interface MigrateFileOptions extends FileOptions, LockOptions {
+export interface MigrateFileOptions extends FileOptions, LockOptions, ReplaceOptions {
   /** Keep the old bytes in `<file>.v<N>.bak`. `true` by default. */
   backup?: boolean | undefined;
 }
@@ -26,10 +27,10 @@ export function* migrateSteps(
   options: MigrateFileOptions & ContentOptions,
 ): Steps<Loaded> {
   // A current file is only read. An old one is read again under the lock, so of two instances only one runs the steps.
-  const bytes = yield* readFile(path, options);
+  const bytes = yield* readWhole(path, options);
   const current = yield* loadUnlessOld(head, bytes, path, options);
   if (current && !current.migrated) return current;
-  return yield* locked(path, options, {
+  return yield* writing(path, options, {
     // A step that awaits may have effects outside the document, so it must not run twice.
     canRestart: !versionsOf(head).some((version) => version.migrateAsync),
     *run(lock) {
@@ -52,13 +53,13 @@ export function* planMigration(head: Version, before: Uint8Array, path: string, 
  * Writes what a plan says. Where no lock could be made, `lock` is that error, which matters only if there is something
  * to write. An `io` error gets the loaded value, so that the program can go on without the write.
  */
-export function* carryOut(plan: Plan, lock: Lock | MigrateError, { backup }: MigrateFileOptions): Steps<Loaded> {
+export function* carryOut(plan: Plan, lock: Lock | MigrateError, options: MigrateFileOptions): Steps<Loaded> {
   const { before, after, stored, newest, migrated } = plan;
   if (!after) return plan;
   try {
     if (lock instanceof Error) throw lock;
-    const backupSuffix = migrated && backup !== false ? `.v${stored.version}` : undefined;
-    yield* replaceLocked(lock, after, { bytes: before, backupSuffix });
+    const backupSuffix = migrated && options.backup !== false ? `.v${stored.version}` : undefined;
+    yield* replaceLocked(lock, after, options, { bytes: before, backupSuffix });
     return plan;
   } catch (error) {
     if (error instanceof MigrateError && error.code === "io") error.value = newest.value;

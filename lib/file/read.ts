@@ -25,6 +25,11 @@ export function* readBytes(path: string, bounds: Bounds, headerSize = 0): Steps<
   }
 }
 
+/** Reads a file only to keep a copy of it, so the limits of a load do not apply. */
+export function readAll(path: string): Steps<Buffer> {
+  return readBytes(path, { maxBytes: 2 ** 31, maxDepth: 0 });
+}
+
 /** Whether a file holds just these bytes, or is absent if there are none. */
 export function* holds(path: string, bytes: Uint8Array | undefined): Steps<boolean> {
   try {

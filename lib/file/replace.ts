@@ -1,13 +1,17 @@
 // Replaces a file so that, whenever the process dies, the path holds the whole old or the whole new content.
-import { randomUUID } from "node:crypto";
-import type { Stats } from "node:fs";
 import { MigrateError } from "../base/error.js";
-import { copyAccess } from "./access.js";
+import { keepBackup, writeTemporary } from "./copies.js";
 import { io } from "./io.js";
-import { isHeld, type Lock } from "./lock/lock.js";
-import { flushFolderOf, inside, namedAfter } from "./paths.js";
+import { isHeld, type Lock, type LockOptions, locked, type Write } from "./lock/lock.js";
+import { overwrite, recover } from "./overwrite.js";
+import { flushFolderOf } from "./paths.js";
 import { holds } from "./read.js";
 import { call, codeOf, persisting, type Steps, tolerating } from "./steps.js";
+
+export interface ReplaceOptions {
+  /** For a file that is mounted singly and so cannot be replaced: give an `"error"` (default), or write in place. */
+  whenMounted?: "error" | "overwrite" | undefined;
+}
 
 /** What a file held when it was read. It is replaced only if it still does: editors take no lock. */
 export interface Seen {
@@ -16,11 +20,22 @@ export interface Seen {
   backupSuffix?: string | undefined;
 }
 
-export function replaceLocked(lock: Lock, bytes: Uint8Array, seen?: Seen): Steps<void> {
-  return io("write", lock.path, replace(lock, bytes, seen));
+/** Runs a write under the file's lock, after clearing up what an interrupted one left. */
+export function writing<T>(path: string, options: LockOptions, write: Write<T>): Steps<T> {
+  return locked(path, options, {
+    ...write,
+    *run(lock) {
+      yield* io("write", path, recover(lock));
+      return yield* write.run(lock);
+    },
+  });
 }
 
-function* replace(lock: Lock, bytes: Uint8Array, seen: Seen | undefined): Steps<void> {
+export function replaceLocked(lock: Lock, bytes: Uint8Array, options: ReplaceOptions, seen?: Seen): Steps<void> {
+  return io("write", lock.path, replace(lock, bytes, options, seen));
+}
+
+function* replace(lock: Lock, bytes: Uint8Array, { whenMounted }: ReplaceOptions, seen: Seen | undefined): Steps<void> {
   const { path, target } = lock;
   const original = yield* tolerating(call("lstat", target), "ENOENT");
   function* checkUnchanged(): Steps<void> {
@@ -35,66 +50,34 @@ function* replace(lock: Lock, bytes: Uint8Array, seen: Seen | undefined): Steps<
       yield* checkUnchanged();
       backup = yield* keepBackup(lock, seen.backupSuffix, seen.bytes, original);
     }
-    yield* persisting(function* () {
+    const isRenamed = yield* persisting(function* () {
       yield* checkUnchanged();
-      yield* call("rename", temporary, target);
+      try {
+        yield* call("rename", temporary, target);
+        return true;
+      } catch (error) {
+        if (whenMounted === "overwrite" && isMounted(error)) return false;
+        throw error;
+      }
     });
+    if (!isRenamed) yield* overwrite(lock, bytes, checkUnchanged);
   } catch (error) {
     // A write that failed takes its backup away again. But if the file has changed or the lock is lost, another writer
     // may have migrated it, found this backup, and made none of its own.
     if (backup && (yield* tolerating(holds(target, seen?.bytes))) && (yield* isHeld(lock)))
       yield* tolerating(call("unlink", backup));
-    throw error;
+    throw isMounted(error) && whenMounted !== "overwrite" ? mountedError(path, error) : error;
   }
   yield* flushFolderOf(target);
 }
 
-/** A flushed and verified file with the owner and mode of `original`. Freeing the lock removes it. */
-function* writeTemporary({ ticket }: Lock, bytes: Uint8Array, original: Stats | undefined): Steps<string> {
-  const path = inside(ticket, `${randomUUID()}.tmp`);
-  const fd = yield* call("open", path, "wx", original ? 0o600 : 0o666);
-  try {
-    yield* call("writeFile", fd, bytes);
-    yield* call("fsync", fd);
-    if (!(yield* holds(path, bytes))) throw new Error("the bytes read back differ from those written");
-    if (original) {
-      yield* copyAccess(fd, original);
-      yield* call("fsync", fd);
-    }
-  } finally {
-    yield* call("close", fd);
-  }
-  return path;
+/** On Windows the same code says that another program has the file open. */
+function isMounted(error: unknown): boolean {
+  return codeOf(error) === "EBUSY" && process.platform !== "win32";
 }
 
-/** Stores the bytes under the first free backup name, and returns that. If a backup has them already, it gives none. */
-function* keepBackup(lock: Lock, suffix: string, bytes: Uint8Array, original: Stats): Steps<string | undefined> {
-  const temporary = yield* writeTemporary(lock, bytes, original);
-  for (let count = 1; ; count++) {
-    const path = namedAfter(lock.target, "", count === 1 ? `${suffix}.bak` : `${suffix}.${count}.bak`);
-    const earlier = yield* tolerating(call("lstat", path), "ENOENT");
-    if (!earlier && (yield* claim(temporary, path))) {
-      yield* flushFolderOf(path);
-      return path;
-    }
-    if (earlier?.isFile() && (yield* tolerating(holds(path, bytes), "EACCES"))) {
-      // The bytes stay the same, but the backup gets the mode that the original has now.
-      yield* persisting(() => call("rename", temporary, path));
-      return undefined;
-    }
-  }
-}
-
-/**
- * Gives a file a name unless that is taken, and says whether it did. A link never overwrites. Where the file system has
- * no links, a rename must do: the name was free a moment ago.
- */
-function* claim(temporary: string, path: string): Steps<boolean> {
-  try {
-    yield* call("link", temporary, path);
-  } catch (error) {
-    if (codeOf(error) === "EEXIST") return false;
-    yield* persisting(() => call("rename", temporary, path));
-  }
-  return true;
+function mountedError(path: string, cause: unknown): MigrateError {
+  const reason = "EBUSY: it cannot be replaced, probably because it is mounted singly into a container";
+  const advice = 'set whenMounted to "overwrite", or mount its folder instead';
+  return new MigrateError(`Cannot write the file: ${reason}; ${advice}.`, { code: "io", path, cause });
 }

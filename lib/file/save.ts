@@ -5,9 +5,10 @@ import type { Version } from "../index.js";
 import { contentOf, sourceOf, tablePath } from "./content.js";
 import { readFile } from "./io.js";
 import { loadUnlessOld } from "./load.js";
-import { type Lock, locked } from "./lock/lock.js";
+import type { Lock } from "./lock/lock.js";
 import type { MigrateFileOptions } from "./migrate.js";
-import { replaceLocked } from "./replace.js";
+import { readAll } from "./read.js";
+import { replaceLocked, writing } from "./replace.js";
 import { type Steps, tolerating } from "./steps.js";
 
 export function* saveSteps(head: Version, reading: Reading, path: string, options: MigrateFileOptions): Steps<void> {
@@ -15,19 +16,19 @@ export function* saveSteps(head: Version, reading: Reading, path: string, option
 
   function* saveWhole(lock: Lock, content: Uint8Array): Steps<void> {
     // The old content is read only for a backup, so it need not keep the limits, nor even be readable.
-    const bytes = yield* tolerating(readFile(path, { limits: { maxBytes: 2 ** 31 } }));
+    const bytes = yield* tolerating(readAll(path));
     const backupSuffix = bytes && (yield* backupSuffixOf(head, bytes, path, options));
-    yield* replaceLocked(lock, content, backupSuffix ? { bytes, backupSuffix } : undefined);
+    yield* replaceLocked(lock, content, options, backupSuffix ? { bytes, backupSuffix } : undefined);
   }
 
   function* saveTable(lock: Lock): Steps<void> {
     const bytes = yield* tolerating(readFile(path, options), "not-found");
     const content = contentOf(reading, options, bytes, versionIn(head, bytes, path, options));
     const backupSuffix = bytes && (yield* backupSuffixOf(head, bytes, path, options));
-    yield* replaceLocked(lock, content, { bytes, backupSuffix });
+    yield* replaceLocked(lock, content, options, { bytes, backupSuffix });
   }
 
-  yield* locked(path, options, {
+  yield* writing(path, options, {
     canRestart: true,
     isBrief: true,
     run: (lock) => (whole ? saveWhole(lock, whole) : saveTable(lock)),

@@ -7,6 +7,8 @@ interface Calls {
   close(fd: number): void;
   read(fd: number, into: Uint8Array, offset: number, length: number, position: null): number;
   writeFile(fd: number, bytes: Uint8Array): void;
+  write(fd: number, bytes: Uint8Array, offset: number, length: number, position: number): number;
+  ftruncate(fd: number, length: number): void;
   fsync(fd: number): void;
   fstat(fd: number): Stats;
   fchmod(fd: number, mode: number): void;

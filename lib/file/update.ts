@@ -6,10 +6,11 @@ import { accept, type Loaded } from "../core/internal.js";
 import { changedReading, formToChange } from "../edit/change.js";
 import type { Version } from "../index.js";
 import { contentOf } from "./content.js";
-import { readFile } from "./io.js";
+import { readWhole } from "./journal.js";
 import { loadBytes } from "./load.js";
-import { type Lock, locked } from "./lock/lock.js";
+import type { Lock } from "./lock/lock.js";
 import { carryOut, type MigrateFileOptions } from "./migrate.js";
+import { writing } from "./replace.js";
 import { codeOf, either, type Steps, tolerating } from "./steps.js";
 import type { ChangeCaller } from "./turns.js";
 
@@ -29,7 +30,16 @@ export function updateSteps(
   callChange?: ChangeCaller,
 ): Steps<Loaded> {
   demand(typeof change === "function", "change must be a function of the stored form.");
-  checkOptionNames(options, ["table", "id", "limits", "onAmbiguous", "backup", "lockTimeout", "initial"]);
+  checkOptionNames(options, [
+    "table",
+    "id",
+    "limits",
+    "onAmbiguous",
+    "backup",
+    "lockTimeout",
+    "whenMounted",
+    "initial",
+  ]);
   function* changed(stored: unknown): Steps<unknown> {
     const call = (): unknown => change(stored as never);
     try {
@@ -42,7 +52,7 @@ export function updateSteps(
   const orInitial = <T>(steps: Steps<T>): Steps<T | undefined> =>
     options.initial === undefined ? steps : tolerating(steps, "not-found");
   function* run(lock: Lock | MigrateError): Steps<Loaded> {
-    const before = yield* orInitial(readFile(path, options));
+    const before = yield* orInitial(readWhole(path, options));
     const found = before && (yield* orInitial(loadBytes(head, before, path, options)));
     const loaded = found ?? {
       stored: head,
@@ -55,7 +65,7 @@ export function updateSteps(
     const after = before && Buffer.compare(before, content) === 0 ? undefined : content;
     return yield* carryOut({ ...loaded, newest, before, after }, lock, options);
   }
-  return locked(path, options, {
+  return writing(path, options, {
     canRestart: false,
     run,
     runUnlocked(failure) {

@@ -49,7 +49,7 @@ const STICKY = 0o1000;
 export function* addTicket({ path }: Ticket): Steps<boolean> {
   const lock = dirname(path);
   const around = yield* call("lstat", dirname(lock));
-  const isNew = yield* makeLock(lock, around);
+  const isNew = yield* makeUnlessThere(lock, around);
   try {
     const found = yield* call("lstat", lock);
     if (!found.isDirectory()) throw new Error("something that is no folder has the name of its lock");
@@ -66,10 +66,20 @@ export function* addTicket({ path }: Ticket): Steps<boolean> {
   return false;
 }
 
-/** False if it is there already. */
-function* makeLock(lock: string, around: Stats): Steps<boolean> {
+/**
+ * The folder of a ticket for copies of the file. Git never looks into one named `.git`, so it cannot stage the copy of a
+ * file that it is told to ignore. A `.gitignore` would not do: git may list the folder before that file is complete.
+ */
+export function* temporaryFolderIn(ticket: string): Steps<string> {
+  const path = inside(ticket, ".git");
+  yield* makeUnlessThere(path, yield* call("lstat", ticket));
+  return path;
+}
+
+/** Says whether it made the folder. */
+function* makeUnlessThere(path: string, around: Stats): Steps<boolean> {
   try {
-    yield* persisting(() => makeFolder(lock, around));
+    yield* persisting(() => makeFolder(path, around));
     return true;
   } catch (error) {
     if (codeOf(error) === "EEXIST") return false;
