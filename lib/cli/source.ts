@@ -1,14 +1,14 @@
 import { getOwn } from "../base/values/table.js";
 import { OWN_KEYS } from "../buildpack/own-keys.js";
 import { identify, type Source } from "../core/internal.js";
-import { sourceOf } from "../file/content.js";
+import { contentIn } from "../file/content.js";
 import { toml, type Version } from "../index.js";
 
 type TablePath = string[] | undefined;
 
 /** The document or table to read. */
 export function inputSource(head: Version, bytes: Uint8Array, name: string, table: TablePath): Source {
-  return sourceOf(bytes, name, { table, aside: mayBeLayer(table) ? layerKeysIn(head, bytes, name) : [] });
+  return contentIn(bytes, name, { table, aside: mayBeLayer(table) ? layerKeysIn(head, bytes, name) : [] }).source;
 }
 
 /** A buildpack's layer file keeps its data under `[metadata]`, beside a few keys that are not the chain's. */
@@ -18,7 +18,7 @@ export function mayBeLayer(table: TablePath): boolean {
 
 /** The keys to set aside, so that `[metadata]` is read as `cachedLayer` reads it. There are none if it fits whole. */
 export function layerKeysIn(head: Version, bytes: Uint8Array, name: string): string[] {
-  const source = sourceOf(bytes, name, { table: "metadata" });
+  const { source } = contentIn(bytes, name, { table: "metadata" });
   const keys = OWN_KEYS.filter((key) => getOwn(source(toml).document, key) !== undefined);
   return keys.length && identify(head, source) ? [] : keys;
 }

@@ -3,7 +3,7 @@ import { demand, failure } from "../base/error.js";
 import { boundsOf } from "../base/limits.js";
 import { checkOptionNames } from "../base/options.js";
 import type { Unwidened } from "../base/types.js";
-import { load, textSource } from "../core/internal.js";
+import { load } from "../core/internal.js";
 import type { InferStored, LoadOptions, Version } from "../index.js";
 import { changedReading, formToChange } from "./change.js";
 import { edited } from "./document.js";
@@ -12,7 +12,7 @@ import { keysOfTable, type TableOption, tableSource } from "./table.js";
 // biome-ignore lint/suspicious/noConfusingVoidType: a function without a return statement must fit
 type Change<Stored, Result = Stored> = (stored: Stored) => Result | void;
 
-export interface RewriteOptions<Stored = unknown> extends LoadOptions, TableOption {
+export interface RewriteOptions<Stored = unknown> extends Omit<LoadOptions, "as">, TableOption {
   /** Gets the newest version's stored form, and returns the new one or changes it in place. */
   change?: Change<Stored> | undefined;
 }
@@ -24,14 +24,14 @@ export function rewrite<V extends Version, Input extends string | Uint8Array>(
   options?: RewriteOptions<InferStored<V>> & { change?: Change<InferStored<V>, Unwidened> | undefined },
 ): Input extends string ? string : Uint8Array;
 export function rewrite(head: Version, input: string | Uint8Array, options: RewriteOptions = {}): string | Uint8Array {
-  checkOptionNames(options, ["change", "table", "limits", "onAmbiguous"]);
+  checkOptionNames(options, ["change", "table", "version", "limits", "onAmbiguous"]);
   const { change, limits } = options;
   demand(change === undefined || typeof change === "function", "change must be a function.");
   const bounds = boundsOf(limits);
   const path = keysOfTable(options);
   // A binary format may hand views of its input to the author's code.
-  const source = textSource(isBytes(input) ? new Uint8Array(input) : input, bounds);
-  const { stored, newest, migrated } = refusing(() => load(head, tableSource(source, path, ""), options));
+  const source = tableSource(isBytes(input) ? new Uint8Array(input) : input, { table: path, bounds });
+  const { stored, newest, migrated } = refusing(() => load(head, source, options));
   if (!migrated && !change) return input;
 
   let reading = newest;

@@ -4,17 +4,16 @@ import { boundsOf, type Limits } from "../base/limits.js";
 import { isUint32 } from "../base/options.js";
 import {
   accept,
-  type Loaded,
+  checkLoadOptions,
   load,
   loadAsync,
   type Reading,
-  type Source,
   successOf,
   textSource,
   write,
 } from "../core/internal.js";
-import type { Infer, InferStored, LoadOptions, Result, Version, WriteOptions } from "../index.js";
-import { readHeader, withHeader } from "./header.js";
+import type { Form, InferAs, InferStored, LoadOptions, Result, Success, Version, WriteOptions } from "../index.js";
+import { type Header, readHeader, withHeader } from "./header.js";
 
 export interface EnvelopeOptions {
   /** Names the kind of data: a whole number from 0 to 2^32 - 1. */
@@ -32,25 +31,33 @@ export function encode<V extends Version>(
 }
 
 /** Loads an envelope as the version that its header states. No input makes it throw. */
-export function decode<V extends Version>(
+export function decode<V extends Version, As extends Form = "value">(
   head: V,
   bytes: Uint8Array,
-  options: EnvelopeOptions & LoadOptions,
-): Result<Infer<V>> {
+  options: EnvelopeOptions & LoadOptions<As>,
+): Result<InferAs<V, As>> {
   try {
-    return successOf(open(head, bytes, options));
+    const { version, body } = unseal(bytes, options);
+    const loaded = load(head, textSource(body, boundsOf(options.limits)), options, version);
+    return successOf(loaded, options) as Success<InferAs<V, As>>;
   } catch (error) {
     return failure(error);
   }
 }
 
 /** As `decode`, and awaits each `migrateAsync`. */
-export function decodeAsync<V extends Version>(
+export async function decodeAsync<V extends Version, As extends Form = "value">(
   head: V,
   bytes: Uint8Array,
-  options: EnvelopeOptions & LoadOptions,
-): Promise<Result<Infer<V>>> {
-  return openAsync(head, bytes, options).then(successOf, failure);
+  options: EnvelopeOptions & LoadOptions<As>,
+): Promise<Result<InferAs<V, As>>> {
+  try {
+    const { version, body } = unseal(bytes, options);
+    const loaded = await loadAsync(head, textSource(body, boundsOf(options.limits)), options, version);
+    return successOf(loaded, options) as Success<InferAs<V, As>>;
+  } catch (error) {
+    return failure(error);
+  }
 }
 
 /** The envelope of a reading. */
@@ -59,30 +66,20 @@ export function seal(reading: Reading, options: EnvelopeOptions): Uint8Array {
   return withHeader({ id: idOf(options), version, body: toBytes(write(reading, format, boundsOf(options.limits))) });
 }
 
-/** As `decode`, but it throws its refusal. */
-export function open(head: Version, bytes: Uint8Array, options: EnvelopeOptions & LoadOptions): Loaded {
-  const { version, source } = unseal(bytes, options);
-  return load(head, source, options, version);
-}
-
-export async function openAsync(
-  head: Version,
-  bytes: Uint8Array,
-  options: EnvelopeOptions & LoadOptions,
-): Promise<Loaded> {
-  const { version, source } = unseal(bytes, options);
-  return loadAsync(head, source, options, version);
-}
-
-/** The version that the header states, and the body. */
-function unseal(bytes: Uint8Array, options: EnvelopeOptions): { version: number; source: Source } {
+/** Splits an envelope, and refuses one whose header has another id or version than the options say. */
+export function unseal(bytes: Uint8Array, options: EnvelopeOptions & LoadOptions<Form>): Header {
   const expected = idOf(options);
-  const { id, version, body } = readHeader(bytes);
-  if (id !== expected) {
-    const message = `The envelope has the id ${id}, not ${expected}.`;
-    throw new MigrateError(message, { code: "wrong-id", found: id, expected });
+  checkLoadOptions(options);
+  const header = readHeader(bytes);
+  if (header.id !== expected) {
+    const message = `The envelope has the id ${header.id}, not ${expected}.`;
+    throw new MigrateError(message, { code: "wrong-id", found: header.id, expected });
   }
-  return { version, source: textSource(body, boundsOf(options.limits)) };
+  if (options.version !== undefined && options.version !== header.version) {
+    const message = `The header says version ${header.version}, but the version option says ${options.version}.`;
+    throw new MigrateError(message, { code: "invalid-header" });
+  }
+  return header;
 }
 
 function idOf(options: EnvelopeOptions | undefined): number {

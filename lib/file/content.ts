@@ -3,27 +3,17 @@
 import { toBytes } from "../base/bytes.js";
 import { demand } from "../base/error.js";
 import { boundsOf } from "../base/limits.js";
-import { isPlain, without } from "../base/values/table.js";
-import { type Loaded, load, loadAsync, type Reading, type Source, textSource, write } from "../core/internal.js";
+import { type Reading, type Source, write } from "../core/internal.js";
 import { edited } from "../edit/document.js";
-import { keysOfTable, type TableOption, tableSource } from "../edit/table.js";
-import { open, openAsync, seal } from "../envelope/envelope.js";
+import { keysOfTable, tableSource } from "../edit/table.js";
+import { seal, unseal } from "../envelope/envelope.js";
 import { readHeader, withHeader } from "../envelope/header.js";
-import type { LoadOptions, Version } from "../index.js";
-
-export interface FileOptions extends LoadOptions, TableOption {
-  /** The file is an envelope with this id. */
-  id?: number | undefined;
-}
-
-/** The options inside the library. */
-export interface ContentOptions extends FileOptions {
-  /** Keys of the table that the chain does not see. An edit keeps them. */
-  aside?: string[] | undefined;
-}
+import type { Version } from "../index.js";
+import { hasComments, isBlank } from "./blank.js";
+import type { ContentOptions } from "./options.js";
 
 /** The keys that lead to the table, or `[]` for the whole file. */
-export function tablePath(options: FileOptions): string[] {
+export function tablePath(options: ContentOptions): string[] {
   const path = keysOfTable(options);
   demand(
     options.id === undefined || !path.length,
@@ -32,32 +22,18 @@ export function tablePath(options: FileOptions): string[] {
   return path;
 }
 
-/** The document, or the table that the options name, as each format sees it. */
-export function sourceOf(bytes: Uint8Array, file: string, options: ContentOptions): Source {
-  const source = tableSource(textSource(bytes, boundsOf(options.limits)), tablePath(options), file);
-  const { aside } = options;
-  if (!aside?.length) return source;
-  return (format) => {
-    const parsed = source(format);
-    return isPlain(parsed.document) ? { document: without(parsed.document, ...aside) } : parsed;
-  };
+export interface Content {
+  /** The document, or the table that the options name, as each format sees it. */
+  source: Source;
+  /** The version that an envelope's header states. */
+  header: number | undefined;
 }
 
-export function loadContent(head: Version, bytes: Uint8Array, file: string, options: FileOptions): Loaded {
-  const source = sourceOf(bytes, file, options);
-  const { id } = options;
-  return id === undefined ? load(head, source, options) : open(head, bytes, { ...options, id });
-}
-
-export async function loadContentAsync(
-  head: Version,
-  bytes: Uint8Array,
-  file: string,
-  options: FileOptions,
-): Promise<Loaded> {
-  const source = sourceOf(bytes, file, options);
-  const { id } = options;
-  return id === undefined ? loadAsync(head, source, options) : openAsync(head, bytes, { ...options, id });
+export function contentIn(bytes: Uint8Array, file: string, options: ContentOptions): Content {
+  const { id, limits, aside } = options;
+  const table = tablePath(options);
+  const { version, body } = id === undefined ? { version: undefined, body: bytes } : unseal(bytes, { ...options, id });
+  return { source: tableSource(body, { table, bounds: boundsOf(limits), file, aside }), header: version };
 }
 
 /** The bytes to store: `existing`, which is stored as the version `stored`, edited to hold the reading. */
@@ -71,7 +47,7 @@ export function contentOf(
   const { version, format } = reading.version;
   const bounds = boundsOf(limits);
   const path = tablePath(options);
-  if (!existing?.length) {
+  if (!existing?.length || (!hasComments(format) && isBlank(existing, format))) {
     return id === undefined
       ? toBytes(write(reading, format, bounds, { around: {}, path }))
       : seal(reading, { id, limits });

@@ -1,20 +1,21 @@
-import { identify, type Loaded, versionNumbered } from "../core/internal.js";
-import { readHeader } from "../envelope/header.js";
+import { identify, type Loaded, load, loadAsync, versionNumbered } from "../core/internal.js";
 import type { Version } from "../index.js";
-import { type FileOptions, loadContent, loadContentAsync, sourceOf } from "./content.js";
+import { contentIn } from "./content.js";
 import { readWhole } from "./journal.js";
+import { type ContentOptions, checkLoadFileOptions } from "./options.js";
 import { either, type Steps } from "./steps.js";
 
-export function* loadSteps(head: Version, path: string, options: FileOptions): Steps<Loaded> {
+export function* loadSteps(head: Version, path: string, options: ContentOptions): Steps<Loaded> {
+  checkLoadFileOptions(options);
   return yield* loadBytes(head, yield* readWhole(path, options), path, options);
 }
 
 /** The promise-based driver awaits `migrateAsync` steps. */
-export function loadBytes(head: Version, original: Uint8Array, path: string, options: FileOptions): Steps<Loaded> {
-  const bytes = expendable(original);
-  return either(
-    () => loadContent(head, bytes, path, options),
-    () => loadContentAsync(head, bytes, path, options),
+export function* loadBytes(head: Version, bytes: Uint8Array, path: string, options: ContentOptions): Steps<Loaded> {
+  const { source, header } = contentIn(expendable(bytes), path, options);
+  return yield* either(
+    () => load(head, source, options, header),
+    () => loadAsync(head, source, options, header),
   );
 }
 
@@ -23,17 +24,16 @@ export function* loadUnlessOld(
   head: Version,
   bytes: Uint8Array,
   path: string,
-  options: FileOptions,
+  options: ContentOptions,
 ): Steps<Loaded | undefined> {
-  const source = sourceOf(expendable(bytes), path, options);
-  if (options.id === undefined) {
+  const { source, header } = contentIn(expendable(bytes), path, options);
+  if (header === undefined) {
     const found = identify(head, source, options);
     if (found && found.stored !== head) return undefined;
     // Only a whole load looks for an older version that fits too.
     if (found && options.onAmbiguous !== "error") return found;
-  } else {
-    const { id, version } = readHeader(bytes);
-    if (id === options.id && version !== head.version && versionNumbered(head, version)) return undefined;
+  } else if (header !== head.version && versionNumbered(head, header)) {
+    return undefined;
   }
   return yield* loadBytes(head, bytes, path, options);
 }

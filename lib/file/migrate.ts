@@ -1,19 +1,15 @@
 // Migrating a file: lock it, load it, and replace it.
 import { MigrateError } from "../base/error.js";
-import { type Loaded, versionsOf } from "../core/internal.js";
+import { type Loaded, successOf, versionsOf } from "../core/internal.js";
 import type { Version } from "../index.js";
-import { type ContentOptions, contentOf, type FileOptions } from "./content.js";
+import { contentOf } from "./content.js";
 import { readFile } from "./io.js";
 import { readWhole } from "./journal.js";
 import { loadBytes, loadUnlessOld } from "./load.js";
-import type { Lock, LockOptions } from "./lock/lock.js";
-import { type ReplaceOptions, replaceLocked, writing } from "./replace.js";
+import type { Lock } from "./lock/lock.js";
+import { type ContentOptions, checkMigrateOptions } from "./options.js";
+import { changedSinceRead, replaceLocked, writing } from "./replace.js";
 import type { Steps } from "./steps.js";
-
-export interface MigrateFileOptions extends FileOptions, LockOptions, ReplaceOptions {
-  /** Keep the old bytes in `<file>.v<N>.bak`. `true` by default. */
-  backup?: boolean | undefined;
-}
 
 /** What a file held, and what it is to hold if that differs. */
 export interface Plan extends Loaded {
@@ -21,11 +17,8 @@ export interface Plan extends Loaded {
   after: Uint8Array | undefined;
 }
 
-export function* migrateSteps(
-  head: Version,
-  path: string,
-  options: MigrateFileOptions & ContentOptions,
-): Steps<Loaded> {
+export function* migrateSteps(head: Version, path: string, options: ContentOptions): Steps<Loaded> {
+  checkMigrateOptions(options);
   // A current file is only read. An old one is read again under the lock, so of two instances only one runs the steps.
   const bytes = yield* readWhole(path, options);
   const current = yield* loadUnlessOld(head, bytes, path, options);
@@ -34,7 +27,10 @@ export function* migrateSteps(
     // A step that awaits may have effects outside the document, so it must not run twice.
     canRestart: !versionsOf(head).some((version) => version.migrateAsync),
     *run(lock) {
-      return yield* carryOut(yield* planMigration(head, yield* readFile(path, options), path, options), lock, options);
+      const present = yield* readFile(path, options);
+      // If another instance has migrated the file meanwhile, it must not be taken for the stated version once more.
+      if (options.version !== undefined && Buffer.compare(present, bytes) !== 0) throw changedSinceRead(path);
+      return yield* carryOut(yield* planMigration(head, present, path, options), lock, options);
     },
     *runUnlocked(failure) {
       return yield* carryOut(yield* planMigration(head, bytes, path, options), failure, options);
@@ -53,8 +49,8 @@ export function* planMigration(head: Version, before: Uint8Array, path: string, 
  * Writes what a plan says. Where no lock could be made, `lock` is that error, which matters only if there is something
  * to write. An `io` error gets the loaded value, so that the program can go on without the write.
  */
-export function* carryOut(plan: Plan, lock: Lock | MigrateError, options: MigrateFileOptions): Steps<Loaded> {
-  const { before, after, stored, newest, migrated } = plan;
+export function* carryOut(plan: Plan, lock: Lock | MigrateError, options: ContentOptions): Steps<Loaded> {
+  const { before, after, stored, migrated } = plan;
   if (!after) return plan;
   try {
     if (lock instanceof Error) throw lock;
@@ -62,7 +58,7 @@ export function* carryOut(plan: Plan, lock: Lock | MigrateError, options: Migrat
     yield* replaceLocked(lock, after, options, { bytes: before, backupSuffix });
     return plan;
   } catch (error) {
-    if (error instanceof MigrateError && error.code === "io") error.value = newest.value;
+    if (error instanceof MigrateError && error.code === "io") error.value = successOf(plan, options).value;
     throw error;
   }
 }

@@ -39,8 +39,7 @@ function* replace(lock: Lock, bytes: Uint8Array, { whenMounted }: ReplaceOptions
   const { path, target } = lock;
   const original = yield* tolerating(call("lstat", target), "ENOENT");
   function* checkUnchanged(): Steps<void> {
-    if (!seen || (yield* holds(target, seen.bytes))) return;
-    throw new MigrateError("The file changed after it was read, so nothing was written.", { code: "conflict", path });
+    if (seen && !(yield* holds(target, seen.bytes))) throw changedSinceRead(path);
   }
 
   const temporary = yield* writeTemporary(lock, bytes, original);
@@ -69,6 +68,10 @@ function* replace(lock: Lock, bytes: Uint8Array, { whenMounted }: ReplaceOptions
     throw isMounted(error) && whenMounted !== "overwrite" ? mountedError(path, error) : error;
   }
   yield* flushFolderOf(target);
+}
+
+export function changedSinceRead(path: string): MigrateError {
+  return new MigrateError("The file changed after it was read, so nothing was written.", { code: "conflict", path });
 }
 
 /** On Windows the same code says that another program has the file open. */

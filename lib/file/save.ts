@@ -2,16 +2,16 @@
 import { failure } from "../base/error.js";
 import { identify, type Reading } from "../core/internal.js";
 import type { Version } from "../index.js";
-import { contentOf, sourceOf, tablePath } from "./content.js";
+import { contentIn, contentOf, tablePath } from "./content.js";
 import { readFile } from "./io.js";
 import { loadUnlessOld } from "./load.js";
 import type { Lock } from "./lock/lock.js";
-import type { MigrateFileOptions } from "./migrate.js";
+import type { SaveFileOptions } from "./options.js";
 import { readAll } from "./read.js";
 import { replaceLocked, writing } from "./replace.js";
 import { type Steps, tolerating } from "./steps.js";
 
-export function* saveSteps(head: Version, reading: Reading, path: string, options: MigrateFileOptions): Steps<void> {
+export function* saveSteps(head: Version, reading: Reading, path: string, options: SaveFileOptions): Steps<void> {
   const whole = tablePath(options).length ? undefined : contentOf(reading, options, undefined, head);
 
   function* saveWhole(lock: Lock, content: Uint8Array): Steps<void> {
@@ -36,9 +36,9 @@ export function* saveSteps(head: Version, reading: Reading, path: string, option
 }
 
 /** The version of the table that is replaced, which tells the editor what its keys have become. */
-function versionIn(head: Version, bytes: Uint8Array | undefined, path: string, options: MigrateFileOptions): Version {
+function versionIn(head: Version, bytes: Uint8Array | undefined, path: string, options: SaveFileOptions): Version {
   try {
-    return (bytes && identify(head, sourceOf(bytes, path, options)))?.stored ?? head;
+    return (bytes && identify(head, contentIn(bytes, path, options).source))?.stored ?? head;
   } catch (caught) {
     // A table that is refused is replaced all the same. This throws on whatever is no refusal.
     failure(caught);
@@ -54,7 +54,7 @@ function* backupSuffixOf(
   head: Version,
   bytes: Uint8Array,
   path: string,
-  { table, id, limits, backup }: MigrateFileOptions,
+  { table, id, limits, backup }: SaveFileOptions,
 ): Steps<string | undefined> {
   if (backup === false || !bytes.length) return undefined;
   try {

@@ -1,23 +1,20 @@
 // Updating a file: a migration with the author's change between the load and the write.
 
-import { demand, type MigrateError } from "../base/error.js";
+import { demand, failure, type MigrateError } from "../base/error.js";
 import { checkOptionNames } from "../base/options.js";
 import { accept, type Loaded } from "../core/internal.js";
 import { changedReading, formToChange } from "../edit/change.js";
-import type { Version } from "../index.js";
+import type { Form, Version } from "../index.js";
+import { isBlank } from "./blank.js";
 import { contentOf } from "./content.js";
 import { readWhole } from "./journal.js";
 import { loadBytes } from "./load.js";
 import type { Lock } from "./lock/lock.js";
-import { carryOut, type MigrateFileOptions } from "./migrate.js";
+import { carryOut } from "./migrate.js";
+import { checkMigrateOptions, UPDATE_OPTIONS, type UpdateFileOptions } from "./options.js";
 import { writing } from "./replace.js";
 import { codeOf, either, type Steps, tolerating } from "./steps.js";
 import type { ChangeCaller } from "./turns.js";
-
-export interface UpdateFileOptions<Stored = unknown> extends MigrateFileOptions {
-  /** The stored form to start from when the file or the table is absent. */
-  initial?: Stored | undefined;
-}
 
 /** Carries what `change` threw past every handler of ours, even if it is a `MigrateError`. */
 export class ChangeFailed extends Error {}
@@ -26,20 +23,12 @@ export function updateSteps(
   head: Version,
   path: string,
   change: (stored: never) => unknown,
-  options: UpdateFileOptions,
+  options: UpdateFileOptions<unknown, Form>,
   callChange?: ChangeCaller,
 ): Steps<Loaded> {
   demand(typeof change === "function", "change must be a function of the stored form.");
-  checkOptionNames(options, [
-    "table",
-    "id",
-    "limits",
-    "onAmbiguous",
-    "backup",
-    "lockTimeout",
-    "whenMounted",
-    "initial",
-  ]);
+  checkOptionNames(options, UPDATE_OPTIONS);
+  checkMigrateOptions(options);
   function* changed(stored: unknown): Steps<unknown> {
     const call = (): unknown => change(stored as never);
     try {
@@ -48,12 +37,22 @@ export function updateSteps(
       throw new ChangeFailed(undefined, { cause });
     }
   }
-  // With `initial`, an absent file or table is no error.
-  const orInitial = <T>(steps: Steps<T>): Steps<T | undefined> =>
-    options.initial === undefined ? steps : tolerating(steps, "not-found");
+  const hasInitial = options.initial !== undefined;
+  /** With `initial`, an absent table is no error, nor is a blank file that does not load. */
+  function* loadUnlessAbsent(bytes: Uint8Array): Steps<Loaded | undefined> {
+    try {
+      return yield* loadBytes(head, bytes, path, options);
+    } catch (caught) {
+      const { error } = failure(caught);
+      const isEmpty = options.id === undefined ? isBlank(bytes, head.format) : bytes.length === 0;
+      if (hasInitial && (error.code === "not-found" || isEmpty)) return undefined;
+      throw error;
+    }
+  }
   function* run(lock: Lock | MigrateError): Steps<Loaded> {
-    const before = yield* orInitial(readWhole(path, options));
-    const found = before && (yield* orInitial(loadBytes(head, before, path, options)));
+    const reading = readWhole(path, options);
+    const before = yield* hasInitial ? tolerating(reading, "not-found") : reading;
+    const found = before && (yield* loadUnlessAbsent(before));
     const loaded = found ?? {
       stored: head,
       newest: accept(head, options.initial, { limits: options.limits }),
@@ -68,11 +67,11 @@ export function updateSteps(
   return writing(path, options, {
     canRestart: false,
     run,
-    runUnlocked(failure) {
+    runUnlocked(refusal) {
       // Without a system's error code, the lock was refused because the path is no regular file. Reading a pipe or a
       // device might never end.
-      if (!codeOf(failure.cause)) throw failure;
-      return run(failure);
+      if (!codeOf(refusal.cause)) throw refusal;
+      return run(refusal);
     },
   });
 }
