@@ -1,4 +1,5 @@
 // Parses the command line.
+import { isAbsolute } from "node:path";
 import { parseArgs } from "node:util";
 import { nearMiss } from "../base/near-miss.js";
 import { printable, quote } from "../base/text.js";
@@ -9,13 +10,14 @@ export const HELP = `try-migrate: load stored documents of any version as the ne
 Usage:
   try-migrate load     --chain MODULE [FILE | -] [--table KEY] [--to N] [--json]
   try-migrate migrate  --chain MODULE PATH... [--check | --diff] [--table KEY] [--no-backup]
+                       [--include GLOB] [--exclude GLOB] [--when-mounted overwrite]
   try-migrate explain  --chain MODULE [FILE | -] [--table KEY]
   try-migrate check    --chain MODULE [--allow N,M] [--json]
 
 Commands:
   load      Print the migrated document.
   migrate   Edit old files in place. Folders are searched recursively.
-  explain   Show which versions a document fits, why not, and the steps to run.
+  explain   Show which versions a document fits, why not, and what old keys become.
   check     Report versions whose documents could pass as newer ones.
 
 Options:
@@ -26,6 +28,10 @@ Options:
   --check                  Write nothing; list the files that need migrating.
   --diff                   As --check, but print the changes as a unified diff.
   --no-backup              Do not keep the old bytes in FILE.vN.bak.
+  --include GLOB           In a folder, take only such files. Repeatable.
+  --exclude GLOB           In a folder, leave out such files and folders. Repeatable.
+                           Globs are relative to the folder given. Quote them.
+  --when-mounted overwrite Write in place to a file that is mounted singly.
   --allow N,M              Accept that versions N and M are not distinct. Repeatable.
   -h, --help               Print this help.
   -v, --version            Print the version.
@@ -34,6 +40,7 @@ Examples:
   try-migrate load --chain chain.js config.toml
   try-migrate explain --chain chain.ts#Metadata --table metadata layers/node.toml
   try-migrate migrate --chain chain.js --check data/
+  try-migrate migrate --chain chain.js --exclude '**/package.json' .
 
 Exit status: 0 done; 1 the data or the chain is at fault, or --check or --diff
 found work; 2 a wrong call.`;
@@ -46,6 +53,9 @@ const OPTIONS = {
   check: { type: "boolean" },
   diff: { type: "boolean" },
   "no-backup": { type: "boolean" },
+  include: { type: "string", multiple: true },
+  exclude: { type: "string", multiple: true },
+  "when-mounted": { type: "string" },
   allow: { type: "string", multiple: true },
   help: { type: "boolean", short: "h" },
   version: { type: "boolean", short: "v" },
@@ -54,7 +64,11 @@ const OPTIONS = {
 /** The options that each command takes besides --chain, and the least and the most paths. */
 const COMMANDS = {
   load: { options: ["table", "to", "json"], least: 0, most: 1 },
-  migrate: { options: ["table", "check", "diff", "no-backup"], least: 1, most: Infinity },
+  migrate: {
+    options: ["table", "check", "diff", "no-backup", "include", "exclude", "when-mounted"],
+    least: 1,
+    most: Infinity,
+  },
   explain: { options: ["table"], least: 0, most: 1 },
   check: { options: ["allow", "json"], least: 0, most: 0 },
 };
@@ -72,6 +86,9 @@ export interface Call {
   check: boolean;
   diff: boolean;
   backup: boolean;
+  include: string[];
+  exclude: string[];
+  whenMounted: "error" | "overwrite";
 }
 
 export function parseCall(args: string[]): Call | "help" | "version" {
@@ -90,6 +107,8 @@ export function parseCall(args: string[]): Call | "help" | "version" {
   need(paths.length <= most, `${command} takes ${most ? "one file" : "no files"}.`);
   need(/^\d+$/.test(values.to ?? "0"), `--to takes a version number, not ${quote(values.to)}.`);
   for (const pair of values.allow ?? []) need(/^\d+,\d+$/.test(pair), `--allow takes two versions, such as 1,2.`);
+  const whenMounted = values["when-mounted"] ?? "error";
+  need(whenMounted === "error" || whenMounted === "overwrite", "--when-mounted takes error or overwrite.");
   return {
     command,
     chain: values.chain,
@@ -101,7 +120,18 @@ export function parseCall(args: string[]): Call | "help" | "version" {
     check: values.check ?? values.diff ?? false,
     diff: values.diff ?? false,
     backup: !values["no-backup"],
+    include: (values.include ?? []).map(checkedGlob),
+    exclude: (values.exclude ?? []).map(checkedGlob),
+    whenMounted,
   };
+}
+
+/** A glob that could match nothing is refused: as an exclusion it would let through the files that it was meant for. */
+function checkedGlob(glob: string): string {
+  const isInside = glob !== "" && !isAbsolute(glob) && !glob.split("/").includes("..");
+  need(isInside, `A glob is relative to the folder given, and stays inside it. ${quote(glob)} is not.`);
+  need(!/^!(?!\()/.test(glob), `A glob cannot be negated, as in ${quote(glob)}. Use --include and --exclude.`);
+  return glob.endsWith("/") ? `${glob}**` : glob;
 }
 
 function isCommand(name: string): name is Command {

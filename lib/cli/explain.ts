@@ -1,22 +1,27 @@
 import { MigrateError } from "../base/error.js";
 import { listIssues } from "../base/text.js";
-import { issuesWith, type Loaded, loadAsync, readAs, type Source, versionsOf } from "../core/internal.js";
+import { identify, issuesWith, type Loaded, loadAsync, readAs, type Source, versionsOf } from "../core/internal.js";
+import { warningsOf } from "../edit/places/diagnostics.js";
 import type { Version } from "../index.js";
 import type { Call } from "./call.js";
 import { withInput } from "./input.js";
+import { describeWarnings } from "./places.js";
 import { inputSource } from "./source.js";
 import { paint, print } from "./terminal.js";
 
-export function explain(head: Version, { paths, table }: Call): Promise<number> {
-  return withInput(paths[0], async (bytes, name) => {
+export function explain(head: Version, call: Call): Promise<number> {
+  return withInput(head, call, async (input) => {
     // A step may change the document that it is given, so each load parses anew.
-    const freshSource = (): Source => inputSource(head, bytes, name, table);
-    const newestFitting = printVerdicts(head, freshSource());
+    const freshSource = (): Source => inputSource(head, input);
+    const source = freshSource();
+    const newestFitting = printVerdicts(head, source);
     if (newestFitting) printRoute(head, newestFitting);
     const { loaded, doubt } = await loadWithDoubt(head, freshSource);
     if (loaded.migrated && loaded.stored === head) print("A nested chain holds values to migrate.");
+    const identified = loaded.migrated ? identify(head, source) : undefined;
+    const warnings = identified ? warningsOf(head, source, identified, loaded.newest) : [];
+    if (warnings.length) print(`\n${describeWarnings(warnings, input)}`);
     if (doubt) print(`Warning: ${doubt.message}`);
-    return 0;
   });
 }
 

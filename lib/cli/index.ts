@@ -5,7 +5,6 @@ import { HELP, parseCall } from "./call.js";
 import { ChainError, importChain } from "./chain-module.js";
 import { check } from "./check.js";
 import { explain } from "./explain.js";
-import { leftoverHint } from "./leftovers.js";
 import { load } from "./load.js";
 import { migrate } from "./migrate.js";
 import { print, tell, tellError, UsageError } from "./terminal.js";
@@ -24,8 +23,6 @@ async function main(args: string[]): Promise<number> {
     // Anything else is a fault of ours, and keeps its stack trace.
     if (!(error instanceof UsageError || error instanceof ChainError || error instanceof MigrateError)) throw error;
     tellError(error.message);
-    const hint = error instanceof MigrateError && leftoverHint(error);
-    if (hint) tell(hint);
     if (!(error instanceof UsageError)) return 1;
     tell("See: try-migrate --help");
     return 2;

@@ -2,20 +2,30 @@ import { boundsOf, tooLarge } from "../base/limits.js";
 import { named } from "../file/io.js";
 import { readWhole } from "../file/journal.js";
 import { runSync } from "../file/steps.js";
-import { UsageError } from "./terminal.js";
+import type { Version } from "../index.js";
+import type { Call } from "./call.js";
+import { leftoverHint } from "./leftovers.js";
+import { describeRefusal } from "./places.js";
+import type { Input } from "./source.js";
+import { tell, tellError, UsageError } from "./terminal.js";
 
-/** Runs a command on the bytes of a file or of standard input, whose name then heads any refusal. */
-export async function withInput(
-  path: string | undefined,
-  use: (bytes: Uint8Array, name: string) => Promise<number>,
-): Promise<number> {
+/** Runs a command on a file or on standard input, reports any refusal, and gives the exit status. */
+export async function withInput(head: Version, call: Call, use: (input: Input) => Promise<void>): Promise<number> {
+  const [path] = call.paths;
   if (path === undefined && process.stdin.isTTY) throw new UsageError("Give a file, or - to read standard input.");
   const isFile = path !== undefined && path !== "-";
   const name = isFile ? path : "standard input";
+  let input: Input | undefined;
   try {
-    return await use(isFile ? runSync(readWhole(path, {})) : await readStandardInput(), name);
-  } catch (error) {
-    throw named(name, error);
+    input = { name, bytes: isFile ? runSync(readWhole(path, {})) : await readStandardInput(), table: call.table };
+    await use(input);
+    return 0;
+  } catch (caught) {
+    const error = named(name, caught);
+    tellError(input ? describeRefusal(error, head, input) : error.message);
+    const hint = leftoverHint(error);
+    if (hint) tell(hint);
+    return 1;
   }
 }
 

@@ -10,16 +10,16 @@ import { withInput } from "./input.js";
 import { inputSource } from "./source.js";
 import { print, UsageError } from "./terminal.js";
 
-export function load(head: Version, { paths, table, to = head.version, json }: Call): Promise<number> {
-  return withInput(paths[0], async (bytes, name) => {
-    const { newest } = await loadAsync(head, inputSource(head, bytes, name, table));
+export function load(head: Version, call: Call): Promise<number> {
+  const { to = head.version, json } = call;
+  return withInput(head, call, async (input) => {
+    const { newest } = await loadAsync(head, inputSource(head, input));
     const reading = downgrade(newest, to);
     const { format } = reading.version;
     if (json) print(toJson(documentOf(reading), []));
     else if (format.binary && process.stdout.isTTY)
       throw new UsageError(`${format.name} is binary: redirect the output, or add --json.`);
     else process.stdout.write(write(reading, format, boundsOf(undefined)));
-    return 0;
   });
 }
 

@@ -6,8 +6,15 @@ import { toml, type Version } from "../index.js";
 
 type TablePath = string[] | undefined;
 
+/** A file, or standard input, and the table of it that the call names. */
+export interface Input {
+  name: string;
+  bytes: Uint8Array;
+  table: TablePath;
+}
+
 /** The document or table to read. */
-export function inputSource(head: Version, bytes: Uint8Array, name: string, table: TablePath): Source {
+export function inputSource(head: Version, { name, bytes, table }: Input): Source {
   return contentIn(bytes, name, { table, aside: mayBeLayer(table) ? layerKeysIn(head, bytes, name) : [] }).source;
 }
 
