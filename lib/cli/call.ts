@@ -13,12 +13,14 @@ Usage:
                        [--include GLOB] [--exclude GLOB] [--when-mounted overwrite]
   try-migrate explain  --chain MODULE [FILE | -] [--table KEY]
   try-migrate check    --chain MODULE [--allow N,M] [--json]
+  try-migrate test     --chain MODULE [--samples FILE] [--json]
 
 Commands:
   load      Print the migrated document.
   migrate   Edit old files in place. Folders are searched recursively.
   explain   Show which versions a document fits, why not, and what old keys become.
   check     Report versions whose documents could pass as newer ones.
+  test      Run every step on generated documents. Needs fast-check.
 
 Options:
   --chain MODULE[#export]  The JavaScript or TypeScript file that exports the chain.
@@ -33,6 +35,7 @@ Options:
                            Globs are relative to the folder given. Quote them.
   --when-mounted overwrite Write in place to a file that is mounted singly.
   --allow N,M              Accept that versions N and M are not distinct. Repeatable.
+  --samples FILE           Check released versions against this file, and add new ones.
   -h, --help               Print this help.
   -v, --version            Print the version.
 
@@ -57,6 +60,7 @@ const OPTIONS = {
   exclude: { type: "string", multiple: true },
   "when-mounted": { type: "string" },
   allow: { type: "string", multiple: true },
+  samples: { type: "string" },
   help: { type: "boolean", short: "h" },
   version: { type: "boolean", short: "v" },
 } as const;
@@ -71,6 +75,7 @@ const COMMANDS = {
   },
   explain: { options: ["table"], least: 0, most: 1 },
   check: { options: ["allow", "json"], least: 0, most: 0 },
+  test: { options: ["samples", "json"], least: 0, most: 0 },
 };
 
 export type Command = keyof typeof COMMANDS;
@@ -82,6 +87,7 @@ export interface Call {
   table: string[] | undefined;
   to: number | undefined;
   allow: number[][];
+  samples: string | undefined;
   json: boolean;
   check: boolean;
   diff: boolean;
@@ -107,6 +113,7 @@ export function parseCall(args: string[]): Call | "help" | "version" {
   need(paths.length <= most, `${command} takes ${most ? "one file" : "no files"}.`);
   need(/^\d+$/.test(values.to ?? "0"), `--to takes a version number, not ${quote(values.to)}.`);
   for (const pair of values.allow ?? []) need(/^\d+,\d+$/.test(pair), `--allow takes two versions, such as 1,2.`);
+  need(values.samples !== "", "--samples takes the name of a file.");
   const whenMounted = values["when-mounted"] ?? "error";
   need(whenMounted === "error" || whenMounted === "overwrite", "--when-mounted takes error or overwrite.");
   return {
@@ -116,6 +123,7 @@ export function parseCall(args: string[]): Call | "help" | "version" {
     table: values.table,
     to: values.to === undefined ? undefined : Number(values.to),
     allow: (values.allow ?? []).map((pair) => pair.split(",").map(Number)),
+    samples: values.samples,
     json: values.json ?? false,
     check: values.check ?? values.diff ?? false,
     diff: values.diff ?? false,

@@ -1,7 +1,8 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { MigrateError } from "../base/error.js";
-import { HELP, parseCall } from "./call.js";
+import type { Version } from "../index.js";
+import { type Call, HELP, parseCall } from "./call.js";
 import { ChainError, importChain } from "./chain-module.js";
 import { check } from "./check.js";
 import { explain } from "./explain.js";
@@ -9,7 +10,9 @@ import { load } from "./load.js";
 import { migrate } from "./migrate.js";
 import { print, tell, tellError, UsageError } from "./terminal.js";
 
-const COMMANDS = { load, migrate, explain, check };
+// Only this command loads what testing needs.
+const test = async (head: Version, call: Call): Promise<number> => (await import("./test.js")).test(head, call);
+const COMMANDS = { load, migrate, explain, check, test };
 
 /** Runs the command, and gives its exit status. */
 async function main(args: string[]): Promise<number> {

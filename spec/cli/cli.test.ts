@@ -164,7 +164,7 @@ test("explain shows each version, the steps and any ambiguity", () => {
   expect(cli("explain --chain c.mjs old.toml")).toMatchObject({
     status: 0,
     stdout: expect.stringMatching(
-      /^Version 2: does not fit\n {2}v: missing version marker.*Version 1: fits\n\nIt is read as version 1. Steps: 1 -> 2\n$/s,
+      /^Version 2: does not fit\n {2}v: missing version marker.*Version 1: fits\n\nIt is read as version 1. Steps: 1 -> 2\n\nold.toml:1:1: `name` is now `title`\n {2}name = "a"\n {2}\^\n$/s,
     ),
   });
   expect(cli("explain --chain c.mjs", "v = 5")).toMatchObject({
@@ -174,6 +174,27 @@ test("explain shows each version, the steps and any ambiguity", () => {
   expect(cli("explain --chain open.mjs#Twin old.toml").stdout).toContain(
     "Warning: The document fits version 1 and version 2",
   );
+});
+
+test("a refusal shows file, line and column, with the line and a caret", () => {
+  put({ "d/a.toml": 'v = 2\ntitle = 1\n', "d/b.toml": "\nv = 3", "d/c.toml": "a = = 1", "d/package.toml": "=" });
+  const { stderr } = cli("migrate --chain c.mjs --exclude package.* d");
+  expect(stderr).toMatch(/Closest is version 2:\nd\/a.toml:2:9: title: Invalid type.*\n {2}title = 1\n {10}\^\nerror/);
+  expect(stderr).toContain("reads up to 2.\nd/b.toml:2:5\n  v = 3\n      ^\n");
+  expect(stderr).toContain("\nd/c.toml:1:5\n  a = = 1\n      ^\n0 migrated, 0 current, 3 failed");
+  expect(cli("load --chain c.mjs --table t", "[t]\nname = 1").stderr).toContain("\nstandard input:2:8: name: Invalid");
+});
+
+test("test prints the report, and keeps samples", () => {
+  put({
+    "lossy.mjs": `${CHAIN}
+      export default defineVersion({ version: 3, from: V2, schema: V2.schema, migrate: () => ({ title: "" }) });`,
+  });
+  const { CI, ...env } = process.env;
+  const sound = run(process.execPath, [BIN, "test", "--chain", "c.mjs", "--samples", "s.json"], { cwd, env });
+  expect([sound.status, sound.stderr, read("s.json")]).toEqual([0, "", expect.stringContaining("title")]);
+  const { status, stdout } = cli("test --chain lossy.mjs --json");
+  expect([status, JSON.parse(stdout).findings]).toMatchObject([1, [{ kind: "field-lost", path: ["title"] }]]);
 });
 
 test("leftover keys get the ways out, once, and only if they are the whole fault", () => {
@@ -216,7 +237,7 @@ test("every command that loads awaits a step", () => {
   expect(cli("load --chain async.mjs old.toml").stdout).toBe(NEW);
   expect(cli("explain --chain async.mjs old.toml")).toMatchObject({
     status: 0,
-    stdout: expect.stringMatching(/1 -> 2\n$/),
+    stdout: expect.stringMatching(/1 -> 2\n\nold.toml:1:1: `name` .* now at `title`/),
   });
   expect(cli("migrate --chain async.mjs --diff old.toml").stdout).toContain('+title = "a"');
   expect([cli("migrate --chain async.mjs old.toml").status, read("old.toml")]).toEqual([0, NEW]);

@@ -1,4 +1,4 @@
-import { decode, encode, readHeader } from "try-migrate/envelope";
+import { decode, decodeAsync, encode, readHeader } from "try-migrate/envelope";
 import * as v from "valibot";
 import { expect, test } from "vitest";
 import { msgpack } from "../support/formats.js";
@@ -36,6 +36,15 @@ test("a marker may be absent, but not disagree", () => {
   const head = only(v.object({}), { marker: "v" });
   expect([envelope(1, ""), encode(head, {}, id)].map((bytes) => decode(head, bytes, id).ok)).toEqual([true, true]);
   expect(refused(decode(head, envelope(1, "v = 2"), id), "no-match").message).toContain("header says version 1");
+});
+
+test.each([decode, decodeAsync])("takes the options of a load, but no version against its header: %#", async (load) => {
+  const head = next(only(v.object({ n: v.string() })), v.object({ n: v.pipe(v.string(), v.transform(Number)) }));
+  const bytes = envelope(1, 'n = "5"');
+  expect(loaded(await load(head, bytes, { id: 1, version: 1, mine: true }))).toEqual({ n: 5 });
+  expect(loaded(await load(head, bytes, { id: 1, as: "stored" }))).toEqual({ n: "5" });
+  refused(await load(head, bytes, { id: 1, version: 2 }), "invalid-header");
+  await expect((async () => load(head, new Uint8Array(), { id: 1, limit: {} }))()).rejects.toThrow('"limits"');
 });
 
 test("refusals", () => {

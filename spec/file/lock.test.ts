@@ -5,9 +5,9 @@ import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { evolve } from "try-migrate";
 import { loadFileSync, migrateFile, saveFile, saveFileSync, updateFile, updateFileSync } from "try-migrate/file";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { loaded, refused, scratchProject, thrown } from "../support/helpers.js";
-import { runScript } from "../support/processes.js";
+import { outputOf, run, runScript } from "../support/processes.js";
 import { Counter, counterFile, holding, increment, SETUP, start, until } from "./writers.js";
 
 const isLinux = process.platform === "linux";
@@ -166,4 +166,19 @@ describe("within one thread", () => {
       expect(fs.readdirSync(folder)).toEqual(["a.toml"]);
     }
   });
+});
+
+test.runIf(run("git", ["--version"]).status === 0)("git does not see the copies of an ignored file", () => {
+  const { folder, path } = counterFile();
+  const git = (...args) => outputOf("git", args, { cwd: folder });
+  git("init", "-q");
+  fs.writeFileSync(join(folder, ".git/info/exclude"), "a.toml\n");
+  const { renameSync } = fs;
+  const staged = [];
+  vi.spyOn(fs, "renameSync").mockImplementation((from, to) => {
+    staged.push(git("add", "--all", "--dry-run"));
+    renameSync(from, to);
+  });
+  loaded(updateFileSync(Counter, path, increment));
+  expect(staged).toEqual([""]);
 });

@@ -1,5 +1,7 @@
 import { defineVersion, type Result } from "try-migrate";
-import { updateFile, updateFileSync } from "try-migrate/file";
+import { rewrite } from "try-migrate/edit";
+import { decode, decodeAsync } from "try-migrate/envelope";
+import { type FileOptions, loadFile, loadFileSync, migrateFile, migrateFileSync, saveFile, updateFile, updateFileSync } from "try-migrate/file";
 import * as v from "valibot";
 import { expectTypeOf, test } from "vitest";
 
@@ -26,4 +28,25 @@ test("a literal that change returns is not widened", async () => {
   updateFileSync(Modal, "a.toml", (stored) => (stored.port ? { ...stored, mode: "b" } : undefined));
   // @ts-expect-error: there is no such mode
   updateFileSync(Modal, "a.toml", (stored) => ({ ...stored, mode: "c" }));
+});
+
+test("every loader gives the form that `as` names", () => {
+  type Stored = Result<{ port: string }>;
+  const bytes = new Uint8Array();
+  expectTypeOf(loadFileSync(V1, "a", { as: "stored", version: 1 })).toEqualTypeOf<Stored>();
+  expectTypeOf(migrateFileSync(V1, "a", { as: "stored" })).toEqualTypeOf<Stored>();
+  expectTypeOf(updateFileSync(V1, "a", () => {}, { as: "stored", initial: { port: "1" } })).toEqualTypeOf<Stored>();
+  expectTypeOf(decode(V1, bytes, { id: 1, as: "stored" })).toEqualTypeOf<Stored>();
+  expectTypeOf(loadFile(V1, "a", { as: "stored" })).toEqualTypeOf<Promise<Stored>>();
+  expectTypeOf(migrateFile(V1, "a", { as: "stored" })).toEqualTypeOf<Promise<Stored>>();
+  expectTypeOf(updateFile(V1, "a", () => {}, { as: "stored" })).toEqualTypeOf<Promise<Stored>>();
+  expectTypeOf(decodeAsync(V1, bytes, { id: 1, as: "stored" })).toEqualTypeOf<Promise<Stored>>();
+
+  const options: FileOptions = { table: "a" };
+  expectTypeOf(loadFileSync(V1, "a", options)).toEqualTypeOf<Result<{ port: number }>>();
+  expectTypeOf(decode(V1, bytes, { id: 1 })).toEqualTypeOf<Result<{ port: number }>>();
+  // @ts-expect-error a save gives no value
+  saveFile(V1, "a", { port: "1" }, { as: "stored" });
+  // @ts-expect-error nor does rewrite
+  rewrite(V1, "", { as: "stored" });
 });

@@ -13,6 +13,8 @@ test.each([
   ["/*/ 1 */ /**/ /***/ /* // */ 2 // /*", 2],
   ['{"a": 1 /* "a": 9007199254740993 🎉 */}', { a: 1 }],
   [`/* ${"[".repeat(300)} */ []`, []],
+  ["", {}],
+  ["\ufeff // nothing\r\n/* { */\t", {}],
 ])("%j loads", (text, value) => {
   expect(loaded(tryMigrate(Jsonc, text))).toEqual(value);
 });
@@ -27,7 +29,8 @@ test.each([
   ['{"a":,}', "Unexpected", 1, 6],
   ["1,", "Unexpected", 1, 2],
   ["# note\n1", "Unexpected", 1, 1],
-  ["// nothing\n", "end of JSON", 2, 1],
+  ["// nothing\n/* more", "never closed", 2, 1],
+  ["\u00a0", "invisible character", 1, 1],
 ])("%j is refused", (text, reason, line, column) => {
   const error = refused(tryMigrate(Jsonc, text), "parse");
   expect(error).toMatchObject({ message: expect.stringContaining(reason), line, column });
