@@ -2,7 +2,8 @@
 
 import { demand, failure, type MigrateError } from "../base/error.js";
 import { checkOptionNames } from "../base/options.js";
-import { accept, type Loaded } from "../core/internal.js";
+import { isSame } from "../base/values/differences.js";
+import { accept, documentOf, type Loaded } from "../core/internal.js";
 import { changedReading, formToChange } from "../edit/change.js";
 import type { Form, Version } from "../index.js";
 import { isBlank } from "./blank.js";
@@ -61,7 +62,9 @@ export function updateSteps(
     const stored = formToChange(loaded.newest);
     const newest = changedReading(head, stored, yield* changed(stored), options);
     const content = contentOf(newest, options, before, loaded.stored);
-    const after = before && Buffer.compare(before, content) === 0 ? undefined : content;
+    // An empty file is written afresh, which would put `{}` or a line end even into one that has nothing to hold.
+    const staysEmpty = found && !found.migrated && before?.length === 0 && isSame(documentOf(newest), {});
+    const after = staysEmpty || (before && Buffer.compare(before, content) === 0) ? undefined : content;
     return yield* carryOut({ ...loaded, newest, before, after }, lock, options);
   }
   return writing(path, options, {

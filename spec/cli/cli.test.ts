@@ -177,7 +177,7 @@ test("explain shows each version, the steps and any ambiguity", () => {
 });
 
 test("a refusal shows file, line and column, with the line and a caret", () => {
-  put({ "d/a.toml": 'v = 2\ntitle = 1\n', "d/b.toml": "\nv = 3", "d/c.toml": "a = = 1", "d/package.toml": "=" });
+  put({ "d/a.toml": "v = 2\ntitle = 1\n", "d/b.toml": "\nv = 3", "d/c.toml": "a = = 1", "d/package.toml": "=" });
   const { stderr } = cli("migrate --chain c.mjs --exclude package.* d");
   expect(stderr).toMatch(/Closest is version 2:\nd\/a.toml:2:9: title: Invalid type.*\n {2}title = 1\n {10}\^\nerror/);
   expect(stderr).toContain("reads up to 2.\nd/b.toml:2:5\n  v = 3\n      ^\n");

@@ -13,7 +13,10 @@ import { only, scratchFolder, writeFiles } from "../support/helpers.js";
 
 describe("the caret stands under its place", () => {
   const shown = (line, encoding) =>
-    excerptsOf("a.toml", Buffer.from(`\ufeff# one\r\n${line}\r\n`, encoding))({ line: 2, column: line.indexOf("X") + 1 });
+    excerptsOf(
+      "a.toml",
+      Buffer.from(`\ufeff# one\r\n${line}\r\n`, encoding),
+    )({ line: 2, column: line.indexOf("X") + 1 });
 
   test.each([
     ["\ta\t= X", "  a  = X", 7],

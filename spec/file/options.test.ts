@@ -17,7 +17,16 @@ const read = (path) => fs.readFileSync(path, "utf8");
 
 // Two versions of one shape: minutes, then seconds, which load as milliseconds.
 const Minutes = only(v.object({ t: v.number() }));
-const Seconds = next(Minutes, v.object({ t: v.pipe(v.number(), v.transform((t) => t * 1000)) }), ({ t }) => ({ t: t * 60 }));
+const Seconds = next(
+  Minutes,
+  v.object({
+    t: v.pipe(
+      v.number(),
+      v.transform((t) => t * 1000),
+    ),
+  }),
+  ({ t }) => ({ t: t * 60 }),
+);
 
 describe.each([
   ["loadFile", file.loadFile],
@@ -121,7 +130,10 @@ describe("initial", () => {
     [json, "// a comment, which could not be kept"],
   ])("but for no other file: %#", (format, content) => {
     const path = fileWith(content);
-    expect([update(format, path, { initial: { n: 1 } }).ok, fs.readFileSync(path)]).toEqual([false, Buffer.from(content)]);
+    expect([update(format, path, { initial: { n: 1 } }).ok, fs.readFileSync(path)]).toEqual([
+      false,
+      Buffer.from(content),
+    ]);
   });
 
   test.each([undefined, jsonc])("nor for a blank one that loads, which stays as it is: %#", (format) => {

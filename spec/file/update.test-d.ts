@@ -1,7 +1,16 @@
 import { defineVersion, type Result } from "try-migrate";
 import { rewrite } from "try-migrate/edit";
 import { decode, decodeAsync } from "try-migrate/envelope";
-import { type FileOptions, loadFile, loadFileSync, migrateFile, migrateFileSync, saveFile, updateFile, updateFileSync } from "try-migrate/file";
+import {
+  type FileOptions,
+  loadFile,
+  loadFileSync,
+  migrateFile,
+  migrateFileSync,
+  saveFile,
+  updateFile,
+  updateFileSync,
+} from "try-migrate/file";
 import * as v from "valibot";
 import { expectTypeOf, test } from "vitest";
 

@@ -98,7 +98,7 @@ describe.each([
   test.each([
     ["v = 3\n", "too-new"],
     ["v = ", "parse"],
-    ["", "no-match"],
+    ["other = 1", "no-match"],
   ])("leaves %j alone, initial or not", async (text, code) => {
     fs.writeFileSync(file, text);
     const change = vi.fn();

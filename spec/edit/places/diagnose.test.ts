@@ -109,9 +109,9 @@ describe("of declared steps, warnings say", () => {
 
   test("places by the old format, and none in a format of the user's own", () => {
     const Json = evolve(only(V1.schema, { format: jsonc }), { version: 2, rename: { host: "address" } });
-    expect(warnings(next(Json, Json.schema, same, { format: json, marker: "v" }), '// a\n{ "n": 1, "host": "a" }')).toEqual([
-      "2:11 `host` is now `address`",
-    ]);
+    expect(
+      warnings(next(Json, Json.schema, same, { format: json, marker: "v" }), '// a\n{ "n": 1, "host": "a" }'),
+    ).toEqual(["2:11 `host` is now `address`"]);
     const Yaml = only(V1.schema, { format: { name: "yaml", parse, stringify } });
     expect(diagnose(evolve(Yaml, { version: 2, rename: { host: "address" } }), "n: 1\nhost: a")).toMatchObject([
       { path: ["host"], line: undefined, column: undefined },
@@ -120,10 +120,13 @@ describe("of declared steps, warnings say", () => {
 });
 
 describe("of a step written by hand, warnings say only what is plain to see:", () => {
-  const stepped = (step, text) => warnings(next(only(v.looseObject({})), v.looseObject({}), step, { marker: "v" }), text);
+  const stepped = (step, text) =>
+    warnings(next(only(v.looseObject({})), v.looseObject({}), step, { marker: "v" }), text);
 
   test("a key that is gone, and where its value is", () => {
-    expect(stepped(({ host, port }) => ({ server: { address: host }, url: `:${port}` }), 'host = "a"\nport = 80')).toEqual([
+    expect(
+      stepped(({ host, port }) => ({ server: { address: host }, url: `:${port}` }), 'host = "a"\nport = 80'),
+    ).toEqual([
       "1:1 `host` is gone in version 2; its value is now at `server.address`",
       "2:1 `port` is gone in version 2",
     ]);
@@ -157,7 +160,9 @@ describe("of a step written by hand, warnings say only what is plain to see:", (
       "2:1 `jobs.0.cmd` is gone in version 2; its value is now at `jobs.0.run`",
       "4:1 `jobs.1.cmd` is gone in version 2; its value is now at `jobs.1.run`",
     ]);
-    expect(stepped(({ jobs }) => ({ jobs: jobs.slice(1) }), text)).toEqual(["1:3 `jobs` has another value in version 2"]);
+    expect(stepped(({ jobs }) => ({ jobs: jobs.slice(1) }), text)).toEqual([
+      "1:3 `jobs` has another value in version 2",
+    ]);
   });
 
   test("the same if the step changes its argument", () => {

@@ -19,9 +19,11 @@ const Config = v.object({
 
 /** Checks that the errors stand just where the text has a `→`, which is taken out. */
 function expectPlaces(marked, { format, schema = Config, table, encode = (text) => text } = {}) {
-  const expected = marked.split("\n").flatMap((line, index) =>
-    [...line.matchAll(/→/g)].map((mark, earlier) => `${index + 1}:${mark.index - earlier + 1}`),
-  );
+  const expected = marked
+    .split("\n")
+    .flatMap((line, index) =>
+      [...line.matchAll(/→/g)].map((mark, earlier) => `${index + 1}:${mark.index - earlier + 1}`),
+    );
   const found = diagnose(only(schema, { format }), encode(marked.replaceAll("→", "")), { table });
   expect(found.map(({ line, column }) => `${line}:${column}`)).toEqual(expected);
 }
@@ -67,7 +69,7 @@ describe("an unknown key points at the key, a wrong value at the value, and a mi
 
   test("within a table, a nested chain, or a string that a transform parses", () => {
     expectPlaces('port = "1"\n→[tool.app]\nport = →"1"\n', { schema: Server, table: ["tool", "app"] });
-    expectPlaces('[in]\nhost = →1\nport = 1\n→x = 1\n', { schema: v.object({ in: versioned(only(Server)) }) });
+    expectPlaces("[in]\nhost = →1\nport = 1\n→x = 1\n", { schema: v.object({ in: versioned(only(Server)) }) });
     const Packed = v.pipe(v.string(), v.transform(JSON.parse), v.object({ a: v.number() }));
     expectPlaces(`packed = →'{ "a": "1" }'`, { schema: v.object({ packed: Packed }) });
   });
@@ -114,7 +116,7 @@ test("the file functions and rewrite give places, in the issues and in the messa
 
 test("each version's issues are placed by its own format", () => {
   const head = next(only(Server), Server, undefined, { format: json });
-  const { attempts } = thrown(() => rewrite(head, '\nhost = 1\nport = 1'), "no-match");
+  const { attempts } = thrown(() => rewrite(head, "\nhost = 1\nport = 1"), "no-match");
   expect(attempts.map(({ issues }) => issues.map(({ line }) => line))).toEqual([[undefined], [2]]);
 });
 
