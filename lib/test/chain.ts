@@ -12,14 +12,13 @@ import { guard, type Tested } from "./samples/guard.js";
 import { subjectsOf } from "./subjects.js";
 
 const DEFAULT_SEED = 1;
-const DEFAULT_RUNS = 100;
 
 /** Makes documents of every version from its schema, and runs every step on them. The steps really run. */
 export async function testChain(head: Version, options: TestOptions = {}): Promise<TestReport> {
   // This refuses a wrong first argument.
   versionsOf(head);
   checkOptions(options);
-  const { examples = [], allow = [], seed = DEFAULT_SEED, runs = DEFAULT_RUNS, onProgress } = options;
+  const { examples = [], allow = [], seed = DEFAULT_SEED, runs, onProgress } = options;
   const file = options.samples === undefined ? undefined : readSamples(options.samples);
   const chance = { fc: await loadFastCheck(), seed };
   const subjects = subjectsOf(head, chance);

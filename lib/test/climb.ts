@@ -13,7 +13,7 @@ export async function climb(trials: Trials, start: Trial | Unfit, effort: number
       for (const change of changesInTurns(places)) {
         if (trials.attempts >= end) return false;
         const next = await trials.attempt(patched(base.stored, [change]));
-        if (kept && !next.features.includes(kept)) continue;
+        if (kept !== undefined && !next.features.includes(kept)) continue;
         if (isPassed(next)) return true;
         if (isWorse(next, base) || met.has(obstacleOf(next))) continue;
         met.add(obstacleOf(next));

@@ -8,9 +8,11 @@ import { fieldsLost } from "./findings/field-lost.js";
 import { transformedTwice } from "./findings/transformed-twice.js";
 import { untested } from "./findings/untested.js";
 import { unwritable } from "./findings/unwritable.js";
+import { clamp } from "./generate/bounds.js";
 import type { Chance } from "./generate/fast-check.js";
 import { learnFrom, learnFromStep } from "./generate/hints.js";
-import { featuresOf, placesIn } from "./generate/places.js";
+import { type Feature, featuresOf } from "./generate/places.js";
+import { nodesOf } from "./generate/plan.js";
 import { ofChainAt, type StepCount } from "./report.js";
 import { formatOf, type Stage } from "./stage.js";
 import { nameOf, type Step, stepBetween } from "./step.js";
@@ -20,7 +22,7 @@ import { witness } from "./witness.js";
 
 export interface Settings {
   examples: Map<Version, unknown[]>;
-  runs: number;
+  runs: number | undefined;
   chance: Chance;
   /** An allowed finding needs no smallest document. */
   isAllowed(suspect: Partial<Finding>): boolean;
@@ -54,9 +56,9 @@ export async function examine(subject: Subject, settings: Settings): Promise<Exa
     const down = stage.version.downgrade && stepBetween(stage, stages[index - 1] as Stage);
 
     const trials = await tryOut(stage, up, exploration);
-    const back = down && (await tryOut(stage, down, down.code.bare ? exploration : { ...exploration, runs: 1 }));
+    const back = down && (await tryOut(stage, down, exploration));
     result.trials.push(trials);
-    result.findings.push(...untested(stage, [...trials.all, ...(back?.all ?? [])]));
+    result.findings.push(...untested(stage, new Set([...trials.loaded, ...(back?.loaded ?? [])])));
 
     const found: Suspect[] = [];
     for (const { step, all } of back ? [back, trials] : [trials]) {
@@ -89,11 +91,18 @@ export async function examine(subject: Subject, settings: Settings): Promise<Exa
   return result;
 }
 
-async function tryOut(stage: Stage, step: Step | undefined, exploration: Exploration): Promise<Trials> {
-  if (step?.code.bare) learnFromStep(stage.plan, step.code, step.to.plan, exploration.chance);
+async function tryOut(stage: Stage, step: Step | undefined, given: Given): Promise<Trials> {
+  if (step?.code.bare) learnFromStep(stage.plan, step.code, step.to.plan, given.chance);
   const trials = new Trials(stage, step);
-  await explore(trials, exploration);
+  await explore(trials, { ...given, runs: given.runs ?? usualRuns(stage, step) });
   return trials;
+}
+
+type Given = Omit<Exploration, "runs"> & Pick<Settings, "runs">;
+
+/** A large document costs more, and tries more at once. Without the author's code, no combination is special. */
+function usualRuns({ plan }: Stage, step: Step | undefined): number {
+  return step?.code.bare ? clamp(Math.round(1500 / nodesOf(plan).length), { least: 30, most: 100 }) : 10;
 }
 
 function countOf({ from, to }: Step, seen: Trial[]): StepCount {
@@ -102,17 +111,17 @@ function countOf({ from, to }: Step, seen: Trial[]): StepCount {
 }
 
 /** So many results go on to the next step, besides those of examples and those that show something new. */
-const RESULTS_TO_INHERIT = 20;
+const RESULTS_TO_INHERIT = 10;
 
 function resultsToInherit(trials: Trial[], next: Stage): Specimen[] {
   const results = trials.flatMap(({ outcome, origin }) =>
     outcome?.status === "passed" ? { stored: outcome.result, origin } : [],
   );
   const stride = Math.ceil(results.length / RESULTS_TO_INHERIT);
-  const shown = new Set<string>();
+  const shown = new Set<Feature>();
   return results.filter(({ stored, origin }, index) => {
     const known = shown.size;
-    for (const feature of featuresOf(placesIn(next.plan, stored))) shown.add(feature);
+    for (const feature of featuresOf(next.plan, stored)) shown.add(feature);
     return shown.size > known || origin.source === "example" || index % stride === 0;
   });
 }

@@ -5,7 +5,7 @@ import { entryOf } from "../base/values/maps.js";
 import { isWithin, type Patch, patched } from "../base/values/paths.js";
 import { climb } from "./climb.js";
 import type { Chance } from "./generate/fast-check.js";
-import { absence, changesAt, type Feature, placesIn, presence } from "./generate/places.js";
+import { absence, changesAt, type Feature, placesIn, presence, walk } from "./generate/places.js";
 import type { Leaf } from "./generate/plan.js";
 import { randomValues } from "./generate/random.js";
 import { fullest, isThere, simplest, tourOf } from "./generate/values.js";
@@ -58,7 +58,7 @@ class Search {
   ) {}
 
   hasPassed(): boolean {
-    return this.trials.all.some(isPassed);
+    return this.trials.passed.size > 0;
   }
 
   async attempt(stored: unknown): Promise<Trial | Unfit> {
@@ -108,29 +108,28 @@ class Search {
   async reachGoals(): Promise<void> {
     const { trials } = this;
     const end = trials.attempts + EFFORT.goals;
-    let reached = this.#reached();
     for (const { feature } of goalsOf(trials.stage.plan)) {
       const start = this.#failures.get(feature);
+      const reached = this.hasPassed() ? trials.passed : trials.loaded;
       if (!start || reached.has(feature) || trials.attempts >= end) continue;
-      if (!(await climb(trials, start, EFFORT.goal, feature))) continue;
-      await this.sweep();
-      reached = this.#reached();
+      if (await climb(trials, start, EFFORT.goal, feature)) await this.sweep();
     }
   }
-
-  #reached(): Set<Feature> {
-    const counts = this.hasPassed() ? isPassed : (): boolean => true;
-    return new Set(this.trials.all.flatMap((trial) => (counts(trial) ? trial.features : [])));
-  }
 }
+
+const LARGEST_BATCH = 32;
 
 /** Each change by itself if they are few. Otherwise about `count` batches, of changes at unrelated places. */
 function inBatches(changes: Patch[], count: number): Patch[][] {
   const batches: Patch[][] = [];
   const isRelated = (a: Patch, b: Patch): boolean => isWithin(a.path, b.path) || isWithin(b.path, a.path);
-  for (const [index, change] of changes.entries()) {
-    const batch = index < count ? undefined : batches[index % count];
-    if (batch && !batch.some((other) => isRelated(other, change))) batch.push(change);
+  const least = Math.max(count, Math.ceil(changes.length / LARGEST_BATCH));
+  let next = 0;
+  for (const change of changes) {
+    const isFree = (batch: Patch[]): boolean => !batch.some((other) => isRelated(other, change));
+    let tried = batches.length < least ? batches.length : 0;
+    while (tried < batches.length && !isFree(batches[next++ % batches.length] as Patch[])) tried++;
+    if (tried < batches.length) batches[(next - 1) % batches.length]?.push(change);
     else batches.push([change]);
   }
   return batches;
@@ -139,8 +138,9 @@ function inBatches(changes: Patch[], count: number): Patch[][] {
 function takenValues({ all, stage }: Trials): (leaf: Leaf) => unknown[] {
   const taken = new Map<number, Set<unknown>>();
   for (const { stored } of all.filter(isPassed)) {
-    for (const { plan, value } of placesIn(stage.plan, stored))
+    walk(stage.plan, stored, [], (plan, value) => {
       if (plan.kind === "leaf") entryOf(taken, plan.id, () => new Set()).add(value);
+    });
   }
   // An object was copied on its way, so it cannot be looked up.
   return ({ id, values }) => values.filter((value) => Object(value) === value || taken.get(id)?.has(value));

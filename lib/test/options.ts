@@ -20,7 +20,7 @@ export interface TestOptions {
   samples?: string | URL | undefined;
   /** Gives other random documents. */
   seed?: number | undefined;
-  /** How many random documents each step gets, besides the systematic ones. 100 by default. */
+  /** How many random documents each step gets, besides the systematic ones. By default up to 100, fewer for a large schema. */
   runs?: number | undefined;
   /** Called before each version, those of nested chains included. */
   onProgress?: ((done: number, total: number) => void) | undefined;

@@ -76,7 +76,8 @@ export function sourceOf({ hostFormat }: Chain, document: Document): Source {
   const source = textSource(document, boundsOf(undefined));
   if (!hostFormat) return source;
   const parsed = source(hostFormat);
-  return parsed.error ? () => parsed : parsedSource(getOwn(parsed.document, HOLDER) ?? parsed.document);
+  const held = getOwn(parsed.document, HOLDER);
+  return held === undefined ? () => parsed : parsedSource(held);
 }
 
 /** A fresh reading of a stored form, if it fits. */

@@ -1,6 +1,6 @@
 // The chains that one test covers: the given one and all that are nested in it, each with its plans.
 import type { Path } from "../base/error.js";
-import { entryOf } from "../base/values/maps.js";
+import { cached, entryOf } from "../base/values/maps.js";
 import { isObject } from "../base/values/table.js";
 import { canStore, versionsOf } from "../core/internal.js";
 import type { Format, Version } from "../index.js";
@@ -18,6 +18,7 @@ export interface Subject extends Chain {
 /** The given chain comes first, and every nested one after the chain that holds it. */
 export function subjectsOf(head: Version, chance: Chance): Subject[] {
   const subjects: Subject[] = [{ head, stages: [] }];
+  const storable = cached(storableIn);
   for (const subject of subjects) {
     const met: Subject[] = [];
     subject.stages = versionsOf(subject.head)
@@ -28,7 +29,7 @@ export function subjectsOf(head: Version, chance: Chance): Subject[] {
           const nested = { path: [...(subject.nested?.path ?? []), ...path], version: version.version };
           met.push({ head: inner, hostFormat, stages: [], nested });
         };
-        const plan = planOf(version, { chance, isStorable: storableIn(hostFormat), onChain });
+        const plan = planOf(version, { chance, isStorable: storable(hostFormat), onChain });
         return { head: subject.head, hostFormat: subject.hostFormat, version, plan };
       });
     // Outer versions may name different versions of one inner chain. It is tested once, up to the newest of them.

@@ -1,7 +1,7 @@
 // One stored form, and what a step made of it.
 import type { Issue } from "../base/error.js";
 import { type Reading, storedOf } from "../core/internal.js";
-import { type Feature, featuresOf, placesIn } from "./generate/places.js";
+import { type Feature, featuresOf } from "./generate/places.js";
 import { type Document, make, readingOf, type Stage } from "./stage.js";
 import { type Outcome, run, type Step } from "./step.js";
 
@@ -46,6 +46,9 @@ export function isPassed(attempt: Trial | Unfit): attempt is Trial {
 /** Runs a step on documents of its version, once for each, and keeps the trials. */
 export class Trials {
   readonly all: Trial[] = [];
+  /** The features of all of them, and of those that passed. */
+  readonly loaded = new Set<Feature>();
+  readonly passed = new Set<Feature>();
   /** How many stored forms were tried, fit or not. */
   attempts = 0;
   /** Also run the step on documents that a later version takes, as a load with a stated version does. */
@@ -60,7 +63,8 @@ export class Trials {
   async attempt(candidate: unknown, source: Origin["source"] = "plan"): Promise<Trial | Unfit> {
     this.attempts++;
     const made = make(this.stage, candidate);
-    if (made.issues) return { stored: candidate, features: this.#featuresOf(candidate), issues: made.issues };
+    if (made.issues)
+      return { stored: candidate, features: featuresOf(this.stage.plan, candidate), issues: made.issues };
     const { document, reading } = made;
     const isShadowed = made.isShadowed && !this.ignoresShadow;
     const key = `${isShadowed} ${document}`;
@@ -80,17 +84,17 @@ export class Trials {
   }
 
   async #keep(specimen: Specimen, isShadowed: boolean, reading: Reading): Promise<Trial> {
-    const trial: Trial = { ...specimen, features: this.#featuresOf(specimen.stored), isShadowed };
+    const trial: Trial = { ...specimen, features: featuresOf(this.stage.plan, specimen.stored), isShadowed };
     if (this.step && !isShadowed) {
       const outcome = await run(this.step, reading);
       trial.outcome = outcome.status === "passed" ? { status: "passed", result: storedOf(outcome.reading) } : outcome;
     }
     this.all.push(trial);
+    for (const feature of trial.features) {
+      this.loaded.add(feature);
+      if (isPassed(trial)) this.passed.add(feature);
+    }
     return trial;
-  }
-
-  #featuresOf(stored: unknown): Feature[] {
-    return featuresOf(placesIn(this.stage.plan, stored));
   }
 }
 

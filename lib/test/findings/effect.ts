@@ -1,7 +1,7 @@
 // Whether a change to a document changes what a step makes of it. A step may make an id or read the clock, so two
 // results can differ for no reason. Only a difference that comes again and again counts.
 import { isObject } from "../../base/values/table.js";
-import { storedOf } from "../../core/internal.js";
+import { storedOf, transforms } from "../../core/internal.js";
 import { type Portable, portable } from "../portable.js";
 import type { Step } from "../step.js";
 import { outcomeOf } from "../trial.js";
@@ -20,6 +20,7 @@ export class Effects {
   /** The places whose values were seen to change by themselves. */
   readonly #unsteady = new Set<string>();
   readonly #listened = new Set<unknown>();
+  readonly #firstFacts = new Map<unknown, Facts | undefined>();
 
   constructor(readonly step: Step) {}
 
@@ -29,7 +30,8 @@ export class Effects {
 
   /** `base` must be a stored form that the step takes. */
   async of(base: unknown, changed: unknown): Promise<Effect> {
-    const [before, after] = [await this.#factsOf(base), await this.#factsOf(changed)];
+    if (!this.#firstFacts.has(base)) this.#firstFacts.set(base, await this.#factsOf(base));
+    const [before, after] = [this.#firstFacts.get(base), await this.#factsOf(changed)];
     if (!before || !after) return "refusal";
     // For each fact that tells the two apart, whether it is the base that has it.
     const telling = new Map<string, boolean>();
@@ -72,8 +74,9 @@ export class Effects {
     if (outcome?.status !== "passed") return undefined;
     const facts: Facts = new Map();
     note(facts, "value", "", portable(outcome.reading.value));
-    // A value can hide what it was made of, in a closure or a private field.
-    note(facts, "stored", "", portable(storedOf(outcome.reading)));
+    // A transform can hide what it was given, in a closure or a private field, and a lax schema can drop it.
+    const { schema, strict } = outcome.reading.version;
+    if (!strict || transforms(schema, strict)) note(facts, "stored", "", portable(storedOf(outcome.reading)));
     return facts;
   }
 }

@@ -1,13 +1,14 @@
 // `untested`: no document was found for a version, or for a part of its schema.
 import { describeIssue, dotted, quote } from "../../base/text.js";
 import { type Finding, messageOf } from "../finding.js";
+import type { Feature } from "../generate/places.js";
 import { nodesOf, type Plan, partsOf } from "../generate/plan.js";
 import { simplest } from "../generate/values.js";
 import { type Goal, goalsOf } from "../goals.js";
 import { formatOf, make, type Stage } from "../stage.js";
-import type { Trial } from "../trial.js";
 
-export function untested(stage: Stage, trials: Trial[]): Finding[] {
+/** `reached` holds the features of all the version's documents. */
+export function untested(stage: Stage, reached: Set<Feature>): Finding[] {
   const { plan } = stage;
   const { version } = stage.version;
   const finding = (at: Plan | undefined, what: string): Finding => ({
@@ -16,12 +17,11 @@ export function untested(stage: Stage, trials: Trial[]): Finding[] {
     ...(at?.path.length && { path: at.path }),
     message: messageOf(what, `give such a stored document of version ${version} in examples.`),
   });
-  if (!trials.length) {
+  if (!reached.size) {
     const culprit = culpritIn(plan);
     return [finding(culprit, `No document of version ${version} could be made: ${reasonFor(stage, culprit)}.`)];
   }
 
-  const reached = new Set(trials.flatMap(({ features }) => features));
   const missed = goalsOf(plan).filter(({ feature, parent }) => !reached.has(feature) && reached.has(parent ?? feature));
   const unseen = nodesOf(plan).filter((node) => node.kind === "leaf" && node.doubt === "unseen" && !node.isRepeat);
   return [
@@ -42,7 +42,7 @@ function placeOf({ path }: Plan): string {
 
 function describe({ plan, value, parent }: Goal): string {
   if (value !== undefined) return `${quote(value)} as ${placeOf(plan)}`;
-  return plan.isOptional || !parent ? placeOf(plan) : `every kind of value for ${placeOf(plan)}`;
+  return plan.isOptional || parent === undefined ? placeOf(plan) : `every kind of value for ${placeOf(plan)}`;
 }
 
 /** The leaf for want of which a plan has no value. */

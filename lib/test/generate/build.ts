@@ -34,6 +34,8 @@ interface Site {
   strict: boolean;
   isOptional: boolean;
   isRepeat: boolean;
+  /** Optional fields are left out. */
+  isSparse: boolean;
   /** The pipes around this very value. */
   pipes: Schema[];
   /** The schemas and lazy getters on the way here. */
@@ -46,31 +48,44 @@ interface Builder extends Planning {
   count: number;
   mostRounds: number;
   isRecursive: boolean;
+  /** The targets of lazy schemas so far. */
+  followed: Set<Schema>;
 }
 
-/** A plan with fewer nodes than this goes round its recursions twice, and any other once. */
-const SMALL_SIZE = 60;
-/** Beyond this, no lazy schema inside another is followed. Schemas that all name each other have no other end. */
-const GREATEST_SIZE = 4000;
+/**
+ * In nodes. A small plan goes round its recursions twice, and any other once. In a large one, a lazy schema that comes
+ * again is sparse, and beyond the greatest size it is left out. Schemas that all name each other have no other end.
+ */
+const SIZES = { small: 60, large: 300, greatest: 3000 };
 /** No bound on a list or a record beyond this is tried. */
 export const MOST_PARTS = 10_000;
 
 export function planOf({ schema, strict }: Version, planning: Planning): Plan {
-  const site = { path: [], strict, isOptional: false, isRepeat: false, pipes: [], around: [], rounds: 0 };
-  const once = { ...planning, count: 0, mostRounds: 1, isRecursive: false };
+  const site = {
+    path: [],
+    strict,
+    isOptional: false,
+    isRepeat: false,
+    isSparse: false,
+    pipes: [],
+    around: [],
+    rounds: 0,
+  };
+  const once = { ...planning, count: 0, mostRounds: 1, isRecursive: false, followed: new Set<Schema>() };
   const plan = build(schema, site, once);
-  const hasRoom = once.isRecursive && once.count < SMALL_SIZE;
-  return hasRoom ? build(schema, site, { ...once, count: 0, mostRounds: 2 }) : plan;
+  const hasRoom = once.isRecursive && once.count < SIZES.small;
+  return hasRoom ? build(schema, site, { ...once, count: 0, mostRounds: 2, followed: new Set() }) : plan;
 }
 
 function build(schema: Schema, outer: Site, builder: Builder): Plan {
+  if (outer.isSparse && outer.isOptional) return nothing(outer, builder);
   const site = { ...outer, around: [...outer.around, schema] };
   const shape = shapeOf(schema);
   const option = (part: Schema): Plan => build(part, { ...site, isOptional: false }, builder);
   const choice = (options: Plan[]): Plan => ({ ...nodeAt(site, builder), kind: "choice", options });
   switch (shape.kind) {
     case "leaf":
-      return NOTHING_STORED.includes(schema.type) ? choice([]) : leaf(schema, site, builder);
+      return NOTHING_STORED.includes(schema.type) ? nothing(site, builder) : leaf(schema, site, builder);
     case "table":
       return table(shape, site, builder);
     case "list":
@@ -97,17 +112,8 @@ function build(schema: Schema, outer: Site, builder: Builder): Plan {
     }
     case "pipe":
       return pipe(schema, shape, site, builder);
-    case "lazy": {
-      const target = fixedTarget(shape.resolve);
-      if (!target) return { ...leaf(schema, site, builder, unseen(shape.resolve, site, builder)), doubt: "unseen" };
-      const hasComeRound = site.around.includes(target) || !!recursionOf(shape.resolve, site.around);
-      builder.isRecursive ||= hasComeRound;
-      const rounds = site.rounds + Number(hasComeRound);
-      const isTooLarge = builder.count > GREATEST_SIZE && site.around.some((one) => typeof one === "function");
-      if (rounds > builder.mostRounds || isTooLarge) return choice([]);
-      const around = [...site.around, shape.resolve];
-      return build(target, { ...site, around, rounds, isRepeat: site.isRepeat || hasComeRound }, builder);
-    }
+    case "lazy":
+      return lazy(schema, shape.resolve, site, builder);
     case "chain": {
       // The outer steps see only the newest version of a nested value. The older ones are tested with their own chain.
       const head = headOf(shape);
@@ -116,6 +122,24 @@ function build(schema: Schema, outer: Site, builder: Builder): Plan {
       return choice([build(head.schema, inner, builder)]);
     }
   }
+}
+
+function lazy(schema: Schema, getter: (input: unknown) => Schema, site: Site, builder: Builder): Plan {
+  const target = fixedTarget(getter);
+  if (!target) return { ...leaf(schema, site, builder, unseen(getter, site, builder)), doubt: "unseen" };
+  const hasComeRound = site.around.includes(target) || !!recursionOf(getter, site.around);
+  const rounds = site.rounds + Number(hasComeRound);
+  const isKnown = hasComeRound || builder.followed.has(target);
+  if (rounds > builder.mostRounds || (isKnown && builder.count > SIZES.greatest)) return nothing(site, builder);
+  builder.followed.add(target);
+  builder.isRecursive ||= hasComeRound;
+  const isSparse = site.isSparse || (isKnown && builder.count > SIZES.large);
+  const isRepeat = site.isRepeat || hasComeRound || isSparse;
+  return build(target, { ...site, around: [...site.around, getter], rounds, isRepeat, isSparse }, builder);
+}
+
+function nothing(site: Site, builder: Builder): Plan {
+  return { ...nodeAt(site, builder), kind: "choice", options: [] };
 }
 
 const NOTHING_STORED = ["never", "undefined", "void"];
@@ -182,6 +206,9 @@ function pipe(schema: Schema, { parts }: Shape & { kind: "pipe" }, site: Site, b
   return transforms ? { ...plan, transform: schema } : plan;
 }
 
+/** What an open table holds besides its own keys. No step is likely to mean anything by it. */
+const FURTHER_KEY = "further_key";
+
 type Container = Shape & { kind: "table" | "list" };
 
 function table({ entries, key, rest }: Container, site: Site, builder: Builder): Plan {
@@ -201,9 +228,9 @@ function table({ entries, key, rest }: Container, site: Site, builder: Builder):
   const keySite = { ...within(site, "key"), isRepeat: true };
   const keys = key
     ? leaf(key, keySite, builder, keysFrom(build(key, keySite, builder)))
-    : leaf(v.picklist(["extra_key", "other_key"].filter((name) => !fields.has(name))), keySite, builder);
+    : leaf(v.picklist([FURTHER_KEY]), keySite, builder);
   const values = build(rest, within(site, ANY_KEY), builder);
-  return { ...node, kind: "table", fields, rest: { keys, values }, sizes: sizesAt(site, fields.size) };
+  return { ...node, kind: "table", fields, rest: { keys, values }, sizes: key ? sizesAt(site, 0) : [1, 0] };
 }
 
 function keysFrom(plan: Plan): Candidates {

@@ -49,9 +49,10 @@ export function learnFromStep(plan: Plan, code: Code, target: Plan, chance: Chan
 
   for (const node of nodesOf(plan)) {
     if (node.kind === "leaf") offerIfOpen(node, hints);
-    if (node.kind === "table" && node.rest) offerIfOpen(node.rest.keys, distinct(keys).slice(0, MOST_HINTS));
-    if (node.kind !== "list" && node.kind !== "table") continue;
-    if (node.sizes.length > 1) node.probes = sizes.flatMap((size) => justAbove(size, MOST_PARTS)).slice(0, MOST_SIZES);
+    if (node.kind === "table" && node.rest)
+      node.sought = distinct(keys).filter(node.rest.keys.allows).slice(0, MOST_HINTS);
+    if (node.kind === "list" || (node.kind === "table" && !node.fields.size))
+      node.probes = sizes.flatMap((size) => justAbove(size, MOST_PARTS)).slice(0, MOST_SIZES);
   }
 }
 

@@ -2,7 +2,7 @@
 import { isSame } from "../../base/values/differences.js";
 import { entryOf } from "../../base/values/maps.js";
 import { isObject } from "../../base/values/table.js";
-import { type Action, readPartAs, type Schema } from "../../core/internal.js";
+import { type Action, readPartAs, type Schema, shapeOf } from "../../core/internal.js";
 import type { Candidates } from "./candidates.js";
 import type { Leaf, Node } from "./plan.js";
 
@@ -20,7 +20,7 @@ const MOST_ORDINARY = 12;
 export function leafOf(node: Node, rules: LeafRules, { ordinary, edges, others }: Candidates): Leaf {
   const { schemas, strict, checks, isClosed, isStorable } = rules;
   const verdicts = new Map<unknown, boolean>();
-  const read = (value: unknown): boolean => schemas.every((schema) => readPartAs(schema, value, strict));
+  const read = (value: unknown): boolean => schemas.every((schema) => passes(schema, value, strict));
   const accepts = (value: unknown): boolean => (isObject(value) ? read(value) : entryOf(verdicts, value, read));
   const allows = (value: unknown): boolean => value !== undefined && accepts(value) && isStorable(value);
 
@@ -39,6 +39,12 @@ export function leafOf(node: Node, rules: LeafRules, { ordinary, edges, others }
     accepts,
     allows,
   };
+}
+
+function passes(schema: Schema, value: unknown, strict: boolean): boolean {
+  // Most leaves are plain strings, and have dozens of values each.
+  if (schema.type === "string" && shapeOf(schema).kind === "leaf") return typeof value === "string";
+  return !!readPartAs(schema, value, strict);
 }
 
 /** Adds the values that the leaf allows and lacks. */

@@ -17,19 +17,35 @@ export interface Place {
 const FOLLOWED_PARTS = 4;
 
 /** Every place of a stored form, outermost first. A value that fits several options belongs to each. */
-export function placesIn(plan: Plan, value: unknown, path: Path = [], places: Place[] = []): Place[] {
-  places.push({ plan, path, value });
-  if (value === undefined || plan.kind === "leaf") return places;
+export function placesIn(plan: Plan, stored: unknown): Place[] {
+  const places: Place[] = [];
+  walk(plan, stored, [], (node, value, path) => places.push({ plan: node, path: [...path], value }));
+  return places;
+}
+
+/** `path` changes as the walk goes on. */
+export function walk(
+  plan: Plan,
+  value: unknown,
+  path: Path,
+  visit: (plan: Plan, value: unknown, path: Path) => void,
+): void {
+  visit(plan, value, path);
+  if (value === undefined || plan.kind === "leaf") return;
   if (plan.kind === "choice") {
     const isSole = plan.options.length === 1;
-    for (const option of plan.options) if (isSole || fits(option, value)) placesIn(option, value, path, places);
-  } else if (isOfKind(plan, value)) {
-    for (const key of [...namedKeys(plan), ...furtherKeys(plan, value).slice(0, FOLLOWED_PARTS)]) {
-      const part = namedPart(plan, key) ?? restOf(plan);
-      if (part) placesIn(part, getOwn(value, key), [...path, key], places);
-    }
+    for (const option of plan.options) if (isSole || fits(option, value)) walk(option, value, path, visit);
+    return;
   }
-  return places;
+  if (!isOfKind(plan, value)) return;
+  const enter = (part: Plan, key: string | number): void => {
+    path.push(key);
+    walk(part, getOwn(value, key), path, visit);
+    path.pop();
+  };
+  (plan.kind === "list" ? plan.items : plan.fields).forEach(enter);
+  const rest = restOf(plan);
+  if (rest) for (const key of furtherKeys(plan, value).slice(0, FOLLOWED_PARTS)) enter(rest, key);
 }
 
 function isOfKind({ kind }: Container, value: unknown): value is object {
@@ -41,7 +57,7 @@ function namedKeys(plan: Container): Path {
 }
 
 function furtherKeys(plan: Container, value: object): Path {
-  if (plan.kind === "list") return [...(value as unknown[]).keys()].slice(plan.items.length);
+  if (plan.kind === "list") return (value as unknown[]).map((_, index) => index).slice(plan.items.length);
   return Object.keys(value).filter((key) => !plan.fields.has(key) && getOwn(value, key) !== undefined);
 }
 
@@ -57,27 +73,30 @@ function fits(plan: Plan, value: unknown): boolean {
   );
 }
 
-/** A name for one thing that a document can show: that it has a part or lacks it, a size, or an edge. */
-export type Feature = string;
+/** Stands for one thing that a document can show: that it has a part or lacks it, or one of its edges or sizes. */
+export type Feature = number;
 
-export const presence = ({ id }: Plan): Feature => `${id}`;
-export const absence = ({ id }: Plan): Feature => `${id} absent`;
-export const edge = ({ id }: Plan, index: number): Feature => `${id} edge ${index}`;
+const FEATURES_OF_A_NODE = 2 ** 16;
 
-export function featuresOf(places: Place[]): Feature[] {
+export const presence = ({ id }: Plan): Feature => id * FEATURES_OF_A_NODE;
+export const absence = (plan: Plan): Feature => presence(plan) + 1;
+export const edge = (plan: Plan, index: number): Feature => presence(plan) + 2 + index;
+
+export function featuresOf(plan: Plan, stored: unknown): Feature[] {
   const features: Feature[] = [];
-  for (const { plan, value } of places) {
-    features.push(value === undefined ? absence(plan) : presence(plan));
-    if (value === undefined || plan.kind === "choice") continue;
-    if (plan.kind === "leaf") {
-      const index = isObject(value) ? plan.edges.findIndex((one) => isSame(one, value)) : plan.edges.indexOf(value);
-      if (index >= 0) features.push(edge(plan, index));
-    } else if (plan.sizes.length > 1 && isOfKind(plan, value)) {
-      const size = furtherKeys(plan, value).length;
-      if (plan.sizes.includes(size)) features.push(`${plan.id} size ${size}`);
-    }
-  }
+  walk(plan, stored, [], (node, value) => {
+    features.push(value === undefined ? absence(node) : presence(node));
+    const index = value === undefined ? -1 : edgeIndex(node, value);
+    if (index >= 0) features.push(edge(node, index));
+  });
   return features;
+}
+
+function edgeIndex(plan: Plan, value: unknown): number {
+  if (plan.kind === "choice") return -1;
+  if (plan.kind === "leaf")
+    return isObject(value) ? plan.edges.findIndex((one) => isSame(one, value)) : plan.edges.indexOf(value);
+  return plan.sizes.length > 1 && isOfKind(plan, value) ? plan.sizes.indexOf(furtherKeys(plan, value).length) : -1;
 }
 
 /** Each way to change a document at one place. */
@@ -91,19 +110,22 @@ export function changesAt(place: Place): Patch[] {
 function otherValues({ plan, value }: Place): unknown[] {
   if (plan.kind === "choice") return plan.options.flatMap((option) => [fullest(option), simplest(option)]);
   if (value === undefined) return [fullest(plan), simplest(plan)];
-  if (plan.kind === "leaf") return plan.values;
+  if (plan.kind === "leaf") return plan.isRepeat ? plan.values.slice(0, 2).concat(plan.edges) : plan.values;
   const sized = plan.sizes.length > 1 ? [...plan.sizes, ...(plan.probes ?? [])].map((size) => ofSize(plan, size)) : [];
   return [...sized, simplest(plan), ...withOtherKeys(plan, value)];
 }
 
-/** A record with its first key renamed to each that is worth trying. */
+/** A record with its first key renamed to each that is worth trying, and with each value under all sought keys. */
 function withOtherKeys(plan: Container, value: unknown): unknown[] {
   if (plan.kind !== "table" || !plan.rest || !isTable(value)) return [];
   const [first] = furtherKeys(plan, value);
   if (first === undefined) return [];
-  return plan.rest.keys.values.map((name) =>
+  const { sought = [], rest } = plan;
+  const renamed = [...rest.keys.values, ...sought].map((name) =>
     Object.fromEntries(Object.entries(value).map(([key, part]) => [key === first ? name : key, part])),
   );
+  const parts = sought.length && rest.values.kind === "leaf" ? rest.values.values : [];
+  return [...renamed, ...parts.map((part) => ({ ...value, ...Object.fromEntries(sought.map((key) => [key, part])) }))];
 }
 
 /** The changes at several places, taking turns, so that every place has its first change early. */

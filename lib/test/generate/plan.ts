@@ -46,6 +46,8 @@ export interface TablePlan extends Sized {
   fields: Map<string, Plan>;
   /** The keys that it does not name. */
   rest?: { keys: Leaf; values: Plan } | undefined;
+  /** Keys of that kind which a step may look for. */
+  sought?: string[];
 }
 
 export interface ListPlan extends Sized {

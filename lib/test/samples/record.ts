@@ -1,6 +1,6 @@
 // Makes the entry for a version or a step: a few documents that between them use every field, option and bound.
 import { groupBy } from "../../base/values/maps.js";
-import { type Feature, featuresOf, placesIn } from "../generate/places.js";
+import { type Feature, featuresOf } from "../generate/places.js";
 import type { Portable } from "../portable.js";
 import type { Document, Stage } from "../stage.js";
 import type { Step } from "../step.js";
@@ -29,10 +29,9 @@ export async function record(stage: Stage, step: Step | undefined, trials: Trial
 /** Those that it takes must also lead to all that it can return. One more stands for each of its refusals. */
 function forStep({ to }: Step, trials: Trial[]): Trial[] {
   const passed = trials.filter(({ outcome }) => outcome?.status === "passed");
-  const features = ({ features: own, outcome }: Trial): Feature[] => {
-    const places = outcome?.status === "passed" ? placesIn(to.plan, outcome.result) : [];
-    return [...own, ...featuresOf(places).map((feature) => `result ${feature}`)];
-  };
+  // Negative, so that those of the result differ from those of the document.
+  const features = ({ features: own, outcome }: Trial): Feature[] =>
+    outcome?.status === "passed" ? [...own, ...featuresOf(to.plan, outcome.result).map((one) => -1 - one)] : own;
   const refusals = groupBy(trials, ({ outcome }) => (outcome?.status === "refused" ? outcome.site : undefined));
   refusals.delete(undefined);
   return [...covering(passed, features), ...[...refusals.values()].map(([first]) => first as Trial)];
