@@ -6,17 +6,20 @@ import { isObject, isTable } from "../../base/values/table.js";
 import { type Schema, shapeOf } from "../schema/shape.js";
 import { isRequired } from "../schema/traits.js";
 import { admits, declares, isNamedBy, type Marker, markerIn, withoutMarker } from "./marker.js";
-import type { Steps, Version } from "./types.js";
+import type { Evolved, Sifted, Steps, Version } from "./types.js";
 import { isVersion } from "./version.js";
 
 /** A version as a member of one head's chain. */
 export interface Link {
+  head: Version;
   version: Version;
   newer: Link | undefined;
   /** The markers of later versions that stand in other places than its own. */
   laterMarkers: Marker[];
   /** A key that this version requires and the one before it lacks. An older document is ruled out by this alone. */
   telltale: string | undefined;
+  /** Set next to a step across which people may mix keys. */
+  sift: Evolved["sift"];
   /** How `migrate` is called. Asking a function for its length is slow, so that is done once. */
   calling: Steps | "unary";
 }
@@ -36,7 +39,8 @@ export const chainOf: (head: Version) => Link[] = /* @__PURE__ */ cached((head) 
     const earlier = from ? requiredKeys(from.schema) : [];
     const telltale = requiredKeys(schema).find((key) => !earlier.includes(key));
     const calling = steps === "values" && migrate?.length === 1 ? "unary" : steps;
-    links.push({ version, newer: links.at(-1), laterMarkers, telltale, calling });
+    const sift = version["~evolved"]?.sift ?? links.at(-1)?.version["~evolved"]?.sift;
+    links.push({ head, sift, version, newer: links.at(-1), laterMarkers, telltale, calling });
     if (marker) later = [...laterMarkers, marker];
   }
   return links;
@@ -102,6 +106,12 @@ export function selects(link: Link, later: Marker, document: unknown): boolean {
   }
   // To a version that declares the key, the number is data.
   return isNumbered && !chainOf(link.version).some((older) => declares(older.version.schema, later, document));
+}
+
+/** The document as this version is to read it, once its markers allow that. A marker that selects it settles its age. */
+export function documentFor(link: Link, document: unknown): Sifted {
+  const rest = withoutSelector(link, document);
+  return link.sift && rest === document ? link.sift(link.head, link.version, document) : { document: rest };
 }
 
 /** The document without a marker that selects this unmarked version. */

@@ -1,6 +1,7 @@
 // A version, a document read as one, and the types that follow from a chain.
 
 import type { GenericSchema, InferInput, InferOutput } from "valibot";
+import type { Path } from "../../base/error.js";
 import type { Format } from "../formats/format.js";
 import type { Config, Nested } from "../schema/outcome.js";
 import type { Compiled } from "../schema/reader.js";
@@ -52,6 +53,15 @@ export interface Evolved {
   upgrade(old: Reading, head: Version, context: Context): Reading;
   /** The writer runs this in place of `downgrade`, if the version has one. */
   downgrade(stored: never): unknown;
+  /** Set if people may mix the keys of this version and the one before. It says how either is to see a document. */
+  readonly sift: ((head: Version, version: Version, document: unknown) => Sifted) | undefined;
+}
+
+export interface Sifted {
+  /** The document in the keys of the version that was asked for. */
+  document: unknown;
+  /** A key that shows the document to be older than that version. */
+  oldKey?: Path;
 }
 
 /** A document that fits one version. */

@@ -114,7 +114,8 @@ export function defineVersion(definition: Definition): Version {
   return createVersion(definition);
 }
 
-export function createVersion(definition: Definition, evolved?: Evolved): Version {
+/** `evolvedOf` gets the version when all else of it is in place. */
+export function createVersion(definition: Definition, evolvedOf?: (version: Version) => Evolved): Version {
   const { version, schema, from, migrate, migrateAsync, downgrade, steps = "values", strict = true } = definition;
   demand(isUint32(version), `version must be a whole number from 0 to 4294967295, not ${quote(version)}.`);
   const need = (condition: unknown, advice: string): void => demand(condition, `Version ${version}: ${advice}.`);
@@ -139,7 +140,7 @@ export function createVersion(definition: Definition, evolved?: Evolved): Versio
   need(isFormat, "format must be the exported toml or json, or { name, parse, stringify }");
   need(steps === "values" || steps === "stored", 'steps must be "values" or "stored"');
   need(typeof strict === "boolean", "strict must be true or false");
-  return Object.freeze({
+  const created = {
     version,
     schema,
     from,
@@ -151,8 +152,10 @@ export function createVersion(definition: Definition, evolved?: Evolved): Versio
     strict,
     marker: defineMarker(definition.marker, version, schema, from?.marker),
     "~compiled": compile(schema, strict),
-    "~evolved": evolved,
-  });
+    "~evolved": undefined as Evolved | undefined,
+  };
+  created["~evolved"] = evolvedOf?.(created);
+  return Object.freeze(created);
 }
 
 function isFunction(value: unknown): boolean {

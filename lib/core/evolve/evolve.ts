@@ -1,121 +1,140 @@
-import { type GenericSchema, getGlobalConfig, object } from "valibot";
+// `evolve`: the next version of an object schema, from a declaration of what changed.
+//
+// In: `{ in: { jobs: { rename: { cmd: "command" } } } }`. Out: a version whose schema has `command` in every job, and
+// whose step makes `{ jobs: [{ command: "a" }] }` of `{ jobs: [{ cmd: "a" }] }`.
+//
+// derive.ts makes the new schema and a plan (plan.ts). forward.ts applies the plan to a stored form, and backward.ts
+// undoes it. step.ts is what the loader runs, mixed.ts tells the age of open tables, and trace.ts serves the editor.
+import { type GenericSchema, object } from "valibot";
 import { demand } from "../../base/error.js";
 import { checkOptionNames } from "../../base/options.js";
-import { listIssues, quote } from "../../base/text.js";
-import { isPlain, type Table } from "../../base/values/table.js";
-import type { Change } from "../chain/change.js";
-import type { Infer, NextVersion, Version } from "../chain/types.js";
+import { listIssues } from "../../base/text.js";
+import type { Table } from "../../base/values/table.js";
+import type { NextVersion, Version } from "../chain/types.js";
 import { createVersion, isVersion, type VersionOptions } from "../chain/version.js";
 import type { Format } from "../formats/format.js";
-import { explain, newPass, read, withSchema } from "../load/reading.js";
-import { type Node, type Schema, shapeOf } from "../schema/shape.js";
-import { type Additions, addedValues, derivedStep, rearrange } from "./step.js";
-import type { Addition, EvolvedSchema, FreeName, KeptKeys, KeyOf } from "./types.js";
+import { defaultContext, explain, newPass, read, withSchema } from "../load/reading.js";
+import { shapeOf } from "../schema/shape.js";
+import { backward, isReversible } from "./backward.js";
+import { derive } from "./derive.js";
+import type {
+  AddFaults,
+  ConvertFaults,
+  FieldIn,
+  Inside,
+  KeepLiterals,
+  KeyIn,
+  MoveFaults,
+  NewKey,
+  NewSchema,
+  RenameFaults,
+  Sketch,
+} from "./edit-types.js";
+import { EDIT_NAMES } from "./edits.js";
+import { forward, type Run } from "./forward.js";
+import { addedValues, runOf } from "./functions.js";
+import { mayMix, sift } from "./mixed.js";
+import { type Planned, type TablePlan, tablesIn } from "./plan.js";
+import { stepUp } from "./step.js";
+import type { EvolvedSchema, Leaving, Nothing } from "./types.js";
 
-interface Evolution extends VersionOptions<number, Format> {
-  add?: Additions | undefined;
-  rename?: Record<string, string> | undefined;
-  remove?: readonly string[] | undefined;
+type Place = string | readonly string[];
+
+/** The changes at the top, in the form that they have under `in`. */
+interface Declared<Added, Rename, Removed, Moves, Converted, In> {
+  add: { [Key in keyof Added]: { schema: Added[Key] } };
+  rename: Rename;
+  remove: Removed[];
+  move: Moves;
+  convert: { [Key in keyof Converted]: { schema: Converted[Key] } };
+  in: In;
 }
 
 /** Defines the next version of an object schema by what changed, and derives its schema and steps. */
 export function evolve<
   From extends Version,
   const N extends number,
-  Added extends Record<string, GenericSchema> = Record<never, never>,
-  const Rename extends { [Key in KeyOf<From>]?: string } = Record<never, never>,
-  Removed extends KeyOf<From> = never,
+  Added extends Record<string, GenericSchema> = Nothing,
+  const Rename extends { [Key in KeyIn<From["schema"]>]?: string } = Nothing,
+  const Removed extends KeyIn<From["schema"]> = never,
   F extends Format = never,
+  const Moves extends readonly { from: Place; to: Place }[] = [],
+  Converted extends Record<string, GenericSchema> = Nothing,
+  const In = Nothing,
 >(
   previous: From,
   change: VersionOptions<N, F> & {
-    add?: { [Key in keyof Added]: Addition<Added[Key], Infer<From>> } & NoInfer<{
-      [Key in keyof Added & KeptKeys<From, Rename, Removed>]: { "this key exists already": never };
-    }>;
-    rename?: Rename &
-      NoInfer<{
-        [Key in keyof Rename]: Key extends KeyOf<From>
-          ? FreeName<Rename[Key], KeptKeys<From, Rename, Removed> | keyof Added | Rename[Exclude<keyof Rename, Key>]>
-          : { "no such key": never };
-      }>;
+    /** New keys, each with its schema and the value that older documents get. */
+    add?: { [Key in keyof Added]: NewKey<Added[Key], From["schema"]> } & NoInfer<
+      AddFaults<From["schema"], Declared<Added, Rename, Removed, Moves, Nothing, Nothing>>
+    >;
+    /** New names, by old key. */
+    rename?: Rename & NoInfer<RenameFaults<From["schema"], Declared<Added, Rename, Removed, Moves, Nothing, Nothing>>>;
     remove?: readonly Removed[];
+    /** From an old key or path to a new one. Tables that are missing on the way are made. */
+    move?: Moves & NoInfer<MoveFaults<From["schema"], Declared<Added, Rename, Removed, Moves, Converted, In>>>;
+    /** New schemas for old keys, each with a function from the old stored form to the new. */
+    convert?: { [Key in keyof Converted]: NewSchema<Converted[Key], FieldIn<From["schema"], Key>> } & NoInfer<
+      ConvertFaults<From["schema"], Converted>
+    >;
+    /** The same six changes for the tables under a key: itself, the items of a list, or the values of a record. */
+    in?: Sketch<In> & KeepLiterals & NoInfer<Inside<From["schema"], In, Leaving<{ move: Moves }, never>>>;
   },
-): NextVersion<From, N, EvolvedSchema<From, Added, Rename, Removed>, F>;
-export function evolve(previous: Version, change: Evolution): Version {
+): NextVersion<
+  From,
+  N,
+  EvolvedSchema<
+    From,
+    Added,
+    Rename,
+    Removed,
+    Pick<Declared<Added, Rename, Removed, Moves, Converted, In>, "move" | "convert" | "in">
+  >,
+  F
+>;
+export function evolve(previous: Version, change: VersionOptions<number, Format>): Version {
   demand(isVersion(previous), "evolve takes the previous version first, from defineVersion or evolve.");
-  checkOptionNames(change, ["version", "add", "rename", "remove", "format", "strict", "marker"]);
-  const { add = {}, rename = {}, remove = [], ...options } = change;
-  const subject = `Version ${options.version}:`;
+  checkOptionNames(change, ["version", ...EDIT_NAMES, "format", "strict", "marker"]);
+  const { version: number, format, strict, marker, ...edits } = change;
   const shape = shapeOf(previous.schema);
   demand(
     shape.kind === "table" && !shape.key,
-    `${subject} evolve needs an object schema with no pipe or fallback around it. Use defineVersion.`,
+    `Version ${number}: evolve needs an object schema with no pipe or fallback around it. Use defineVersion.`,
   );
-  demand(
-    isPlain(add) && isPlain(rename) && Array.isArray(remove),
-    `${subject} add and rename must be objects, and remove an array of keys.`,
-  );
-
-  const moves = new Map<string, string | undefined>([
-    ...Object.entries(rename),
-    ...remove.map((key) => [key, undefined] as const),
-  ]);
-  for (const key of moves.keys()) {
-    demand(Object.hasOwn(shape.entries, key), `${subject} version ${previous.version} has no key ${quote(key)}.`);
-    const isSound = !Object.hasOwn(rename, key) || typeof moves.get(key) === "string";
-    demand(isSound, `${subject} ${quote(key)} needs a string as its new name, and cannot be removed as well.`);
-  }
-  const addedEntries = Object.fromEntries(Object.entries(add).map(([key, addition]) => [key, addition?.schema]));
-  for (const [key, schema] of Object.entries(addedEntries)) {
-    demand(schema?.kind === "schema", `${subject} add ${quote(key)} as { schema, value }.`);
-  }
-  const entries = rearrange(shape.entries, moves, addedEntries, `${subject} `) as Record<string, Schema>;
-  const undo = new Map<string, string | undefined>([
-    ...Object.keys(add).map((key) => [key, undefined] as const),
-    ...Object.entries(rename).map(([from, to]) => [to, from] as const),
-  ]);
-
-  const version: Version = createVersion(
-    {
-      ...options,
-      from: previous,
-      schema: withEntries(previous.schema, entries),
-      migrate: (old: Table, stored: Table = old) => rearrange(stored, moves, addedValues(add, old)),
-      downgrade: remove.length ? undefined : (value: Table, stored: Table = value) => rearrange(stored, undo, {}),
-    },
-    {
-      upgrade: derivedStep(() => version, moves, add, object(addedEntries), !!shape.rest),
-      downgrade: (stored: Table) => rearrange(stored, undo, {}),
-      changes: [
-        ...Object.entries(rename).map(([from, to]): Change => ({ kind: "move", table: [], from: [from], to: [to] })),
-        ...remove.map((key): Change => ({ kind: "remove", table: [], key })),
-        ...Object.entries(add).map(
-          ([key, { schema, value }]): Change => ({ kind: "add", table: [], key, schema, value, stable: false }),
-        ),
-      ],
-    },
-  );
-  checkConstants(version, add);
+  const { schema, plan, changes } = derive(previous, number, edits);
+  const downgrade = (stored: unknown): unknown => backward(plan, stored);
+  const definition = {
+    ...{ version: number, format, strict, marker, schema, from: previous },
+    migrate: (old: Table, stored: Table = old) => migrateByHand(plan, previous, old, stored),
+    downgrade: isReversible(plan) ? (value: Table, stored: Table = value) => downgrade(stored) : undefined,
+  };
+  const version = createVersion(definition, (created): Planned => {
+    const isMixing = mayMix(plan, created.marker, previous.marker);
+    return { plan, changes, downgrade, upgrade: stepUp(plan, created, isMixing), sift: isMixing ? sift : undefined };
+  });
+  for (const table of tablesIn(plan)) checkConstants(version, table);
   return version;
 }
 
-/** An object schema of the same kind as `schema`, with other entries. */
-function withEntries(schema: Schema, entries: Record<string, Schema>): Schema {
-  const { reference, rest, message } = schema as Node;
-  return rest ? reference(entries, rest, message) : reference(entries, message);
+/** The step for a program that calls a version's `migrate` itself. The loader has one that reads less. */
+function migrateByHand(plan: TablePlan, previous: Version, old: Table, stored: Table): unknown {
+  const run = runOf(previous, previous, defaultContext());
+  const add: Run["add"] = (additions, table, at) =>
+    at === plan ? addedValues(additions, old, stored) : run.add(additions, table, at);
+  return forward(plan, stored, { ...run, add });
 }
 
-function checkConstants(version: Version, add: Additions): void {
-  const constants = Object.entries(add).filter(([, { value }]) => typeof value !== "function");
-  const part = withSchema(version, object(Object.fromEntries(constants.map(([key, { schema }]) => [key, schema]))));
-  const values = addedValues(Object.fromEntries(constants), undefined);
-  const pass = newPass({ config: getGlobalConfig() }, "program");
+function checkConstants(version: Version, { additions, way }: TablePlan): void {
+  const constants = additions.filter(({ value }) => typeof value !== "function");
+  const part = withSchema(version, object(Object.fromEntries(constants.map(({ key, schema }) => [key, schema]))));
+  const values = addedValues(constants);
+  const pass = newPass(defaultContext(), "program");
+  if (read(part, values, pass)) return;
   // A lazy schema throws while what it names is not yet defined.
-  const problems = !read(part, values, pass)
-    ? explain(part, values, pass).filter((problem) => !("cause" in problem))
-    : [];
-  demand(
-    !problems.length,
-    `Version ${version.version}: add needs a value that fits its schema:${listIssues(problems)}`,
-  );
+  const problems = explain(part, values, pass).filter((problem) => !("cause" in problem));
+  const issues = problems.map(({ path, message }) => ({
+    path: [...way.filter((key) => key !== null), ...path],
+    message,
+  }));
+  demand(!issues.length, `Version ${version.version}: add needs a value that fits its schema:${listIssues(issues)}`);
 }

@@ -1,175 +1,134 @@
-// The step that evolve derives. The fields that it keeps have the same schemas on both sides, so they are carried over
-// by construction: both of their forms move on, and only added fields are read.
+// The step up of `evolve`. A top-level field that is at most renamed has the same schema on both sides, so both of its
+// forms move on unread. Every other field is made anew in its stored form, and read by its new schema.
 
-import { quote } from "../../base/text.js";
-import { copySafely } from "../../base/values/copy.js";
-import { isSame } from "../../base/values/differences.js";
+import { object } from "valibot";
+import { describeIssue, describeThrown } from "../../base/text.js";
 import { entryOf } from "../../base/values/maps.js";
 import { valueAt } from "../../base/values/paths.js";
-import { defusePromise, getOwn, isObject, isPlain, setOwn, type Table } from "../../base/values/table.js";
-import { type Link, linkOf } from "../chain/links.js";
-import { markerIn, withoutMarker } from "../chain/marker.js";
+import { type Table, without } from "../../base/values/table.js";
+import { markerIn } from "../chain/marker.js";
 import type { Context, Evolved, Reading, Version } from "../chain/types.js";
-import { copyWithOrigins } from "../load/origins.js";
-import { newPass, read, withSchema } from "../load/reading.js";
-import { arrive, step, stepFailed } from "../load/step.js";
+import { historyOf } from "../load/carry/history.js";
+import { withSchema } from "../load/reading.js";
+import { arrive, stepFailed } from "../load/step.js";
 import { storedOf } from "../load/stored.js";
-import { fieldsAt } from "../schema/layers.js";
-import { EXTRA, inMode } from "../schema/outcome.js";
-import { compile } from "../schema/reader.js";
-import type { Schema } from "../schema/shape.js";
-import { supply } from "../schema/wrapper.js";
-import { changesOf, nameAfter } from "./trace.js";
+import type { Node } from "../schema/shape.js";
+import { forward, type Run } from "./forward.js";
+import { computedValues, runOf } from "./functions.js";
+import { laxlyKept, ownValue, tableOf } from "./old-forms.js";
+import { computes, isOpen, type TablePlan, tablesIn } from "./plan.js";
+import { type Renaming, renamed, renamingsFrom } from "./renaming.js";
 
-export type Additions = Record<string, { schema: Schema; value?: unknown }>;
-
-/** Each key's new name, or `undefined` for a key that goes. */
-type Moves = ReadonlyMap<string, string | undefined>;
-
-/** Moves keys and adds more. Nothing is overwritten: an open table may hold any key already. */
-export function rearrange(table: Table, moves: Moves, added: Table, subject = ""): Table {
-  const result: Table = {};
-  const put = (key: string | undefined, value: unknown, isTaken = false): void => {
-    if (key === undefined) return;
-    if (isTaken || Object.hasOwn(result, key)) throw new TypeError(`${subject}the key ${quote(key)} exists already.`);
-    setOwn(result, key, value);
-  };
-  // A new name is taken even if the optional key that moves there is absent.
-  const newNames = [...moves.values()];
-  for (const key of Object.keys(table)) {
-    if (moves.has(key)) put(moves.get(key), table[key]);
-    else put(key, table[key], newNames.includes(key));
-  }
-  for (const key of Object.keys(added)) put(key, added[key]);
-  return result;
-}
-
-export function addedValues(add: Additions, old: unknown): Table {
-  const values: Table = {};
-  for (const [key, { value }] of Object.entries(add)) {
-    const supplied = supply(value, old);
-    if (defusePromise(supplied)) throw new TypeError(`the value of ${quote(key)} is a promise`);
-    if (supplied !== undefined) setOwn(values, key, supplied);
-  }
-  return values;
-}
-
-export function derivedStep(
-  self: () => Version,
-  moves: Moves,
-  add: Additions,
-  addedFields: Schema,
-  isOpen: boolean,
-): Evolved["upgrade"] {
-  const adds = Object.keys(add).length > 0;
-  const computes = Object.values(add).some(({ value }) => typeof value === "function");
-  let part: Version | undefined;
-  const runs = new WeakMap<Version, Run>();
-  return (old, head, context) => {
-    const version = self();
-    if (!adds && !isOpen && old.version.strict && version.strict)
-      return moved(
-        old,
-        entryOf(runs, head, () => runFrom(linkOf(head, version))),
-      );
-    let input: Table;
-    try {
-      input = old.version.strict ? tableOf(old) : laxlyKept(old, context);
-      if (isOpen) rearrange(input, moves, add);
-    } catch (cause) {
-      throw stepFailed(old, version, cause);
-    }
-    part ??= withSchema(version, addedFields);
-    // What a function makes of the old value is a step like any other, and may carry a part of it over.
-    const added = computes
-      ? step({ ...old, value: ownValue(old, context) }, part, (value) => addedValues(add, value), context, "unary")
-      : arrive(old, part, addedValues(add, undefined), context);
-    const reading = moved({ ...old, input }, { version, moves }, added);
-    // What was read laxly has yet to pass the strict schema, and an open table may hold the key of the new marker.
-    const isClash = version.marker && markerIn(reading.input, version.marker) !== undefined;
-    if (isClash) return arrive(old, version, reading.input, context);
-    return version.strict && !old.version.strict ? arrive(old, version, storedOf(reading), context) : reading;
-  };
-}
-
-/** One or more steps that only move keys. */
-interface Run {
+/** What a step needs, worked out once. */
+interface Prepared {
+  plan: TablePlan;
   version: Version;
-  moves: Moves;
+  renaming: Renaming;
+  /** The old keys whose fields are made anew. */
+  remade: string[];
+  /** The keys of the new version that are not simply old fields, and a version that reads only them. */
+  fresh: string[];
+  freshPart: Version;
+  /** The top-level keys that only the new version has, and the ends of the moves. */
+  newPaths: (readonly string[])[];
+  hasFunctions: boolean;
 }
 
-/** This step and the like ones after it, as one. */
-function runFrom(first: Link): Run {
-  const { entries } = (first.version.from as Version).schema as Schema & { entries: Table };
-  const moves = new Map<string, string | undefined>(Object.keys(entries).map((key) => [key, key]));
-  const run = { version: first.version, moves };
-  for (let link: Link | undefined = first; link; link = link.newer) {
-    const { strict, marker, from } = link.version;
-    const changes = changesOf(link.version);
-    // A table that the run keeps may hold the key of a marker that is new in it.
-    const isNewPlace = marker && marker.path.length > 1 && !isSame(marker.path, from?.marker?.path);
-    if (!changes || changes.some(({ kind }) => kind === "add") || !strict || (isNewPlace && link !== first)) break;
-    for (const [key, name] of moves) if (name !== undefined) moves.set(key, nameAfter(changes, name));
-    run.version = link.version;
-  }
-  return run;
+/** With `mayMix`, a document that was matched may have new keys beside old ones. */
+export function stepUp(plan: TablePlan, version: Version, mayMix: boolean): Evolved["upgrade"] {
+  const step = prepare(plan, version);
+  const isStrict = version.strict && version.from?.strict;
+  if (step.fresh.length || step.remade.length || isOpen(plan) || !isStrict)
+    return (old, _, context) => take(step, old, context, mayMix && !context.stated);
+  const byHead = new WeakMap<Version, Renaming>();
+  return (old, head) =>
+    renamed(
+      old,
+      entryOf(byHead, head, () => renamingsFrom(head, version)),
+    );
 }
 
-function moved(old: Reading, { version, moves }: Run, added?: Reading): Reading {
-  const nameOf = (key: string): string | undefined => (moves.has(key) ? moves.get(key) : key);
-  const move = (table: unknown, more: unknown): Table => {
-    const result: Table = {};
-    for (const key of Object.keys(table as Table)) {
-      const name = nameOf(key);
-      if (name !== undefined) setOwn(result, name, (table as Table)[key]);
-    }
-    return more ? { ...result, ...more } : result;
-  };
-  const nested = old.nested?.flatMap(({ path: [key, ...rest], ...entry }) => {
-    const name = nameOf(key as string);
-    return name === undefined ? [] : { ...entry, path: [name, ...rest] };
+function prepare(plan: TablePlan, version: Version): Prepared {
+  const oldKeys = Object.keys((plan.before as Node).entries);
+  const { entries } = version.schema as Node;
+  const names = new Map(oldKeys.map((key) => [key, plan.fates.has(key) ? plan.fates.get(key)?.name : key]));
+  const remade = oldKeys.filter((key) => {
+    const { inner, conversion, route } = plan.fates.get(key) ?? {};
+    return inner || conversion || route || plan.routes.some(({ change }) => change.to[0] === names.get(key));
   });
+  const kept = oldKeys.filter((key) => !remade.includes(key)).map((key) => names.get(key));
+  const fresh = Object.keys(entries).filter((key) => !kept.includes(key));
+  const newKeys = Object.keys(entries).filter((key) => !oldKeys.includes(key));
   return {
+    plan,
     version,
-    input: move(tableOf(old), added?.input),
-    value: move(old.value, added?.value),
-    nested: added?.nested ? [...(nested ?? []), ...added.nested] : nested,
+    renaming: { version, names },
+    remade,
+    fresh,
+    freshPart: withSchema(version, object(pick(entries, fresh))),
+    newPaths: [...newKeys.map((key) => [key]), ...plan.routes.map(({ change }) => change.to)],
+    hasFunctions: tablesIn(plan).some(computes),
   };
 }
 
-/** The stored form without its marker. A step may have returned an instance, whose getters count. */
-function tableOf({ version: { marker, schema }, input, value }: Reading): Table {
-  const table = withoutMarker(input, marker, schema) as Table;
-  if (isPlain(table)) return table;
-  const keys = Object.keys(value as Table).filter((key) => key in table);
-  return Object.fromEntries(keys.map((key) => [key, table[key]]));
-}
-
-/**
- * The old value for a function that may change it. What a transform made is not ours to copy, so it is made again,
- * unless that gives another value, as a random default does.
- */
-function ownValue(old: Reading, context: Context): Table {
-  const { schema, strict } = old.version;
-  let stored: unknown;
-  const fields = Object.entries(old.value as Table).map(([key, part]) => {
-    const [field] = isObject(part) ? fieldsAt(schema, old.input, [key]) : [];
-    if (!field || !compile(field, strict).transforms) return [key, copyWithOrigins(part)];
-    stored ??= storedOf(old);
-    const again = read(withSchema(old.version, field), getOwn(stored, key), newPass(context, "program"));
-    return [key, again && isSame(again.value, part) ? again.value : copyWithOrigins(part)];
-  });
-  return Object.fromEntries(fields);
-}
-
-/** The stored form, less the keys that a lax version dropped. */
-function laxlyKept({ version: { marker, schema }, input }: Reading, context: Context): Table {
-  const kept = copySafely({ ...(withoutMarker(input, marker, schema) as Table) }) as Table;
-  const { problems = [] } = compile(schema, true).read(kept, inMode(newPass(context, "parser"), "grade"));
-  for (const { path } of problems.filter(({ grade }) => grade === EXTRA)) {
-    const parent = valueAt(kept, path.slice(0, -1));
-    if (Array.isArray(parent)) parent.splice(path.at(-1) as number);
-    else if (isPlain(parent)) delete parent[path.at(-1) as string];
+function take(step: Prepared, given: Reading, context: Context, isMixed: boolean): Reading {
+  const { version, fresh } = step;
+  const { strict } = given.version;
+  const run = runOf(given.version, version, context, isMixed);
+  // A new key that people wrote already has yet to pass its schema, so then all is read again.
+  const isWhole = isMixed && step.newPaths.some((path) => valueAt(given.input, path) !== undefined);
+  let old: Reading;
+  let stored: Table;
+  try {
+    old = { ...given, input: strict ? tableOf(given) : laxlyKept(given, context) };
+    stored = storedAfter(step, old, run, context, isWhole);
+  } catch (cause) {
+    throw stepFailed(given, version, cause, describeIssue({ path: run.path, message: describeThrown(cause) }));
   }
-  return kept;
+  if (isWhole) return arrive(old, version, stored, context);
+
+  const unread = renamed(old, step.renaming);
+  const part = arrive(old, step.freshPart, pick(stored, fresh), context);
+  const nested = [
+    ...(unread.nested ?? []).filter(({ path }) => !fresh.includes(path[0] as string)),
+    ...(part.nested ?? []),
+  ];
+  const reading = {
+    version,
+    input: { ...stored, ...(part.input as Table) },
+    value: replaced(unread.value as Table, fresh, part.value as Table),
+    nested: nested.length ? nested : undefined,
+  };
+  // What was read laxly has yet to pass the strict schema, and an open table may hold the key of the new marker.
+  const isClash = version.marker && markerIn(reading.input, version.marker) !== undefined;
+  if (isClash) return arrive(old, version, reading.input, context);
+  return version.strict && !strict ? arrive(old, version, storedOf(reading), context) : reading;
+}
+
+function storedAfter(step: Prepared, old: Reading, run: Run, context: Context, isWhole: boolean): Table {
+  const { plan, remade } = step;
+  const own = isWhole || remade.length ? ownForm(old, context, step.hasFunctions) : {};
+  // The old value of the whole document is at hand, so no function needs it to be read again.
+  const add: Run["add"] = (additions, table, at) => {
+    if (at !== plan || !computes(plan)) return run.add(additions, table, at);
+    const value = ownValue(old, context);
+    return computedValues(additions, { ...old, value }, withSchema(step.version, plan.added), context);
+  };
+  return forward(plan, isWhole ? own : { ...(old.input as Table), ...pick(own, remade) }, { ...run, add }) as Table;
+}
+
+/** A stored form that is ours to read again. A function may refer to a generated default, so that is then stored. */
+function ownForm(old: Reading, context: Context, hasFunctions: boolean): Table {
+  if (!old.version["~compiled"].transforms) return old.value as Table;
+  const history = hasFunctions ? historyOf(old, context) : undefined;
+  return (history?.whole.stored ?? storedOf(old)) as Table;
+}
+
+function pick<Value>(table: Record<string, Value>, keys: string[]): Record<string, Value> {
+  return Object.fromEntries(keys.filter((key) => Object.hasOwn(table, key)).map((key) => [key, table[key] as Value]));
+}
+
+/** `table` with these keys as `fresh` has or lacks them. Each keeps its place. */
+function replaced(table: Table, keys: string[], fresh: Table): Table {
+  return { ...without(table, ...keys.filter((key) => !Object.hasOwn(fresh, key))), ...fresh };
 }

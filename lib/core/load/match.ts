@@ -1,6 +1,6 @@
 // The algorithm: find the newest version that fits, then convert forward.
 
-import { barringMarker, chainOf, type Link, lacksTelltale, withoutSelector } from "../chain/links.js";
+import { barringMarker, chainOf, documentFor, type Link, lacksTelltale } from "../chain/links.js";
 import type { Reading, Version } from "../chain/types.js";
 import { REFUSED } from "../schema/outcome.js";
 import { attempt, type LoadPass, type Refused } from "./reading.js";
@@ -19,8 +19,9 @@ export function match(head: Version, source: Source, pass: LoadPass): Reading | 
 function tryLink(link: Link, source: Source, pass: LoadPass): Reading | Refused {
   const { version } = link;
   const { document, error } = source(version.format, version["~compiled"].depth);
-  if (error || lacksTelltale(link, document) || barringMarker(link, document)) return REFUSED;
-  return attempt(version, withoutSelector(link, document), pass);
+  if (error || (!link.sift && lacksTelltale(link, document)) || barringMarker(link, document)) return REFUSED;
+  const seen = documentFor(link, document);
+  return seen.oldKey ? REFUSED : attempt(version, seen.document, pass);
 }
 
 export function readLink(link: Link, source: Source, pass: LoadPass): Reading | undefined {

@@ -4,7 +4,7 @@ import { nearMiss } from "../../base/near-miss.js";
 import { quote } from "../../base/text.js";
 import { valueAt } from "../../base/values/paths.js";
 import { isTable } from "../../base/values/table.js";
-import { barringMarker, type Link, withoutSelector } from "../chain/links.js";
+import { barringMarker, documentFor, type Link } from "../chain/links.js";
 import { markerIn, spellingOf } from "../chain/marker.js";
 import type { Version } from "../chain/types.js";
 import { MISSPELT, type Problem } from "../schema/outcome.js";
@@ -22,7 +22,11 @@ export function problemsWith(link: Link, source: Source, pass: LoadPass): Proble
   const { document, error } = source(version.format);
   if (error) return [{ path: [], message: error.message.split("\n")[0] as string, distance: 2 * BARRED }];
   const barring = barringMarker(link, document);
-  if (!barring) return explain(version, withoutSelector(link, document), pass);
+  if (!barring) {
+    const { document: seen, oldKey } = documentFor(link, document);
+    if (!oldKey) return explain(version, seen, pass);
+    return [{ path: oldKey, message: "this key belongs to an older version", ofKey: true, distance: BARRED }];
+  }
 
   const path = [...barring.path];
   const found = markerIn(document, barring);

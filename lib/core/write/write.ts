@@ -15,15 +15,18 @@ import { storedOf } from "../load/stored.js";
 import { documentOf, holdsUndefined, markedForm } from "./document.js";
 import { seesOrder } from "./order.js";
 
-/** A table inside a larger document, whose other parts are kept. */
+/** Where a document is to stand. */
 export interface Place {
-  around: unknown;
-  path: Path;
+  /** It is the table at `path` of a larger document, whose other parts are kept. */
+  around?: unknown;
+  path?: Path;
+  /** Its version is stored beside it, so no other is ever tried. */
+  isStated?: boolean;
 }
 
-/** The text or bytes for a reading, which load as it again. With `place`, it becomes a table of a larger document. */
+/** The text or bytes for a reading, which load as it again. */
 export function write(reading: Reading, format: Format, bounds: Bounds, place?: Place): string | Uint8Array {
-  const { around, path = [] } = place ?? {};
+  const { around, path = [], isStated } = place ?? {};
   const { marker, schema, "~compiled": compiled } = reading.version;
   const form = markedForm(reading);
   const document = holdsUndefined(form) ? documentOf(reading) : form;
@@ -41,11 +44,14 @@ export function write(reading: Reading, format: Format, bounds: Bounds, place?: 
 
   // Adding a marker rebuilds its table, which would hide an instance.
   const isPlainData = !path.length && (!marker || (marker.path.length === 1 && isPlain(reading.input)));
+  // In an open table, a key that was renamed or removed makes the document an older one.
+  const mayLookOlder = !isStated && !!reading.version["~evolved"]?.sift;
   // The same data gives the same value again, unless a choice of nested chains has a say.
-  if (isPlainData && !compiled.branches && isSameData(form, trip.parsed, seesOrder(schema))) return trip.written;
+  if (isPlainData && !compiled.branches && !mayLookOlder && isSameData(form, trip.parsed, seesOrder(schema)))
+    return trip.written;
   const changes = isSameData(whole, trip.parsed) ? [] : differences(whole, trip.parsed);
   const outside = changes.filter((change) => !isWithin(change.path, path));
-  const misread = misreading(reading, valueAt(trip.parsed, path), changes.length > 0);
+  const misread = misreading(reading, valueAt(trip.parsed, path), changes.length > 0, isStated);
   if (!misread && !outside.length) return trip.written;
   const issues = (misread ? changes : outside).map(describeChange);
   throw refuse(issues.length ? issues : (misread ?? []));
@@ -74,9 +80,10 @@ function roundTrip(document: unknown, format: Format, bounds: Bounds, depth?: nu
 }
 
 /** What is wrong with loading `parsed`, if anything. `changed` tells whether the format changed the data. */
-export function misreading(reading: Reading, parsed: unknown, changed: boolean): Issue[] | undefined {
+export function misreading(reading: Reading, parsed: unknown, changed: boolean, isStated = false): Issue[] | undefined {
   try {
-    const { newest, migrated } = load(reading.version, parsedSource(parsed));
+    const { version } = reading;
+    const { newest, migrated } = load(version, parsedSource(parsed), undefined, isStated ? version.version : undefined);
     if (migrated) return [{ path: [], message: "it would read back as an older version, or hold one" }];
     return changesIn(reading, newest.value, changed);
   } catch (error) {
