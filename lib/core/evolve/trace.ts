@@ -13,15 +13,16 @@ export function changesOf(version: Version): readonly Change[] | undefined {
   return version["~evolved"]?.changes;
 }
 
-/**
- * A key's whole path before and after. One is missing for a key that was added or removed.
- * A key whose value is converted is listed even if it stays in its place.
- */
 type Moved = [before: Path | undefined, after: Path | undefined, isConverted?: boolean];
 
 export interface Trace {
-  /** What is not listed goes with the nearest listed key above it, or else stays. */
-  moves: Moved[];
+  /**
+   * A key's whole path before and after. One is missing for a key that was added or removed.
+   * What is not listed goes with the nearest listed key above it, or else stays.
+   */
+  moves: [before: Path | undefined, after: Path | undefined][];
+  /** The very `before` paths of the keys whose values are converted. Those are listed even if they stay in place. */
+  converted: Set<Path | undefined>;
   /** Whether a step was written by hand. It is taken to move nothing. */
   isByHand: boolean;
 }
@@ -47,8 +48,10 @@ export function trace(stored: Version, head: Version, old: Table): Trace {
   const all = routesOf(moves);
   const goesWithItsTable = ([before, after]: Moved): boolean =>
     !!before && !!after && idOf(after) === idOf([...(follow(before.slice(0, -1), all) ?? [null]), before.at(-1)]);
+  const listed = moves.filter((move) => (move[0] || move[1]) && (move[2] || !goesWithItsTable(move)));
   return {
-    moves: moves.filter((move) => (move[0] || move[1]) && (move[2] || !goesWithItsTable(move))),
+    moves: listed.map(([before, after]) => [before, after]),
+    converted: new Set(listed.filter(([before, , isConverted]) => before && isConverted).map(([before]) => before)),
     isByHand: steps.some((step) => !changesOf(step)),
   };
 }

@@ -255,10 +255,10 @@ test("a change is plain data, and is traced through several steps", () => {
     { kind: "move", table: ["jobs", null], from: ["cmd"], to: ["run"] },
     { kind: "remove", table: ["jobs", null], key: "old" },
   ]);
-  const { moves } = trace(V1, V3, { a: "", jobs: [{ cmd: "" }, { cmd: "", old: "" }] });
+  const { moves, converted } = trace(V1, V3, { a: "", jobs: [{ cmd: "" }, { cmd: "", old: "" }] });
   expect(
     moves
-      .map(([before, after, isConverted]) => `${before?.join(".")} ${after?.join(".")}${isConverted ? "!" : ""}`)
+      .map(([before, after]) => `${before?.join(".")} ${after?.join(".")}${converted.has(before) ? "!" : ""}`)
       .sort(),
   ).toEqual(["a top.b", "jobs tasks", "jobs.0.cmd tasks.0.run!", "jobs.1.cmd tasks.1.run!", "jobs.1.old undefined"]);
 });
