@@ -3,6 +3,7 @@ import { MOST_PROBLEMS } from "../../base/limits.js";
 import { nearMiss } from "../../base/near-miss.js";
 import { quote } from "../../base/text.js";
 import type { Table } from "../../base/values/table.js";
+import { skipsBlank } from "./blanks.js";
 import { EXTRA, MISSPELT, type Pass, type Problem, WRONG } from "./outcome.js";
 import { messageOr } from "./problems.js";
 import type { ContainerShape, Schema } from "./shape.js";
@@ -18,7 +19,9 @@ export function problemsWithKeys(
 ): Problem[] | undefined {
   const problems: Problem[] = [];
   const absent = Object.keys(shape.entries).filter((key) => !Object.hasOwn(input, key));
-  const unknown = Object.keys(input).filter((key) => !Object.hasOwn(shape.entries, key));
+  const unknown = Object.keys(input).filter(
+    (key) => !Object.hasOwn(shape.entries, key) && !skipsBlank(input, key, pass),
+  );
   const typedAs = new Map<string | undefined, string>();
   const listed = pass.mode === "explain" ? unknown.slice(0, MOST_PROBLEMS) : unknown;
   for (const [index, key] of listed.entries()) {

@@ -4,6 +4,9 @@ import type { Path } from "../../base/error.js";
 import { getOwn } from "../../base/values/table.js";
 import { type ContainerShape, type Part, type Schema, type Shape, shapeOf } from "./shape.js";
 
+/** A recursive union that builds its schemas anew multiplies them at each level. A walk follows no more than this. */
+export const MOST_FOLLOWED = 50;
+
 /**
  * A schema's shape, and those of all its parts that may accept the same input. Without an input, lazy ones stay closed.
  * With `tried`, also the options of a union that valibot would run in vain.

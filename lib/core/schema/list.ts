@@ -38,7 +38,8 @@ export function listReader(
       const read = index < items.length ? items[index] : readOthers;
       const item: unknown = input[index];
       if (read) list.push(isPlainly(plainType, item) ? item : readPart(outcome, index, read, item, pass));
-      else if (strict || sealed) addProblem(outcome, [index], "extra item", sealed ? WRONG : EXTRA);
+      else if (strict || sealed)
+        addProblem(outcome, { path: [index], message: "extra item", grade: sealed ? WRONG : EXTRA });
     }
     return outcome;
   };
@@ -52,7 +53,9 @@ export function collectionReader(schema: Schema, readList: Reader, strict: boole
     const outcome = readList([...input], pass);
     if (!hasValue(outcome, pass)) return outcome;
     const value = new Collection(outcome.value as never);
-    if (strict && value.size < input.size) addProblem(outcome, [], "two of its keys are read as the same", SOUND);
+    if (strict && value.size < input.size) {
+      addProblem(outcome, { path: [], message: "two of its keys are read as the same", grade: SOUND });
+    }
     return { ...outcome, value, nested: displace(outcome.nested) };
   };
 }

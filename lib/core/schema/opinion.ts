@@ -6,6 +6,7 @@ import { copySafely } from "../../base/values/copy.js";
 import { isSame } from "../../base/values/differences.js";
 import { cached } from "../../base/values/maps.js";
 import { isObject } from "../../base/values/table.js";
+import { shortlist } from "./distance.js";
 import { fieldsIn, layersOf } from "./layers.js";
 import { type Config, gradeOf, type Problem, type Reader, SOUND } from "./outcome.js";
 import { problemOf } from "./problems.js";
@@ -45,15 +46,17 @@ function isRecursive(part: Part): boolean {
   return part.type === "lazy" || shapeOf(part).parts.some(isRecursive);
 }
 
-/** A reader that heeds the `v.message` or `v.config` that may be around its schema. */
+/** A reader that heeds the `v.message` or `v.config` that may be around its schema, and keeps its explanation short. */
 export function configured(schema: Schema, read: Reader): Reader {
   const reader: Reader = (input, pass, spareKeys) => {
     const { config } = pass;
     try {
       const outcome = read(input, pass, spareKeys);
+      if (pass.mode !== "explain" || !outcome.problems) return outcome;
+      const problems = shortlist(outcome.problems, schema, input);
       // valibot has no words for a refusal that is ours alone.
-      if (pass.mode !== "explain" || !outcome.problems || gradeOf(outcome.problems) <= SOUND) return outcome;
-      return { ...outcome, problems: reworded(outcome.problems, schema, input, { ...config, message: UNWORDED }) };
+      if (gradeOf(problems) <= SOUND) return { ...outcome, problems };
+      return { ...outcome, problems: reworded(problems, schema, input, { ...config, message: UNWORDED }) };
     } catch (error) {
       if (config.abortEarly || asLimit(error)) throw error;
       // This throws too, unless valibot was told to stop at the first issue and so never ran the check.

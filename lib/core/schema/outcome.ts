@@ -4,7 +4,6 @@
 // Its distance decides only what is said: of several versions or options that refuse, the closest explains why.
 import type * as v from "valibot";
 import type { Issue, Path } from "../../base/error.js";
-import { MOST_PROBLEMS } from "../../base/limits.js";
 import { describeThrown } from "../../base/text.js";
 
 export type Config = v.Config<v.BaseIssue<unknown>>;
@@ -25,11 +24,16 @@ export const MISSPELT = 0.4;
 /** A value that is wrong as a whole is further off than a table with any number of faults that we list. */
 const WHOLLY_WRONG = 1000;
 
+/** An explaining pass leaves a table or a list after this many problems, and lists fewer still: see `shortlist`. */
+export const MOST_FOUND = 1000;
+
 export interface Problem extends Issue {
   /** One of the grades above. WRONG unless set. */
   grade?: number;
   /** A key is missing or unknown, as opposed to a value being wrong. */
   ofKey?: boolean;
+  /** The fault is in how a record's key is spelt, not in the value under it. */
+  inKey?: boolean;
   /** A nested chain knew the value and could not convert it. That is no reason to try an older version. */
   final?: boolean;
   /** The type that belongs here, when the value has another. */
@@ -38,6 +42,10 @@ export interface Problem extends Issue {
   distance?: number | undefined;
   /** In place of `distance`, when the options of a union are compared. A nested chain says how surely it is meant. */
   misfit?: number;
+  /** An earlier problem is the same mistake in another item. Set by distance.ts, as is the next. */
+  isRepeat?: boolean;
+  /** How many places of the document the schema does not describe. The first problem carries it for all. */
+  undescribed?: number;
   cause?: unknown;
 }
 
@@ -61,7 +69,7 @@ export interface Outcome {
 }
 
 /**
- * `quick` stops at the first problem and need not word it. `explain` words the first MOST_PROBLEMS.
+ * `quick` stops at the first problem and need not word it. `explain` words the first MOST_FOUND.
  * `grade` finds them all, and still gives a value if all are EXTRA.
  */
 export type Mode = "quick" | "explain" | "grade";
@@ -86,6 +94,8 @@ export type Memo = Remembered[] & {
   known?: Map<object, Remembered[]>;
   /** The memo that all trials share. */
   trials?: Memo;
+  /** A reader has passed over a key that is set to `undefined`: see blanks.ts. */
+  hasBlanks?: boolean;
 };
 
 export interface Remembered {
@@ -127,15 +137,16 @@ export function hasValue({ problems }: Outcome, pass: Pass): boolean {
 export function isSettled({ problems }: Outcome, { mode, config }: Pass): boolean {
   if (!problems) return false;
   if (mode === "quick") return true;
-  return mode === "explain" ? problems.length >= MOST_PROBLEMS : !!config.abortEarly && gradeOf(problems) === WRONG;
+  return mode === "explain" ? problems.length >= MOST_FOUND : !!config.abortEarly && gradeOf(problems) === WRONG;
 }
 
 /** The smaller, the nearer the input came to fitting. `ofOption` is for comparing the options of a union. */
 export function distanceOf(problems: Problem[] = [], ofOption = false): number {
   let sum = 0;
-  for (const { path, distance, misfit } of problems) {
-    if (ofOption && misfit) sum += misfit;
-    else sum += distance ?? (path.length ? 1 : WHOLLY_WRONG);
+  for (const { path, expected, distance, misfit, isRepeat, undescribed = 0 } of problems) {
+    if (ofOption) sum += misfit || (distance ?? (path.length ? 1 : WHOLLY_WRONG));
+    // A check of the whole document fails only after all its parts have fitted, so it is one fault like any other.
+    else if (!isRepeat) sum += undescribed + (distance ?? (path.length || !expected ? 1 : WHOLLY_WRONG));
   }
   return sum;
 }
@@ -157,9 +168,9 @@ export function thrownOutcome(cause: unknown): typeof REFUSED {
   return refuse([{ path: [], message: `the schema threw: ${describeThrown(cause)}`, cause }]);
 }
 
-export function addProblem(outcome: Outcome, path: Path, message: string, grade: number): void {
+export function addProblem(outcome: Outcome, problem: Problem): void {
   outcome.problems ??= [];
-  outcome.problems.push({ path, message, grade });
+  outcome.problems.push(problem);
 }
 
 /** Reads what `whole` holds under `key`, and adds what was found there to it. */

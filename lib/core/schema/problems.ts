@@ -1,10 +1,9 @@
 // Words what valibot found, and what strictness found.
 import type { BaseIssue } from "valibot";
 import type { Path } from "../../base/error.js";
-import { MOST_PROBLEMS } from "../../base/limits.js";
 import { clip, printable, quote } from "../../base/text.js";
 import { defusePromise, isPlain } from "../../base/values/table.js";
-import { type Outcome, type Pass, type Problem, REFUSED } from "./outcome.js";
+import { MOST_FOUND, type Outcome, type Pass, type Problem, REFUSED } from "./outcome.js";
 import { type Dataset, raise } from "./run.js";
 import type { Schema } from "./shape.js";
 import { hasMessage } from "./traits.js";
@@ -14,7 +13,11 @@ const LONGEST_QUOTED = 60;
 
 export function outcomeOf({ value, issues }: Dataset, pass: Pass): Outcome {
   if (!issues) return { value };
-  return pass.mode === "quick" ? REFUSED : { value, problems: issues.slice(0, MOST_PROBLEMS).map(problemOf) };
+  if (pass.mode === "quick") return REFUSED;
+  // valibot has found them all anyway. The last ones may be the only news after a long list with one slip throughout.
+  const found =
+    issues.length > 2 * MOST_FOUND ? [...issues.slice(0, MOST_FOUND), ...issues.slice(-MOST_FOUND)] : issues;
+  return { value, problems: found.map(problemOf) };
 }
 
 export function problemOf({ kind, path, message, input, expected, received }: BaseIssue<unknown>): Problem {
@@ -26,7 +29,8 @@ export function problemOf({ kind, path, message, input, expected, received }: Ba
   // "eceived" finds both "Received" and "received".
   if (typeof input === "bigint") text = text.replace(`eceived ${input}`, `eceived the bigint ${quote(input)}`);
   const keys = (path?.map(({ key }) => key) ?? []) as Path;
-  return { path: keys, message: printable(text), expected: kind === "schema" ? String(expected) : undefined };
+  const inKey = path?.at(-1)?.origin === "key";
+  return { path: keys, message: printable(text), expected: kind === "schema" ? String(expected) : undefined, inKey };
 }
 
 /** Refuses with valibot's issue for a value of the wrong type, amended by `more`. */

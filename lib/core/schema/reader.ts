@@ -9,11 +9,14 @@
 //   shape.ts, traits.ts           what a schema is, without running it; layers.ts and lazy.ts look further inside
 //   table.ts, keys.ts, list.ts    readers of containers
 //   choice.ts, variant.ts, intersect.ts, wrapper.ts    readers of schemas that are made of others
+//   blanks.ts                     keys that a program has set to `undefined`
+//   distance.ts                   how close a refused document came
 //   memo.ts                       keeps nested choices from reading one part again and again
 //   run.ts, problems.ts, opinion.ts    run valibot itself, and word what it finds
 import { copyAll } from "../../base/values/copy.js";
 import { entryOf } from "../../base/values/maps.js";
 import { unionReader } from "./choice.js";
+import { shortlist } from "./distance.js";
 import { intersectReader } from "./intersect.js";
 import { collectionReader, listReader } from "./list.js";
 import { memoized } from "./memo.js";
@@ -92,7 +95,9 @@ function leafReader(part: Part, strict: boolean): Reader {
   const kept = strict ? "bytes" : "prototypes";
   return (input, pass) => {
     const value = pass.from === "parser" && part.kind === "schema" ? copyAll(input, undefined, kept) : input;
-    return outcomeOf(run(part, value, pass.config), pass);
+    const outcome = outcomeOf(run(part, value, pass.config), pass);
+    if (!outcome.problems || pass.mode !== "explain") return outcome;
+    return { ...outcome, problems: shortlist(outcome.problems, part as Schema, input) };
   };
 }
 

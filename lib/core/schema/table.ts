@@ -1,6 +1,7 @@
 // Reads objects and records: own keys only, and every key kept or refused.
 import { quote } from "../../base/text.js";
 import { getOwn, isObject, isPlain, isTable, setOwn, type Table } from "../../base/values/table.js";
+import { skipsBlank } from "./blanks.js";
 import { problemsWithKeys } from "./keys.js";
 import { bare } from "./opinion.js";
 import {
@@ -53,7 +54,7 @@ export function tableReader(schema: Schema, shape: ContainerShape, readerOf: Rea
       const isMistaken = isObject(given) && entries.every(({ key, absent }) => absent !== "refuse" || key in given);
       return wrongType(schema, given, pass, { grade: isMistaken ? MISTAKEN : WRONG });
     }
-    const table = isQuick ? glance(entries, closed, input, spareKeys) : {};
+    const table = isQuick ? glance(entries, closed, input, pass, spareKeys) : {};
     if (!table) return REFUSED;
     const problems = isQuick ? undefined : problemsWithKeys(schema, shape, closed, input, pass);
     const outcome: Outcome = { value: table, problems, nested: undefined };
@@ -83,7 +84,7 @@ function entryFor(key: string, schema: Schema, read: Reader): Entry {
  * Otherwise it gives the table in the schema's order, in which the deeper values are yet to be read.
  * So a wrong version is out before anything large is read, and before any of the author's code runs.
  */
-function glance(entries: Entry[], closed: boolean, input: Table, spareKeys: number): Table | undefined {
+function glance(entries: Entry[], closed: boolean, input: Table, pass: Pass, spareKeys: number): Table | undefined {
   const table: Table = {};
   let keys = spareKeys;
   for (let index = 0; index < entries.length; index++) {
@@ -98,7 +99,17 @@ function glance(entries: Entry[], closed: boolean, input: Table, spareKeys: numb
     }
     put(table, entry, value);
   }
-  return closed && keys !== Object.keys(input).length ? undefined : table;
+  if (!closed) return table;
+  const unknown = Object.keys(input).length - keys;
+  return unknown === 0 || unknown === countBlanks(entries, input, pass) ? table : undefined;
+}
+
+/** How many of the unknown keys are passed over. */
+function countBlanks(entries: Entry[], input: Table, pass: Pass): number {
+  if (pass.from === "parser") return 0;
+  const isNamed = (key: string): boolean => entries.some((entry) => entry.key === key);
+  return Object.keys(input).filter((key) => input[key] === undefined && !isNamed(key) && skipsBlank(input, key, pass))
+    .length;
 }
 
 /** Much faster than asking for the prototype. */
@@ -141,13 +152,21 @@ function fillAbsent({ key, schema, read, absent }: Entry, outcome: Outcome, pass
   setOwn(table, key, readPart(outcome, key, readIt, undefined, pass));
 }
 
+function keyReader(read: Reader): Reader {
+  return (key, pass) => {
+    const outcome = read(key, pass);
+    if (!outcome.problems) return outcome;
+    return { ...outcome, problems: outcome.problems.map((problem) => ({ ...problem, inKey: true })) };
+  };
+}
+
 /** Reads the keys that the schema does not name, and adds them to `outcome`. */
 type RestReader = (input: Table, outcome: Outcome, pass: Pass) => void;
 
 function restReader(shape: ContainerShape, rest: Schema, strict: boolean, readerOf: ReaderOf): RestReader {
   const readValue = readerOf(rest);
   const plainType = plainTypeOf(rest);
-  const readKey = shape.key && plainTypeOf(shape.key) !== "string" && readerOf(shape.key);
+  const readKey = shape.key && plainTypeOf(shape.key) !== "string" && keyReader(readerOf(shape.key));
   return (input, outcome, pass) => {
     const keys = Object.keys(input);
     // Without a prototype, V8 fills a large record as a hash table from the start: three times as fast.
@@ -155,10 +174,15 @@ function restReader(shape: ContainerShape, rest: Schema, strict: boolean, reader
     const table: Table = isLarge ? Object.create(null) : outcome.value;
     for (let index = 0; index < keys.length; index++) {
       const stored = keys[index] as string;
-      if (!shape.key && Object.hasOwn(shape.entries, stored)) continue;
+      if (!shape.key && (Object.hasOwn(shape.entries, stored) || skipsBlank(input, stored, pass))) continue;
       const key = readKey ? (readPart(outcome, stored, readKey, stored, pass) as string) : stored;
       if (readKey && strict && Object.hasOwn(table, key)) {
-        addProblem(outcome, [stored], `another key is also read as ${quote(key)}`, SOUND);
+        addProblem(outcome, {
+          path: [stored],
+          message: `another key is also read as ${quote(key)}`,
+          grade: SOUND,
+          inKey: true,
+        });
       }
       const value = input[stored];
       setOwn(table, key, isPlainly(plainType, value) ? value : readPart(outcome, stored, readValue, value, pass));
