@@ -1,4 +1,4 @@
-// A layer's SBOM files, and the two ways in which the lifecycle does not take them.
+// A layer's SBOM files. The lifecycle fails on one of an undeclared type, and loses one with a dot in its name.
 import { existsSync, readdirSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { quote } from "../base/text.js";

@@ -5,6 +5,8 @@ import { scratchProject } from "../support/helpers.js";
 import { platformIn } from "../support/lifecycle.js";
 import { outputOf, root, run } from "../support/processes.js";
 import { filesIn } from "./builds.js";
+// The example's own tests run here too.
+import "../../fixtures/buildpack/buildpack.test.mjs";
 
 test("the example buildpack keeps and clears its cache over several builds", () => {
   const home = scratchProject();
