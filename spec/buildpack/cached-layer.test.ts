@@ -2,9 +2,9 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { json, toml } from "try-migrate";
 import { cachedLayer, readLayerMetadata, writeStore } from "try-migrate/buildpack";
+import { restoreLayers } from "try-migrate/test";
 import * as v from "valibot";
 import { beforeEach, describe, expect, test, vi } from "vitest";
-import { restoreLayers } from "../../lib/test/restore-layers.js";
 import { Hidden, loaded, next, only, refused, scratchFolder, thrown } from "../support/helpers.js";
 import { run, runScript, scriptArgs } from "../support/processes.js";
 

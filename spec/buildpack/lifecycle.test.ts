@@ -2,8 +2,8 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { toml } from "try-migrate";
+import { restoreLayers } from "try-migrate/test";
 import { describe, expect, test, vi } from "vitest";
-import { restoreLayers } from "../../lib/test/restore-layers.js";
 import { scratchFolder, writeFiles } from "../support/helpers.js";
 import { platformIn } from "../support/lifecycle.js";
 import { filesIn } from "./builds.js";

@@ -2,10 +2,10 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { readLayerMetadata, writeStore } from "try-migrate/buildpack";
+import { restoreLayers } from "try-migrate/test";
 import * as v from "valibot";
 import { expect, test } from "vitest";
 import Bundle from "../../fixtures/bundle-layer/chain.ts";
-import { restoreLayers } from "../../lib/test/restore-layers.js";
 import { loaded, only, writeFiles } from "../support/helpers.js";
 import { root } from "../support/processes.js";
 import { builds, filesIn, LAUNCH_ONLY } from "./builds.js";
