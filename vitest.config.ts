@@ -9,6 +9,7 @@ export default defineConfig({
     include: ["spec/**/*.test.ts"],
     setupFiles: ["spec/support/seed.ts"],
     testTimeout: 120_000,
+    hookTimeout: 120_000,
     // The default spares one core, which is half of a small machine.
     maxWorkers: "100%",
     // Files share their worker and its modules, so a test must put back whatever global it changes.
