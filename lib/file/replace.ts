@@ -21,14 +21,24 @@ export interface Seen {
 }
 
 /** Runs a write under the file's lock, after clearing up what an interrupted one left. */
-export function writing<T>(path: string, options: LockOptions, write: Write<T>): Steps<T> {
-  return locked(path, options, {
-    ...write,
-    *run(lock) {
-      yield* io("write", path, recover(lock));
-      return yield* write.run(lock);
-    },
-  });
+export function* writing<T>(path: string, options: LockOptions & ReplaceOptions, write: Write<T>): Steps<T> {
+  let wasLocked = false;
+  try {
+    return yield* locked(path, options, {
+      ...write,
+      *run(lock) {
+        wasLocked = true;
+        yield* io("write", path, recover(lock));
+        return yield* write.run(lock);
+      },
+    });
+  } catch (error) {
+    // Whoever has mounted a writable file would not think of the folder around it.
+    const isDenied = error instanceof MigrateError && ["EACCES", "EROFS"].includes(codeOf(error.cause));
+    if (isDenied && !wasLocked && options.whenMounted === "overwrite")
+      error.message += " Its folder must be writable too, for the lock and a copy of the old bytes.";
+    throw error;
+  }
 }
 
 export function replaceLocked(lock: Lock, bytes: Uint8Array, options: ReplaceOptions, seen?: Seen): Steps<void> {

@@ -30,6 +30,15 @@ describe.runIf(canBind)("on a bind mount", () => {
       console.log(error.code, error.cause.code, error.value.new);`);
     expect([stdout, read(host), fs.readdirSync(folder)]).toEqual(["io EROFS x\n", 'old = "x"\n', ["a.toml"]]);
   });
+
+  test("in a read-only folder the old bytes could not be kept, and the error says so", () => {
+    const { host, folder, inContainer } = mountedFile('old = "x"\n');
+    fs.chmodSync(host, 0o666);
+    fs.chmodSync(folder, 0o755);
+    const { stdout } = inContainer(`dropRoot(); ${CHAIN}
+      console.log(file.migrateFileSync(V2, path, { whenMounted: "overwrite" }).error.message);`);
+    expect([stdout, read(host)]).toEqual([expect.stringMatching(/EACCES.*folder must be writable too/), 'old = "x"\n']);
+  });
 });
 
 describe("where the rename gives EBUSY", () => {
