@@ -42,7 +42,7 @@ export function tableSource(input: string | Uint8Array, { table, bounds, file = 
     return { document: aside.length && isPlain(document) ? without(document, ...aside) : document };
   };
   const source = table.length || aside.length ? part : whole;
-  source.placeOf = placesIn(input, table, bounds);
+  source.placeOf = placesIn(input, whole, table);
   return source;
 }
 

@@ -23,7 +23,8 @@ export function diagnose(head: Version, input: string | Uint8Array, options: Dia
   try {
     const identified = identify(head, source, options);
     if (identified && mustAwait(head, identified.stored)) return warningsOf(head, source, identified, undefined);
-    const { newest, migrated } = load(head, freshSource(), options);
+    // If no version fits, no step runs, and the load only says why.
+    const { newest, migrated } = load(head, identified ? freshSource() : source, options);
     return identified && migrated ? warningsOf(head, source, identified, newest) : [];
   } catch (caught) {
     return errorsOf(failure(caught).error, head, source);

@@ -2,9 +2,8 @@
 // The syntax tree is built only when a place is asked for, so a document that loads pays nothing.
 import { decodeText } from "../../base/decode.js";
 import type { Path, Place } from "../../base/error.js";
-import type { Bounds } from "../../base/limits.js";
 import { entryOf } from "../../base/values/maps.js";
-import { parseDocument, type Source } from "../../core/internal.js";
+import type { Source } from "../../core/internal.js";
 import { type Format, toml } from "../../index.js";
 import { bytesToEdit, editorOf } from "../editors.js";
 import { countValues, hasRoomFor } from "../room.js";
@@ -15,21 +14,20 @@ type Locate = (path: Path, ofKey: boolean) => Place | undefined;
 
 const NOWHERE: Locate = () => undefined;
 
-/** The `placeOf` for a source that shows the table at `table` of a text. */
-export function placesIn(input: string | Uint8Array, table: string[], bounds: Bounds): NonNullable<Source["placeOf"]> {
+/** The `placeOf` for a source that shows the table at `table` of a text. `whole` parses all of that text. */
+export function placesIn(input: string | Uint8Array, whole: Source, table: string[]): NonNullable<Source["placeOf"]> {
   const locators = new Map<Format, Locate>();
   return (format, path, ofKey) => {
-    const locate = entryOf(locators, format, () => locatorOf(input, format, bounds));
+    const locate = entryOf(locators, format, () => locatorOf(input, whole, format));
     return locate([...table, ...path], ofKey);
   };
 }
 
 /** There are no places in a format of the user's own, nor in a text whose tree would not fit in memory. */
-function locatorOf(input: string | Uint8Array, format: Format, bounds: Bounds): Locate {
-  if (!editorOf(format)) return NOWHERE;
+function locatorOf(input: string | Uint8Array, whole: Source, format: Format): Locate {
+  const { document, error } = whole(format);
+  if (error || !editorOf(format)) return NOWHERE;
   try {
-    // The load's own document will not do, because a step may have changed it.
-    const document = parseDocument(format, input, bounds);
     const text = decodeText(input);
     if (!hasRoomFor(bytesToEdit(format, text, countValues(document)))) return NOWHERE;
     // The tree of a TOML text needs a line end before the first line.
@@ -38,7 +36,7 @@ function locatorOf(input: string | Uint8Array, format: Format, bounds: Bounds): 
     const lineStarts = lineStartsOf(text);
     return (path, ofKey) => placeAt(lineStarts, (offsetOf(root, path, ofKey) ?? lead.length) - lead.length);
   } catch {
-    // The text does not parse, or its tree overflows the stack. The error that asked for a place must still get through.
+    // A deep text can overflow the stack. The error that asked for a place must still get through.
     return NOWHERE;
   }
 }

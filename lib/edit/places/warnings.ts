@@ -5,6 +5,7 @@ import { copyAll } from "../../base/values/copy.js";
 import { type Patch, patched, valueAt } from "../../base/values/paths.js";
 import { bodyOf, documentOf, identify, parsedSource, type Reading, versionsOf } from "../../core/internal.js";
 import type { Version } from "../../index.js";
+import { countValues, hasRoomFor } from "../room.js";
 import { compare, type Fate } from "./fates.js";
 
 export interface Warning extends Issue {
@@ -26,11 +27,15 @@ export interface OldPart {
   to: Path;
 }
 
+/** The most heap, for each value of a document, that the copies and indexes of a comparison take. */
+const BYTES_TO_COMPARE = 2000;
+
 /** There is at least one for each part that is old. */
 export function warningsIn(part: OldPart): Warning[] {
   const { head, found, newest } = part;
   const isOld = found.version !== head;
-  const migration = isOld && newest ? compare(found.version, head, comparable(part), bodyOf(newest)) : undefined;
+  const canCompare = isOld && newest && hasRoomFor(countValues(part.document) * BYTES_TO_COMPARE);
+  const migration = canCompare ? compare(found.version, head, comparable(part), bodyOf(newest)) : undefined;
   const warnings = migration?.fates.map((fate) => warningOf(fate, part)) ?? [];
   if (isOld && !warnings.length) warnings.push(versionWarning(part));
 
@@ -79,11 +84,11 @@ function predicateOf(fate: Fate, { head, to }: OldPart): string {
   const newName = (path: Path): string => nameOf([...to, ...path]);
   switch (fate.kind) {
     case "moved":
-      return `is now ${newName(fate.to)}${fate.isChanged ? ", and its value changes" : ""}`;
+      return `is now ${newName(fate.to)}${fate.isChanged ? ", and is written differently" : ""}`;
     case "removed":
       return "is no longer used";
     case "changed":
-      return `has another value in version ${head.version}`;
+      return `is written differently in version ${head.version}`;
     case "gone":
       return `is gone in version ${head.version}${fate.to ? `; its value is now at ${newName(fate.to)}` : ""}`;
   }

@@ -119,6 +119,59 @@ describe("of declared steps, warnings say", () => {
   });
 });
 
+describe("at any depth", () => {
+  const Task = v.object({ cmd: v.string(), old: v.optional(v.boolean()) });
+  const Old = only(
+    v.object({
+      port: v.string(),
+      size: v.string(),
+      net: v.object({ proxy: v.string(), retries: v.number() }),
+      jobs: v.array(Task),
+      tasks: v.record(v.string(), Task),
+    }),
+  );
+  const task = { rename: { cmd: "run" }, remove: ["old"] };
+  const toNumber = { schema: v.number(), value: Number };
+  const head = evolve(Old, {
+    version: 2,
+    rename: { jobs: "steps", size: "bytes" },
+    move: [{ from: ["net", "proxy"], to: ["http", "proxy"] }],
+    remove: ["net"],
+    convert: { port: toNumber, size: toNumber },
+    in: { jobs: task, tasks: task },
+  });
+
+  test("paths are whole, before and after", () => {
+    const text = `port = "80"\nsize = "1"\nnet = { proxy = "p", retries = 1 }
+[[jobs]]\ncmd = "a"\n[[jobs]]\ncmd = "b"\nold = true\n[tasks."a b"]\ncmd = "c"`;
+    expect(warnings(head, text)).toEqual([
+      "1:1 `port` is written differently in version 2",
+      "2:1 `size` is now `bytes`, and is written differently",
+      "3:1 `net` is no longer used",
+      "3:9 `net.proxy` is now `http.proxy`",
+      "4:3 `jobs` is now `steps`",
+      "5:1 `jobs.0.cmd` is now `steps.0.run`",
+      "7:1 `jobs.1.cmd` is now `steps.1.run`",
+      "8:1 `jobs.1.old` is no longer used",
+      '10:1 `tasks."a b".cmd` is now `tasks."a b".run`',
+    ]);
+  });
+});
+
+describe("in an open table that mixes old and new keys", () => {
+  const [text, number] = [v.optional(v.string()), v.optional(v.number())];
+  const Old = only(v.looseObject({ colour: text, centre: number }));
+  const head = evolve(Old, { version: 2, rename: { colour: "color", centre: "center" } });
+
+  test("only the old ones get a warning", () => {
+    expect(warnings(head, 'other = 1\ncenter = 1\ncolour = "red"')).toEqual(["3:1 `colour` is now `color`"]);
+  });
+
+  test("an old key beside its new one is not said to become that", () => {
+    expect(warnings(head, 'colour = "red"\ncolor = "blue"\ncentre = 1')).toEqual(["3:1 `centre` is now `center`"]);
+  });
+});
+
 describe("of a step written by hand, warnings say only what is plain to see:", () => {
   const stepped = (step, text) =>
     warnings(next(only(v.looseObject({})), v.looseObject({}), step, { marker: "v" }), text);
@@ -134,7 +187,7 @@ describe("of a step written by hand, warnings say only what is plain to see:", (
 
   test("a value that changes, but not the value itself", () => {
     expect(stepped((old) => ({ ...old, token: "x" }), 'token = "secret"\nkept = 1')).toEqual([
-      "1:1 `token` has another value in version 2",
+      "1:1 `token` is written differently in version 2",
     ]);
   });
 
@@ -161,7 +214,7 @@ describe("of a step written by hand, warnings say only what is plain to see:", (
       "4:1 `jobs.1.cmd` is gone in version 2; its value is now at `jobs.1.run`",
     ]);
     expect(stepped(({ jobs }) => ({ jobs: jobs.slice(1) }), text)).toEqual([
-      "1:3 `jobs` has another value in version 2",
+      "1:3 `jobs` is written differently in version 2",
     ]);
   });
 
