@@ -63,7 +63,9 @@ export async function decodeAsync<V extends Version, As extends Form = "value">(
 /** The envelope of a reading. */
 export function seal(reading: Reading, options: EnvelopeOptions): Uint8Array {
   const { version, format } = reading.version;
-  return withHeader({ id: idOf(options), version, body: toBytes(write(reading, format, boundsOf(options.limits))) });
+  const id = idOf(options);
+  const body = write(reading, format, boundsOf(options.limits), { isStated: true });
+  return withHeader({ id, version, body: toBytes(body) });
 }
 
 /** Splits an envelope, and refuses one whose header has another id or version than the options say. */

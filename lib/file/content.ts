@@ -52,7 +52,8 @@ export function contentOf(
       ? toBytes(write(reading, format, bounds, { around: {}, path }))
       : seal(reading, { id, limits });
   }
-  const edit = (input: Uint8Array): Uint8Array => toBytes(edited(reading, { input, stored, path, aside }, bounds));
+  const kept = { stored, path, aside, isStated: id !== undefined };
+  const edit = (input: Uint8Array): Uint8Array => toBytes(edited(reading, { ...kept, input }, bounds));
   if (id === undefined) return edit(existing);
   return withHeader({ id, version, body: edit(readHeader(existing).body) });
 }

@@ -1,3 +1,4 @@
+import { evolve } from "try-migrate";
 import { decode, decodeAsync, encode, readHeader } from "try-migrate/envelope";
 import * as v from "valibot";
 import { expect, test } from "vitest";
@@ -45,6 +46,11 @@ test.each([decode, decodeAsync])("takes the options of a load, but no version ag
   expect(loaded(await load(head, bytes, { id: 1, as: "stored" }))).toEqual({ n: "5" });
   refused(await load(head, bytes, { id: 1, version: 2 }), "invalid-header");
   await expect((async () => load(head, new Uint8Array(), { id: 1, limit: {} }))()).rejects.toThrow('"limits"');
+});
+
+test("an open table may hold an old key, since the header tells its version", () => {
+  const head = evolve(only(v.looseObject({ a: v.optional(v.number()) })), { version: 2, rename: { a: "b" } });
+  expect(loaded(decode(head, encode(head, { a: 1 }, id), id))).toEqual({ a: 1 });
 });
 
 test("refusals", () => {
