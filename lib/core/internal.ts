@@ -27,7 +27,8 @@ export { bodyOf, documentOf } from "./write/document.js";
 // Accept a stored form, and write it.
 export { accept } from "./write/serialize.js";
 export { downgrade } from "./write/downgrade.js";
-export { canStore, misreading, write } from "./write/write.js";
+export { misreading, write } from "./write/write.js";
+export { canStore } from "./load/round-trip.js";
 
 // What a step changed.
 export type { Change } from "./chain/change.js";

@@ -1,16 +1,17 @@
 // Writes a document and reads it back. Whatever would come back as something else is refused.
 import { type Issue, MigrateError, type Path } from "../../base/error.js";
 import { invalidValue } from "../../base/invalid-value.js";
-import { type Bounds, boundsOf, MOST_PROBLEMS } from "../../base/limits.js";
+import { type Bounds, MOST_PROBLEMS } from "../../base/limits.js";
 import { describeThrown, quote } from "../../base/text.js";
-import { type Difference, differences, isSame, isSameData } from "../../base/values/differences.js";
+import { type Difference, differences, isSameData } from "../../base/values/differences.js";
 import { isWithin, patched, valueAt } from "../../base/values/paths.js";
 import { isPlain } from "../../base/values/table.js";
 import type { Reading } from "../chain/types.js";
 import type { Format } from "../formats/format.js";
 import { load } from "../load/load.js";
 import { defaultContext, newPass, read } from "../load/reading.js";
-import { parseDocument, parsedSource } from "../load/source.js";
+import { type RoundTrip, roundTrip } from "../load/round-trip.js";
+import { parsedSource } from "../load/source.js";
 import { storedOf } from "../load/stored.js";
 import { documentOf, holdsUndefined, markedForm } from "./document.js";
 import { seesOrder } from "./order.js";
@@ -55,28 +56,6 @@ export function write(reading: Reading, format: Format, bounds: Bounds, place?: 
   if (!misread && !outside.length) return trip.written;
   const issues = (misread ? changes : outside).map(describeChange);
   throw refuse(issues.length ? issues : (misread ?? []));
-}
-
-/** Whether a value comes back from a format just as it is. */
-export function canStore(value: unknown, format: Format): boolean {
-  try {
-    return isSame({ value }, roundTrip({ value }, format, boundsOf(undefined)).parsed);
-  } catch {
-    return false;
-  }
-}
-
-interface RoundTrip {
-  written: string | Uint8Array;
-  parsed: unknown;
-}
-
-/** `depth` is the most that the schema accepts, where that is known. */
-function roundTrip(document: unknown, format: Format, bounds: Bounds, depth?: number): RoundTrip {
-  const written = format.stringify(document);
-  // Text ends up as UTF-8, which cannot hold half a surrogate pair.
-  const stored = typeof written === "string" ? written.replace(/[\ud800-\udfff]/gu, "\ufffd") : written;
-  return { written, parsed: parseDocument(format, stored, bounds, depth) };
 }
 
 /** What is wrong with loading `parsed`, if anything. `changed` tells whether the format changed the data. */

@@ -6,22 +6,31 @@
 //
 // history.ts notes both forms of each old part before the step runs. offers.ts finds the parts that came back
 // unchanged, and offers their old stored forms. This file keeps the offers that the new schema bears out.
+// What is left may still be a transformed value under another key, which moved.ts refuses.
 
-import { dotted } from "../../../base/text.js";
+import type { Path } from "../../../base/error.js";
 import { isSame } from "../../../base/values/differences.js";
-import { patched, valueAt } from "../../../base/values/paths.js";
+import { patched } from "../../../base/values/paths.js";
 import type { Version } from "../../chain/types.js";
 import { isRequired } from "../../schema/traits.js";
 import { originOf } from "../origins.js";
+import { checkMoved, fitsFormat, givesBack, transformedTwice } from "./moved.js";
 import { offersFor } from "./offers.js";
 import { UNKNOWN } from "./past.js";
-import type { History, Offer, Past, Search, Verdict } from "./types.js";
+import type { Again } from "./probe.js";
+import type { History, Offer, Past, Search, Settled, Verdict } from "./types.js";
 
 const WORST_FIRST: Verdict[] = ["refused", "unproven", "fits"];
 
-/** The stored form of version `to` that a step means by what it returned. */
-export function carry(returned: unknown, to: Version, history: History, _again?: (value: unknown) => unknown): unknown {
-  return settle(returned, to, history, history.recall(returned, history.whole), false);
+/** The stored form of version `to` that a step means by what it returned. `again` calls the step with another value. */
+export function carry(returned: unknown, to: Version, history: History, again?: Again): unknown {
+  return checkMoved(
+    returned,
+    settle(returned, to, history, history.recall(returned, history.whole), false),
+    to,
+    history,
+    again,
+  );
 }
 
 /** One step's result on its way to a stored form. */
@@ -33,12 +42,14 @@ interface Case {
   failed: Offer[];
 }
 
-function settle(returned: unknown, to: Version, history: History, past: Past, isChainItself: boolean): unknown {
+function settle(returned: unknown, to: Version, history: History, past: Past, isChainItself: boolean): Settled {
   const search: Search = { history, settle: (part, inner, itsPast) => settle(part, inner, history, itsPast, true) };
   const whole = { path: [], returned, past, fields: [to.schema], around: [], reshaped: [], isChainItself };
   const open: Case = { returned, to, history, failed: [] };
   const offers = keepSound(worthTrying(offersFor(whole, search), open), open);
-  return patched(returned, [...offers, ...againstRepeats(offers, open)]);
+  const all = [...offers, ...againstRepeats(offers, open)];
+  const placesOf = ({ path, carried = [[]] }: Offer): Path[] => carried.map((inner) => [...path, ...inner]);
+  return { stored: patched(returned, all), carried: all.flatMap(placesOf) };
 }
 
 /** The value that the new schema makes of the result with these offers in it: a list of one, or of none. */
@@ -73,10 +84,6 @@ function holds(offer: Offer, trial: unknown[], open: Case): boolean {
   return trial.length > 0 && offer.reshaped.length > 0 && verdictOn(offer, open) === "fits";
 }
 
-function givesBack(trial: unknown[], { path, returned }: Offer): boolean {
-  return trial.some((value) => isSame(valueAt(value, path), returned));
-}
-
 function replacementsFor(offer: Offer, open: Case): Offer[] {
   const others = offer.others();
   if (!others.length && !offer.isNested) open.failed.push(offer);
@@ -84,14 +91,15 @@ function replacementsFor(offer: Offer, open: Case): Offer[] {
 }
 
 function worthTrying(offers: Offer[], open: Case): Offer[] {
-  return offers
-    .filter((offer) => !mayStay(offer, open))
-    .flatMap((offer) => (offer.value === UNKNOWN ? replacementsFor(offer, open) : [offer]));
+  return offers.flatMap((offer) => {
+    if (mustStay(offer, open)) return worthTrying(offer.others(), open);
+    return offer.value === UNKNOWN ? replacementsFor(offer, open) : [offer];
+  });
 }
 
-/** Another format may not hold the old stored form, so that moves on only where it must. */
-function mayStay({ isNested, past, fields, returned }: Offer, { to, history }: Case): boolean {
-  if (to.format === history.version.format || isNested || originOf(past.value)) return false;
+/** Whether the new format cannot hold the old stored form, and what the step returned gives the same value. */
+function mustStay({ value, isNested, past, fields, returned }: Offer, { to, history }: Case): boolean {
+  if (isNested || originOf(past.value) || fitsFormat(value, to, history)) return false;
   return isSame(history.valuesOf(fields, returned, to), [returned]);
 }
 
@@ -120,6 +128,6 @@ function againstRepeats(offers: Offer[], open: Case): Offer[] {
   const trial = repeats.length ? trialOf(offers, open) : [];
   const wrong = repeats.filter((offer) => !givesBack(trial, offer));
   const lost = wrong.find(({ verdict, value }) => verdict !== "refused" || value === undefined);
-  if (lost) throw new TypeError(`${dotted(lost.path)} would be transformed twice; take it from the stored form`);
+  if (lost) throw transformedTwice(lost.path);
   return wrong;
 }

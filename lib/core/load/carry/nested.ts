@@ -34,11 +34,11 @@ export function nestedOffer(place: Place, { settle }: Search, others: () => Offe
   const { returned, past, fields, isChainItself } = place;
   const origin = isObject(past.value) ? originOf(past.value) : headsIn(past.fields, past.stored)[0];
   if (!origin || isChainItself) return undefined;
-  const stored = settle(returned, origin, { ...past, stored: withDefault(past), fields: [origin.schema] });
+  const { stored, carried } = settle(returned, origin, { ...past, stored: withDefault(past), fields: [origin.schema] });
   // A copy may be meant as another version of the chain, so only the very object keeps its origin.
   const value = originOf(returned) === origin ? noteOrigin(stored, origin) : mapParts(stored, (part) => part);
   const converts = headsIn(fields, value).some((head) => areKin(head, origin));
-  return { ...place, value, others, isNested: true, verdict: converts ? "converts" : undefined };
+  return { ...place, value, others, isNested: true, carried, verdict: converts ? "converts" : undefined };
 }
 
 /** The nested chains that may read an input. */

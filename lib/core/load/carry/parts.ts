@@ -2,9 +2,9 @@
 
 import { isSame } from "../../../base/values/differences.js";
 import { groupBy } from "../../../base/values/maps.js";
-import { getOwn, isObject } from "../../../base/values/table.js";
+import { getOwn } from "../../../base/values/table.js";
 import { fieldsIn, layersOf } from "../../schema/layers.js";
-import { keySchemasOf, keysOf, reshapes, UNKNOWN, withDefault } from "./past.js";
+import { keySchemasOf, keysOf, reshapes, sketchOf, UNKNOWN, withDefault } from "./past.js";
 import type { History, Past } from "./types.js";
 
 /** Gives the past of what a table or a list has at a key of its value. */
@@ -36,11 +36,3 @@ export function partsOf(past: Past, { valuesOf }: History): (key: string | numbe
 
 /** A stored part, with the value that it makes when it is read alone and, in a record, the key that it gets. */
 type Source = Omit<Past, "fields"> & { name?: string };
-
-/** The same for equal values, and for few others. */
-function sketchOf(value: unknown): string {
-  return (isObject(value) ? Object.values(value) : [value])
-    .filter((part) => typeof part === "string" || typeof part === "number")
-    .sort()
-    .join();
-}

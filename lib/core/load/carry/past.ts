@@ -49,3 +49,11 @@ export function reshapes({ kind, parts }: Shape): boolean {
 export function keysOf(value: unknown): (string | number)[] {
   return Array.isArray(value) ? [...value.keys()] : isTable(value) ? Object.keys(value) : [];
 }
+
+/** The same for equal values, and for few others. */
+export function sketchOf(value: unknown): string {
+  return (isObject(value) ? Object.values(value) : [value])
+    .filter((part) => typeof part === "string" || typeof part === "number")
+    .sort()
+    .join();
+}

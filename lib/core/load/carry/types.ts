@@ -41,7 +41,13 @@ export interface Place {
 export interface Search {
   history: History;
   /** The stored form, at the inner version `as`, of what a step returned for a nested value. */
-  settle(returned: unknown, as: Version, past: Past): unknown;
+  settle(returned: unknown, as: Version, past: Past): Settled;
+}
+
+export interface Settled {
+  stored: unknown;
+  /** The places in it that were carried over. All else is as the step returned it. */
+  carried: Path[];
 }
 
 /**
@@ -58,6 +64,8 @@ export interface Offer extends Place {
   others: () => Offer[];
   /** It is the stored form of a nested chain. */
   isNested?: boolean;
+  /** In that case, the places inside it that were carried over. */
+  carried?: Path[];
   /** What the schemas of the field say to it, once they were asked. */
   verdict?: Verdict | undefined;
 }
