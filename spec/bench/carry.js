@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { defineVersion, tryMigrateValue } from "try-migrate";
+import { defineVersion, evolve, json, migrate } from "try-migrate";
 import * as v from "valibot";
 import { compare, duration, heading, row } from "./measure.js";
 import { upTo } from "./workload.js";
@@ -8,19 +8,31 @@ const seconds = v.pipe(
   v.number(),
   v.transform((s) => s * 1000),
 );
+const listOf = (entries) => v.object({ jobs: v.array(v.object(entries)) });
+const first = (timeout) =>
+  defineVersion({ version: 1, marker: "v", format: json, schema: listOf({ name: v.string(), timeout }) });
+const text = JSON.stringify({ v: 1, jobs: upTo(10_000).map((n) => ({ name: `job ${n}`, timeout: n })) });
 
-/** A step that copies each job of a list, and adds a key. */
-function chainWith(timeout) {
-  const from = defineVersion({ version: 1, schema: v.array(v.object({ timeout })) });
-  const schema = v.array(v.object({ timeout, retries: v.number() }));
-  return defineVersion({ version: 2, from, schema, migrate: (jobs) => jobs.map((job) => ({ ...job, retries: 3 })) });
+/** A step that copies each job, and adds a key. */
+function adding(timeout, steps) {
+  const schema = listOf({ name: v.string(), timeout, retries: v.number() });
+  const step = ({ jobs }) => ({ jobs: jobs.map(({ name, timeout }) => ({ name, timeout, retries: 3 })) });
+  return defineVersion({ version: 2, from: first(timeout), schema, steps, migrate: step });
 }
 
-heading("A step that carries a field over in every item", "items", "without the transform", "with it");
-for (const items of [1000, 10_000]) {
-  const jobs = upTo(items).map((timeout) => ({ timeout }));
-  const [plain, transforming] = [v.number(), seconds].map(chainWith);
-  assert.equal(tryMigrateValue(transforming, jobs).value[0].timeout, 1000);
-  const times = compare({ plain: () => tryMigrateValue(plain, jobs), ours: () => tryMigrateValue(transforming, jobs) });
-  row(items.toLocaleString("en"), duration(times.plain.ms), times.ours.ratio.toFixed(1));
+const renamed = listOf({ title: v.string(), timeout: v.number() });
+const rename = ({ jobs }) => ({ jobs: jobs.map(({ name, ...rest }) => ({ title: name, ...rest })) });
+const byHand = defineVersion({ version: 2, from: first(v.number()), schema: renamed, migrate: rename });
+const declared = evolve(first(v.number()), { version: 2, in: { jobs: { rename: { name: "title" } } } });
+const [plain, stored, carried] = [adding(v.number()), adding(seconds, "stored"), adding(seconds)];
+
+heading("A step over each of 10,000 items", "step", "against", "which takes", "ratio");
+for (const [step, ours, against, theirs] of [
+  ["A rename by `evolve`", declared, "The same by hand", byHand],
+  ['`steps: "stored"` over a transform', stored, "The step without the transform", plain],
+  ["Carrying over a transformed field", carried, "The step without the transform", plain],
+]) {
+  assert.deepEqual(migrate(ours, text, { as: "stored" }), migrate(theirs, text));
+  const times = compare({ theirs: () => migrate(theirs, text), ours: () => migrate(ours, text) });
+  row(step, against, duration(times.theirs.ms), times.ours.ratio.toFixed(2));
 }

@@ -7,6 +7,7 @@ import { isTable } from "../../base/values/table.js";
 import { barringMarker, documentFor, type Link } from "../chain/links.js";
 import { markerIn, spellingOf } from "../chain/marker.js";
 import type { Version } from "../chain/types.js";
+import { weighed } from "../schema/distance.js";
 import { MISSPELT, type Problem } from "../schema/outcome.js";
 import { attempt, explain, type LoadPass } from "./reading.js";
 import type { Source } from "./source.js";
@@ -24,7 +25,7 @@ export function problemsWith(link: Link, source: Source, pass: LoadPass): Proble
   const barring = barringMarker(link, document);
   if (!barring) {
     const { document: seen, oldKey } = documentFor(link, document);
-    if (!oldKey) return explain(version, seen, pass);
+    if (!oldKey) return weighed(explain(version, seen, pass), version.schema, seen);
     return [{ path: oldKey, message: "this key belongs to an older version", ofKey: true, distance: BARRED }];
   }
 
@@ -42,18 +43,20 @@ export function problemsWith(link: Link, source: Source, pass: LoadPass): Proble
   const typed = isTable(holder) ? nearMiss(path.at(-1) as string, Object.keys(holder)) : undefined;
   const hint = typed === undefined ? "" : `; is ${quote(typed)} a misspelling of it?`;
   const rest = isTable(document) && attempt(version, document, pass).problems ? explain(version, document, pass) : [];
-  return [
-    {
-      path,
-      message: `missing version marker (${expected})${hint}`,
-      distance: typed ? MISSPELT : MISSING_MARKER,
-    },
-    ...rest.filter((problem) => !typed || problem.path[path.length - 1] !== typed),
-  ];
+  const missing = {
+    path,
+    message: `missing version marker (${expected})${hint}`,
+    distance: typed ? MISSPELT : MISSING_MARKER,
+  };
+  const others = rest.filter((problem) => !typed || problem.path[path.length - 1] !== typed);
+  return weighed([missing, ...others], version.schema, document);
 }
 
 /** The problems with their lines and columns, if the source knows them. */
 export function withPlaces(problems: Problem[], { format }: Version, { placeOf }: Source): Problem[] {
   if (!placeOf) return problems;
-  return problems.map((problem) => ({ ...problem, ...placeOf(format, problem.path, problem.ofKey ?? false) }));
+  return problems.map((problem) => ({
+    ...problem,
+    ...placeOf(format, problem.path, !!(problem.ofKey || problem.inKey)),
+  }));
 }

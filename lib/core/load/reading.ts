@@ -4,6 +4,7 @@ import { asLimit, type Issue } from "../../base/error.js";
 import { MOST_PROBLEMS } from "../../base/limits.js";
 import { markerIn, withoutMarker } from "../chain/marker.js";
 import type { Context, Reading, Version } from "../chain/types.js";
+import { withoutBlanks } from "../schema/blanks.js";
 import { release } from "../schema/memo.js";
 import { inMode, type Nested, type Pass, type Problem, refuse, thrownOutcome } from "../schema/outcome.js";
 import { compile } from "../schema/reader.js";
@@ -43,10 +44,17 @@ export function attempt(version: Version, input: unknown, pass: LoadPass): Readi
   // Telling the reader to expect one more key is cheaper than copying the document without its marker.
   const canLeaveMarker = isMarked && compiled.sparesKeys && pass.mode === "quick" && marker.path.length === 1;
   try {
+    // Our readers pass over a program's unknown keys that are `undefined`. valibot, which reads a lax version, does not.
+    const isMade = pass.from !== "parser";
+    const given = isMade && !version.strict ? withoutBlanks(input, schema) : input;
     const { value, problems, nested } = canLeaveMarker
-      ? compiled.read(input, pass, 1)
-      : compiled.read(isMarked ? withoutMarker(input, marker, schema) : input, pass);
-    if (!problems) return { version, input: pass.copies?.get(input) ?? input, value, nested } as Reading;
+      ? compiled.read(given, pass, 1)
+      : compiled.read(isMarked ? withoutMarker(given, marker, schema) : given, pass);
+    if (!problems) {
+      const stored = pass.copies?.get(input) ?? input;
+      const hasBlanks = given !== input || (isMade && pass.memo.hasBlanks);
+      return { version, input: hasBlanks ? withoutBlanks(stored, schema) : stored, value, nested } as Reading;
+    }
     release(pass.memo, start);
     return { problems };
   } catch (cause) {

@@ -77,7 +77,7 @@ function final(error: unknown, misfit: number): Problem[] {
 /** How unlike the newest version a value of an unknown one is. In a union, it may be another option's altogether. */
 function distanceOfBody(head: Version, input: unknown, pass: LoadPass): number {
   // Being wrong as a whole counts 1000, which says nothing about the body.
-  return distanceOf(explain(head, withoutMarker(input, head.marker, head.schema), pass)) % 1000;
+  return distanceOf(explain(head, withoutMarker(input, head.marker, head.schema), pass), true) % 1000;
 }
 
 /** The closest version's problems. In a union, a chain that knows the value's marker comes before any other option. */
