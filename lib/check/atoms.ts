@@ -81,7 +81,8 @@ function expand({ schema, strict }: Term): Atom[] {
     case "collection":
       return everything(["other"], [`v.${schema.type}`]);
     case "wrapper": {
-      const passed = among(shape.passes).map((atom) => (hasDefault(schema) ? changed(atom) : atom));
+      const filled = (atom: Atom): Atom => changed({ ...atom, default: (schema as { default?: unknown }).default });
+      const passed = hasDefault(schema) ? among(shape.passes).map(filled) : among(shape.passes);
       const taken = [...shape.passes, ...shape.refuses].map(kindOf);
       return [...atoms(shape.parts[0]).filter(({ kind }) => !taken.includes(kind)), ...passed];
     }

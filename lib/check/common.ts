@@ -3,12 +3,12 @@
 import * as v from "valibot";
 import type { Issue, Path } from "../base/error.js";
 import { quote } from "../base/text.js";
-import { canStore, readPartAs } from "../core/internal.js";
+import { ANYTHING, canStore, readPartAs } from "../core/internal.js";
 import type { Format } from "../index.js";
 import { atomsOf, nameOf } from "./atoms.js";
 import { type Column, interleave, MOST_SAMPLES, sampleLists, sampleTables } from "./samples.js";
 import { commonScalars, isOnLength, LONGEST_SAMPLE, lengthsToTry, passes } from "./scalars.js";
-import { type Atom, fieldOf, type Kind, type Term, termOf } from "./terms.js";
+import { type Atom, derivedTerm, fieldOf, type Kind, type Term, termOf } from "./terms.js";
 
 export interface Common {
   /** False is a proof that no value fits all. */
@@ -26,6 +26,7 @@ const MOST_NOTES = 20;
 /** How many keys a sample gets that no schema names. */
 const UNNAMED_KEYS = 2;
 const TEXT = termOf(v.string(), true);
+const DEFINED = derivedTerm(() => atomsOf(termOf(ANYTHING, true)).filter(({ kind }) => kind !== "undefined"));
 
 function nothing(message: string, path: Path = []): Common {
   return { possible: false, samples: [], notes: [{ path, message }] };
@@ -68,6 +69,13 @@ export class Solver {
     this.#steps = 0;
     this.#underWay.clear();
     return this.#alternatives([older, newer]);
+  }
+
+  /** False is a proof that no value but `undefined` fits both. */
+  mayShareValue(a: Term, b: Term): boolean {
+    this.#steps = 0;
+    this.#underWay.clear();
+    return this.#terms([a, b, DEFINED]).possible;
   }
 
   #terms(terms: Term[]): Common {

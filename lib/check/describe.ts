@@ -53,8 +53,15 @@ function describeVersion(
   catalogue?: Catalogue,
 ): string {
   const traits = [format.name, strict ? "strict" : "not strict"];
-  if (marker) traits.push(`marker ${marker.path.map(keyText).join(".")} = ${literal(marker.value)}`);
+  if (marker) traits.push(`marker ${marker.path.map(keyText).join(".")} ${describeAdmitted(marker)}`);
   return `version ${version} (${traits.join(", ")}): ${describe(schema, around, catalogue)}`;
+}
+
+/** With a range, the value is left out: it may be the program's release, and changes nothing about what is read. */
+function describeAdmitted({ value, range }: NonNullable<Version["marker"]>): string {
+  if (!range) return `= ${literal(value)}`;
+  const [from, below] = range.map((release) => release.join(".").replace(/(\.0)+$/, ""));
+  return `from ${from} to before ${below}`;
 }
 
 /** Enters a chain in the catalogue, and gives its name there. */

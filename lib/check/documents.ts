@@ -1,8 +1,10 @@
-// Adds markers to what a schema accepts.
+// The documents that the loader gives to a version: what its schema accepts, with its markers.
 import * as v from "valibot";
-import { laterMarkersOf, versionsOf } from "../core/internal.js";
+import { changesOf, laterMarkersOf, type Schema, versionsOf } from "../core/internal.js";
 import type { Version } from "../index.js";
-import { type Atom, derivedTerm, type Field, fieldOf, LATER_IN_PIPE, type Term, termOf, UNSEEN } from "./terms.js";
+import { type AtomsOf, mayDeclare, type Way } from "./places.js";
+import { rangeSchema } from "./ranges.js";
+import { type Atom, derivedTerm, type Field, fieldOf, type Term, termOf } from "./terms.js";
 
 type Marker = NonNullable<Version["marker"]>;
 
@@ -18,8 +20,10 @@ export function linksOf(head: Version): Link[] {
   return versionsOf(head).map((version) => ({ head, version, laterMarkers: laterMarkersOf(head, version) }));
 }
 
-/** Passed in, because atoms.ts needs this file for nested chains. */
-type AtomsOf = (term: Term) => Atom[];
+/** Whether people may mix this version's keys with those of the one before, as in an open table with no new marker. */
+export function mixes(version: Version): boolean {
+  return !!version["~evolved"]?.sift;
+}
 
 /**
  * The documents of one version, markers included. With `barred`, only those that the loader lets it try: before a later
@@ -34,7 +38,37 @@ export function documentsOf(link: Link, atomsOf: AtomsOf, barred: boolean): Atom
     const isBarred = barred && !mayDeclare(atoms, later.path, atomsOf);
     atoms = [...(isBarred ? withField(atoms, later.path, ABSENT, atomsOf) : atoms), ...selected];
   }
-  return marker ? withField(atoms, marker.path, marked(marker.value), atomsOf) : atoms;
+  if (!marker) return atoms;
+  const { path, value, range } = marker;
+  const field = range ? { term: termOf(rangeSchema(range, value), true), required: true } : marked(value);
+  return withField(atoms, path, field, atomsOf);
+}
+
+/** As `documentsOf`, with those of a mixed age: the loader turns back a field that a later step converts, if it can. */
+export function documentsTakenBy(link: Link, atomsOf: AtomsOf): Atom[] {
+  const chain = versionsOf(link.head);
+  let atoms = documentsOf(link, atomsOf, true);
+  for (const later of chain.slice(0, chain.indexOf(link.version)).reverse()) {
+    if (!mixes(later)) break;
+    for (const change of changesOf(later) ?? []) {
+      if (change.kind === "convert" && change.back) {
+        atoms = alsoTaking(atoms, [...change.table, change.key], change.schema, atomsOf);
+      }
+    }
+  }
+  return atoms;
+}
+
+/** The atoms, which at the end of a way take the values of `schema` as well as their own. */
+function alsoTaking(atoms: Atom[], [key, ...rest]: Way, schema: Schema, atomsOf: AtomsOf): Atom[] {
+  if (key === undefined) return [...atoms, ...atomsOf(termOf(schema, true))];
+  const widened = (term: Term | undefined): Term | undefined =>
+    term && derivedTerm(() => alsoTaking(atomsOf(term), rest, schema, atomsOf));
+  return atoms.map((atom) => {
+    if (key === null) return { ...atom, rest: widened(atom.rest) };
+    const field = atom.fields?.get(key);
+    return field ? { ...atom, fields: new Map(atom.fields).set(key, { ...field, term: widened(field.term) }) } : atom;
+  });
 }
 
 const ABSENT: Field = { term: termOf(v.undefined(), true), required: false };
@@ -61,14 +95,5 @@ function withField(atoms: Atom[], [key = "", ...rest]: readonly string[], field:
       : field;
     // Twice: to come first in a witness, and to win over a field of the same name.
     return { ...atom, total: false, fields: new Map([[key, own], ...(atom.fields ?? []), [key, own]]) };
-  });
-}
-
-/** Whether the schema may have a field of its own at this path. */
-function mayDeclare(atoms: Atom[], [key = "", ...rest]: readonly string[], atomsOf: AtomsOf): boolean {
-  return atoms.some((atom) => {
-    if (atom.doubts.some((doubt) => doubt === UNSEEN || doubt.endsWith(LATER_IN_PIPE))) return true;
-    const { term } = fieldOf(atom, key);
-    return rest.length ? !!term && mayDeclare(atomsOf(term), rest, atomsOf) : !!atom.fields?.has(key);
   });
 }

@@ -5,12 +5,18 @@ import { describeIssue, describeThrown, dotted, firstOf, oneLine } from "../base
 import { isSame } from "../base/values/differences.js";
 import { valueAt } from "../base/values/paths.js";
 import { disagreements, keyOf, type Reading, readAs, textSource, upgrade, versionNumbered } from "../core/internal.js";
-import { json, toml, type Version } from "../index.js";
+import { type Format, json, jsonc, toml, type Version } from "../index.js";
 import { atomsOf } from "./atoms.js";
 import type { Common, Solver } from "./common.js";
-import { documentsOf, type Link } from "./documents.js";
+import { documentsOf, documentsTakenBy, type Link } from "./documents.js";
+import { isHarmless } from "./harmless.js";
 
-export type Verdict = "distinct" | "ambiguous" | "overlap" | "unknown";
+export type Verdict = "distinct" | "harmless" | "ambiguous" | "overlap" | "unknown";
+
+/** Whether a verdict is a proof that no document is misread. */
+export function isSafe(verdict: Verdict): boolean {
+  return verdict === "distinct" || verdict === "harmless";
+}
 
 export interface Finding {
   verdict: Verdict;
@@ -24,9 +30,10 @@ export interface Finding {
 export type Document = string | Uint8Array;
 
 const MOST_NAMED = 3;
+const HARMLESS = "the steps between them change no document that fits both";
 const AGREED = "a document fits both, and the two readings agreed on every document tried";
 
-/** Tries to prove that two versions share no document. Failing that, looks for the most telling one that they share. */
+/** Tries to prove that two versions share no document, or read all that they share alike. Failing that, looks for one. */
 export function judge(head: Version, older: Link, newer: Link, solver: Solver, examples: readonly Document[]): Finding {
   const common = analyse(older, newer, solver, true);
   if (!common.possible) {
@@ -35,7 +42,22 @@ export function judge(head: Version, older: Link, newer: Link, solver: Solver, e
       markerAsData(older, newer, solver) ?? disproof(head, older, newer, solver) ?? { verdict: "distinct", reason }
     );
   }
+  if (isProvedHarmless(older, newer, solver)) return { verdict: "harmless", reason: HARMLESS };
   return search(head, older, newer, documents(older.version, examples, common.samples)) ?? unknown(older, common);
+}
+
+function isProvedHarmless(older: Link, newer: Link, solver: Solver): boolean {
+  try {
+    return parseAlike(older.version.format, newer.version.format) && isHarmless(older, newer, solver);
+  } catch {
+    // A lazy schema threw, which `analyse` reports.
+    return false;
+  }
+}
+
+/** Whether a text that both formats take is the same data in each. */
+function parseAlike(...formats: [Format, Format]): boolean {
+  return formats[0] === formats[1] || formats.every((format) => format === json || format === jsonc);
 }
 
 /** The first candidate that shows an ambiguity, or else one that shows an overlap. */
@@ -91,8 +113,8 @@ function analyse(older: Link, newer: Link, solver: Solver, barred: boolean): Com
     notes: [{ path: [], message }],
   });
   try {
-    const atoms = [documentsOf(older, atomsOf, barred), documentsOf(newer, atomsOf, true)] as const;
-    if (formats[0] === formats[1]) return solver.documents(...atoms);
+    const atoms = [documentsOf(older, atomsOf, barred), documentsTakenBy(newer, atomsOf)] as const;
+    if (parseAlike(older.version.format, newer.version.format)) return solver.documents(...atoms);
     // The only JSON texts that are also TOML are arrays, such as the header ["a"].
     const jsonAtoms = atoms[formats.indexOf(json)];
     if (formats.includes(toml) && jsonAtoms?.every(({ kind }) => kind !== "list")) {

@@ -1,17 +1,17 @@
 // The result of `checkChain`, and its text for a person.
 import { dotted, firstOf, printable, quote } from "../base/text.js";
 import { isPlain } from "../base/values/table.js";
-import type { Finding } from "./pair.js";
+import { type Finding, isSafe } from "./pair.js";
 
 export interface Pair extends Finding {
   older: number;
   newer: number;
-  /** Set on a pair that is not distinct, but listed in `allow`. */
+  /** Set on a pair that is neither distinct nor harmless, but listed in `allow`. */
   allowed?: true;
 }
 
 export interface Report {
-  /** Every pair is distinct or allowed. */
+  /** Every pair is distinct, harmless or allowed. */
   ok: boolean;
   pairs: Pair[];
 }
@@ -22,10 +22,12 @@ const LONGEST_VALUE = 1000;
 
 /** A count of the verdicts, and then each pair to fix, the ambiguous ones first. */
 export function formatReport({ pairs }: Report): string {
-  const open = pairs.filter(({ verdict, allowed }) => verdict !== "distinct" && !allowed);
+  const open = pairs.filter(({ verdict, allowed }) => !isSafe(verdict) && !allowed);
   const allowed = pairs.filter((pair) => pair.allowed).length;
-  const distinct = pairs.length - open.length - allowed;
-  const summary = `Pairs of versions: ${distinct} distinct, ${allowed} allowed, ${open.length} to fix.`;
+  const harmless = pairs.filter(({ verdict }) => verdict === "harmless").length;
+  const distinct = pairs.length - open.length - allowed - harmless;
+  const proved = harmless ? `${distinct} distinct, ${harmless} harmless` : `${distinct} distinct`;
+  const summary = `Pairs of versions: ${proved}, ${allowed} allowed, ${open.length} to fix.`;
   open.sort((a, b) => Number(b.verdict === "ambiguous") - Number(a.verdict === "ambiguous"));
   return [summary, ...firstOf(open, MOST_PAIRS, formatPair)].join("\n\n");
 }
@@ -46,7 +48,7 @@ function formatPair({ older, newer, verdict, reason, witness, readings }: Pair):
   const examples = verdict === "unknown" ? " Stored documents given as examples may settle it." : "";
   // Where the marker is the trouble, the reason has the advice.
   if (!reason.includes("allow the pair"))
-    lines.push(`  Fix: give version ${newer} a marker, or make a new field required in it.`);
+    lines.push(`  Fix: give version ${newer} a marker of its own, or make a new field required in it.`);
   lines.push(
     `  If reading such a document as version ${newer} is right, allow the pair: allow: [[${older}, ${newer}]].${examples}`,
   );

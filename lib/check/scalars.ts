@@ -3,13 +3,23 @@
 
 import type { Action, Schema } from "../core/internal.js";
 import { nameOf } from "./atoms.js";
+import { commonReleases, IN_RANGE } from "./ranges.js";
 import type { Atom, Kind } from "./terms.js";
 
 const ON_LENGTH = ["min_length", "max_length", "length", "not_length", "non_empty", "empty"];
 const ON_ORDER = ["min_value", "max_value", "gt_value", "lt_value", "value", "values", "not_value", "not_values"];
 const ON_NUMBERS = ["integer", "safe_integer", "finite"];
 // These give the same answer every time, so they can rule out any one value.
-const ON_VALUES = [...ON_LENGTH, ...ON_ORDER, ...ON_NUMBERS, "multiple_of", "starts_with", "ends_with", "includes"];
+const ON_VALUES = [
+  ...ON_LENGTH,
+  ...ON_ORDER,
+  ...ON_NUMBERS,
+  "multiple_of",
+  "starts_with",
+  "ends_with",
+  "includes",
+  IN_RANGE,
+];
 
 const MOST_BOUNDS_TO_HALVE = 8;
 
@@ -31,6 +41,22 @@ export interface Scalars {
 }
 
 export function commonScalars(kind: Kind, atoms: Atom[]): Scalars {
+  const scalars = solve(kind, atoms);
+  const checks = atoms.flatMap((atom) => atom.checks);
+  const ranges = checks.filter(({ type }) => type === IN_RANGE);
+  if (!ranges.length || !scalars.possible) return scalars;
+  const releases = commonReleases(ranges);
+  const repeatable = checks.filter(({ type }) => ON_VALUES.includes(type));
+  const isListed = (value: unknown): boolean => atoms.every(({ values }) => values?.includes(value) ?? true);
+  const candidates = [...new Set([...(releases ?? []), ...scalars.candidates])].filter(
+    (value) => typeof value === kind && isListed(value) && passes(repeatable, value),
+  );
+  const unsolved = checks.filter((check) => !repeatable.includes(check)).map(nameOf);
+  return { possible: !!releases, candidates, unsolved };
+}
+
+/** Ranges count here only against values that can be listed. */
+function solve(kind: Kind, atoms: Atom[]): Scalars {
   const checks = atoms.flatMap((atom) => atom.checks);
   const lists = atoms.map(({ values }) => values).filter((values) => values !== undefined);
   // Every value that could pass, if they can be listed.

@@ -61,6 +61,8 @@ export interface Atom {
   doubts: string[];
   /** The output may differ from the input, so later checks say nothing about the input. */
   changed?: boolean | undefined;
+  /** What stands in for this `undefined` or `null`: a stored form, or a function that makes one. */
+  default?: unknown;
   /** Every value of its kind, passed on untouched. */
   total?: boolean;
 }
