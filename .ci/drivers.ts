@@ -1,4 +1,4 @@
-// Shows that a file written through one SQLite driver opens through the other.
+// Shows that a file written through one SQLite driver opens through the other, and that bundles find both.
 // After a build: npx jiti .ci/drivers.ts PATH_OF_A_CURRENT_NODE
 import assert from "node:assert/strict";
 import fs from "node:fs";
@@ -63,4 +63,27 @@ for (const [writer, reader] of [Object.keys(nodes), Object.keys(nodes).reverse()
   assert.deepEqual(stage(reader, 1), { 1: 7, 2: 7 });
   assert.deepEqual(stage(writer, 2), { 3: 21 });
   console.log(`ok: a file written through ${writer} opens through ${reader}, and back`);
+}
+
+// A bundle of everything but the driver, which the application has installed beside it.
+const application = `
+  import { openDatabase } from "try-migrate/db";
+  import { people1 } from "./fixtures/people.ts";
+
+  if (process.argv[2] === "libsql") process.getBuiltinModule = undefined;
+  const { people } = openDatabase(":memory:", { people: people1 }).collections;
+  people.insert({ id: 1, email: "ada@example.com", country: "NO" });
+  console.log(people.get(1).country);
+`;
+fs.symlinkSync(join(root, "node_modules"), join(home, "node_modules"));
+for (const [format, name] of [
+  ["cjs", "bundle.cjs"],
+  ["esm", "bundle.mjs"],
+] as const) {
+  const outfile = join(home, name);
+  const stdin = { contents: application, resolveDir: root };
+  const { warnings } = buildSync({ stdin, bundle: true, platform: "node", format, outfile });
+  assert.deepEqual(warnings, []);
+  for (const [driver, node] of Object.entries(nodes)) assert.equal(outputOf(node, [outfile, driver]), "NO\n");
+  console.log(`ok: a bundle in ${format} finds either driver`);
 }

@@ -87,7 +87,8 @@ function fromLibsql(statement: LibsqlStatement): Statement {
 
 function requireLibsql(): Native<LibsqlStatement> {
   try {
-    return createRequire(import.meta.url)("libsql");
+    // In a CommonJS bundle, `import.meta` is empty.
+    return createRequire(import.meta.url ?? __filename)("libsql");
   } catch (cause) {
     // Node lists the stack of requires after the first line.
     const reason = describeThrown(cause).replace(/\\n.*/, "");
