@@ -1,23 +1,20 @@
-// The members of an open collection and of its indexes.
-
+// The members of an open collection.
 import { demand, MigrateError } from "../base/error.js";
 import { quote } from "../base/text.js";
 import { accept, type Loaded, storedOf } from "../core/internal.js";
 import { changedReading } from "../edit/change.js";
-import type { KeyDefinition } from "./definition.js";
-import { keyOf } from "./entries.js";
-import { encodeKey, quoteKey } from "./keys.js";
+import { quoteKey } from "./keys.js";
+import { type OpenIndex, openIndex } from "./lookup.js";
 import { Observers } from "./observers.js";
-import { demandKey, spanOf } from "./range.js";
+import { demandKey } from "./range.js";
 import type { NewRow, Records } from "./records.js";
 import { checkMigrateOptions, migrateInPlace } from "./rewrite.js";
-import { scan } from "./scan.js";
-import { PRIMARY } from "./table.js";
-import type { Collection, Key, MigrateOptions, UniqueIndex } from "./types.js";
+import { PRIMARY } from "./row.js";
+import type { Collection, Key, MigrateOptions } from "./types.js";
 
-type OpenIndex = UniqueIndex<unknown, Key>;
+export type OpenCollection = Collection<unknown, unknown, Key, Record<string, OpenIndex>>;
 
-export function openCollection(records: Records): Collection<unknown, unknown, Key, Record<string, OpenIndex>> {
+export function openCollection(records: Records): OpenCollection {
   const { head, table, keys } = records;
   const { connection, name } = table;
   const options = { limits: records.bounds };
@@ -99,27 +96,5 @@ export function openCollection(records: Records): Collection<unknown, unknown, K
       checkMigrateOptions(migrateOptions);
       return connection.transaction(() => migrateInPlace(records, migrateOptions));
     },
-  };
-}
-
-function openIndex(records: Records, observers: Observers, definition: KeyDefinition, place: number): OpenIndex {
-  const { table } = records;
-  return {
-    get(key) {
-      demand(definition.unique, "Only a unique index has get. Use scan({ eq: key }).");
-      const entry = demandKey(key);
-      const stored = table.get(place, entry);
-      try {
-        if (!stored) return undefined;
-        const { value } = records.load(stored).newest;
-        if (encodeKey(keyOf(definition, value)) === entry) return value;
-        throw table.connection.refusal("corrupt", `it was found under ${quoteKey(key)}, which is not its key.`);
-      } catch (caught) {
-        throw records.named(caught, place === PRIMARY ? key : records.primaryKeyAt(place, entry));
-      }
-    },
-    scan: (range) => scan(records, observers, place, spanOf(range)),
-    count: (range) => table.count(place, spanOf(range)),
-    watch: (range, listener) => observers.watch({ place, span: spanOf(range), listener }),
   };
 }

@@ -24,6 +24,11 @@ export function hasCode(error: unknown, code: ErrorCode): boolean {
   return error instanceof MigrateError && error.code === code;
 }
 
+/** An async function is not even started: what it wrote after an `await` would commit alone. */
+export function isBlocking(action: unknown): boolean {
+  return Object.prototype.toString.call(action) === "[object Function]";
+}
+
 export class Connection {
   /** Changes whenever a transaction starts or any part of one is undone, and so dates what was learnt inside it. */
   epoch = 0;
@@ -38,7 +43,13 @@ export class Connection {
   /** Committed, and still to be announced. */
   readonly #committed: Pending[] = [];
 
-  constructor(readonly path: string) {}
+  /** For a file that is read without locks: throws if it may have changed. It is called after every query. */
+  demandUnchanged: (() => void) | undefined;
+
+  constructor(
+    readonly path: string,
+    readonly isReadOnly = false,
+  ) {}
 
   /** The first row of a query. */
   get(sql: string, parameters: Parameter[] = []): unknown[] | undefined {
@@ -47,6 +58,8 @@ export class Connection {
       return this.#prepared(sql).get(parameters);
     } catch (cause) {
       throw this.#failed(sql, cause);
+    } finally {
+      this.demandUnchanged?.();
     }
   }
 
@@ -80,6 +93,7 @@ export class Connection {
   }
 
   transaction<Result>(action: () => Result): Result {
+    this.demandWritable();
     demand(!this.#isReading, "Nothing can be written inside read(). Use transaction().");
     return this.#enclose(this.#depth ? "SAVEPOINT nested" : BEGIN_WRITING, action);
   }
@@ -112,19 +126,34 @@ export class Connection {
     if (this.#fatal) throw this.#fatal;
   }
 
+  demandWritable(): void {
+    if (!this.isReadOnly) return;
+    this.demandUsable();
+    throw this.readOnly("This would write");
+  }
+
+  readOnly(need: string): MigrateError {
+    return this.refusal("io", `${need}, but the database was opened with readOnly.`);
+  }
+
   demandIdle(name: string): void {
     if (this.#depth) throw new TypeError(`${name}() cannot run inside transaction() or read().`);
   }
 
+  /** Lets go of the file, if it is attached. */
+  detach(): void {
+    this.#attempt("DETACH file");
+  }
+
   close(): void {
     this.demandIdle("close");
-    this.#attempt("DETACH file");
+    this.detach();
     this.#statements.clear();
     this.#driver?.close();
     this.#driver = undefined;
   }
 
-  refusal(code: "corrupt" | "conflict" | "io", message: string, cause?: unknown): MigrateError {
+  refusal(code: "corrupt" | "conflict" | "io" | "not-found", message: string, cause?: unknown): MigrateError {
     return new MigrateError(`${printable(this.path)}: ${message}`, { code, path: this.path, cause });
   }
 

@@ -6,53 +6,65 @@ import { demand } from "../base/error.js";
 import { boundsOf } from "../base/limits.js";
 import { quote } from "../base/text.js";
 import { isObject } from "../base/values/table.js";
-import { pathOf } from "../file/paths.js";
-import { attach, initialize, isEmpty, startLog } from "./attach.js";
+import { absent, attach, demandPath, demandPresent, forWriting, startLog } from "./attach.js";
+import { Catalog } from "./catalog.js";
 import { openCollection } from "./collection.js";
-import { Connection } from "./connection.js";
-import { isDefinition } from "./definition.js";
+import { Connection, isBlocking } from "./connection.js";
+import { isEmpty, markFormat } from "./file-format.js";
 import { checkIntegrity } from "./integrity.js";
-import { type Declared, declare, openChanged, openUnchanged } from "./prepare.js";
+import { type Declared, declareAll, openReading, openUnchanged, openWriting } from "./prepare.js";
+import { forReading } from "./read-only.js";
 import type { Records } from "./records.js";
 import { checkMigrateOptions } from "./rewrite.js";
 import { snapshot } from "./snapshot.js";
 import type { CollectionDefinition, Database, DatabaseOptions, MigrateOptions } from "./types.js";
+import { type DeclaredUpgrade, declareUpgrades, pendingUpgrades, runUpgrade, skipUpgrade } from "./upgrades.js";
 
 /** Opens or creates a database, in a file or at `":memory:"`. Throws `MigrateError`. */
-export function openDatabase<Definitions extends Record<string, CollectionDefinition>>(
-  path: string | URL,
-  collections: Definitions,
-  options?: DatabaseOptions,
-): Database<Definitions>;
+export function openDatabase<
+  Definitions extends Record<string, CollectionDefinition>,
+  const Upgrades extends readonly unknown[] = readonly unknown[],
+>(path: string | URL, collections: Definitions, options?: DatabaseOptions<Upgrades>): Database<Definitions>;
 export function openDatabase(
   path: string | URL,
   collections: Record<string, CollectionDefinition>,
   options: DatabaseOptions = {},
 ): Database<Record<string, CollectionDefinition>> {
-  checkMigrateOptions(options, ["timeout", "limits"]);
-  const { onProgress, timeout = 5000, limits } = options;
+  checkMigrateOptions(options, ["timeout", "limits", "upgrades", "create", "readOnly"]);
+  const { onProgress, timeout = 5000, limits, upgrades = [], create = true, readOnly = false } = options;
   demand(typeof timeout === "number" && timeout >= 0, "timeout must be a number of milliseconds, from 0 up.");
+  demand(typeof create === "boolean" && typeof readOnly === "boolean", "create and readOnly must be true or false.");
   demand(isObject(collections), "The second argument must be an object, with a collection(...) under each name.");
-  const declared = Object.entries(collections).map(([name, definition]) => {
-    demand(isDefinition(definition), `${quote(name)} must be the result of collection(head, { key }).`);
-    return declare(name, definition, boundsOf(limits));
-  });
+  const bounds = boundsOf(limits);
+  const opening: Opening = {
+    declared: declareAll(collections, bounds),
+    upgrades: declareUpgrades(upgrades, bounds),
+    create,
+    timeout,
+    onProgress,
+  };
 
-  const connection = new Connection(demandPath(path));
+  const connection = new Connection(demandPath(path), readOnly);
+  const catalog = new Catalog(
+    connection,
+    opening.upgrades.map(({ name }) => name),
+  );
   let opened: Records[];
   try {
-    opened = openAll(connection, declared, timeout, { onProgress });
+    opened = readOnly ? openAllReading(catalog, opening) : openAllWriting(catalog, opening);
   } catch (error) {
     connection.close();
     throw error;
   }
   return {
     collections: Object.fromEntries(opened.map((records) => [records.table.name, openCollection(records)])),
+    collectionNames: () => catalog.names(),
     transaction: (action) => connection.transaction(demandBlocking(action)),
     read: (action) => connection.read(demandBlocking(action)),
     snapshot: (target) => snapshot(connection, demandPath(target)),
     compact() {
       connection.demandIdle("compact");
+      connection.demandWritable();
       connection.runLocking("VACUUM file");
       connection.get("PRAGMA file.wal_checkpoint(TRUNCATE)");
     },
@@ -61,29 +73,54 @@ export function openDatabase(
   };
 }
 
-function openAll(connection: Connection, all: Declared[], timeout: number, options: MigrateOptions): Records[] {
-  attach(connection, timeout);
+interface Opening extends MigrateOptions {
+  declared: Declared[];
+  upgrades: DeclaredUpgrade[];
+  create: boolean;
+  timeout: number;
+}
+
+function openAllWriting(catalog: Catalog, opening: Opening): Records[] {
+  const { connection } = catalog;
+  const { declared, upgrades, create, timeout } = opening;
+  if (!create) demandPresent(connection);
+  attach(connection, timeout, forWriting);
   // Most openings change nothing, and need not wait for a writer.
-  const ready = connection.read(() =>
-    isEmpty(connection) ? undefined : all.map((one) => openUnchanged(connection, one)),
-  );
+  const ready = connection.read(() => {
+    const isNew = isEmpty(connection);
+    if (isNew && !create) throw absent(connection);
+    if (isNew || pendingUpgrades(catalog, upgrades).length) return undefined;
+    return declared.map((one) => openUnchanged(catalog, one));
+  });
   startLog(connection, timeout);
   if (ready?.every((records) => records !== undefined)) return ready;
+  // Another process may have done the work by now, so everything is looked at again under the lock.
   return connection.transaction(() => {
-    if (isEmpty(connection)) initialize(connection);
-    return all.map((one) => openUnchanged(connection, one) ?? openChanged(connection, one, options));
+    const isNew = isEmpty(connection);
+    if (isNew) catalog.create();
+    for (const upgrade of pendingUpgrades(catalog, upgrades)) {
+      if (isNew) skipUpgrade(catalog, upgrade);
+      else runUpgrade(catalog, upgrade, opening);
+    }
+    const opened = declared.map((one) => openWriting(catalog, one, opening));
+    markFormat(connection);
+    return opened;
   });
 }
 
-function demandPath(given: string | URL): string {
-  const path = pathOf(given);
-  demand(path && !path.includes("\0"), `${quote(path)} is not a path or a file URL.`);
-  return path;
+function openAllReading(catalog: Catalog, { declared, upgrades, timeout }: Opening): Records[] {
+  const { connection } = catalog;
+  demandPresent(connection);
+  attach(connection, timeout, forReading);
+  return connection.read(() => {
+    if (isEmpty(connection)) throw absent(connection);
+    const [pending] = pendingUpgrades(catalog, upgrades);
+    if (pending) throw connection.readOnly(`Opening would have to run the upgrade ${quote(pending.name)}`);
+    return declared.map((one) => openReading(catalog, one));
+  });
 }
 
-/** An async function is not even started: what it wrote after an `await` would commit alone. */
 function demandBlocking<Action>(action: Action): Action {
-  const isBlocking = Object.prototype.toString.call(action) === "[object Function]";
-  demand(isBlocking, "A transaction takes a synchronous function, which returns no promise.");
+  demand(isBlocking(action), "A transaction takes a synchronous function, which returns no promise.");
   return action;
 }

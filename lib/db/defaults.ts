@@ -1,10 +1,12 @@
-// A key must be the same at every read, and what a default function makes, such as an id or the time, is not.
-import { getDefault, getFallback } from "valibot";
+// What a default or a fallback function makes, such as an id or the time, differs from one read to the next. So a write
+// stores it: given `{}` for `v.object({ at: v.optional(v.number(), Date.now) })`, it stores `{ at: 1767225600000 }`.
+import { getDefault, pipe } from "valibot";
 import type { Path } from "../base/error.js";
 import { invalidValue } from "../base/invalid-value.js";
 import { isSame } from "../base/values/differences.js";
-import type { Patch } from "../base/values/paths.js";
-import { getOwn } from "../base/values/table.js";
+import { entryOf } from "../base/values/maps.js";
+import { type Patch, patched } from "../base/values/paths.js";
+import { getOwn, isObject } from "../base/values/table.js";
 import {
   headOf,
   type Reading,
@@ -17,6 +19,7 @@ import {
 } from "../core/internal.js";
 import type { Version } from "../index.js";
 import type { Field } from "./layout.js";
+import { needsRecord, outlineOf, type Part } from "./outline.js";
 
 /** Whether a field's value may be anything but its stored form. */
 export function isDerived({ schema, strict }: Version, field: Field): boolean {
@@ -25,32 +28,109 @@ export function isDerived({ schema, strict }: Version, field: Field): boolean {
   return transforms(isDeclared ? (shape.entries[field] as Schema) : schema, strict);
 }
 
-/** What to store in place of the default and fallback functions that would run at or below `fields`. */
-export function madeDefaults(reading: Reading, fields: Set<Field>): Patch[] {
-  const madeIn = (schema: Schema, stored: unknown, path: Path, strict: boolean): Patch[] => {
-    const shape = shapeOf(schema);
-    if (shape.kind === "chain") return madeIn(headOf(shape).schema, stored, path, headOf(shape).strict);
-    if (shape.kind === "fallback" && fallsBack(schema, stored)) return madeByFallback(schema, stored, path, strict);
-    const isAbsent = stored === undefined && schema.type === "exact_optional";
-    if (shape.kind === "wrapper" && (isAbsent || shape.passes.includes(stored))) {
-      const value: unknown = getDefault(schema);
-      if (value === undefined || value === null) return [];
-      // A default that is no function may still have one inside it.
-      const isMade =
-        typeof getOwn(schema, "default") === "function" || madeIn(shape.parts[0], value, path, strict).length > 0;
-      return isMade ? [{ path, value }] : [];
-    }
-    const patches: Patch[] = [];
-    for (const [inner, key] of readersWithin(schema, stored, strict)) {
-      if (key === undefined) patches.push(...madeIn(inner, stored, path, strict));
-      else if (path.length || fields.has(`${key}`) || fields.has(null))
-        patches.push(...madeIn(inner, getOwn(stored, key), [...path, key], strict));
-    }
-    return patches;
-  };
+export function hasDefaultFunction(part: Part): boolean {
+  return typeof getOwn(part, "default") === "function" || typeof getOwn(part, "fallback") === "function";
+}
 
+const makers = /* @__PURE__ */ new WeakMap<Schema, boolean>();
+
+/** Whether a default or a fallback function may run anywhere in a schema. */
+export function makesDefaults(schema: Schema): boolean {
+  return entryOf(makers, schema, () => holdsDefaultFunction(schema, new Set()));
+}
+
+function holdsDefaultFunction(schema: Schema, entered: Set<Version>): boolean {
+  return outlineOf(schema).some(({ part }) => {
+    if (hasDefaultFunction(part) || needsRecord(part)) return true;
+    const shape = shapeOf(part);
+    if (shape.kind !== "chain" || entered.has(headOf(shape))) return false;
+    return holdsDefaultFunction(headOf(shape).schema, entered.add(headOf(shape)));
+  });
+}
+
+/** A part of a stored form, on the way through its schema. */
+interface Spot {
+  stored: unknown;
+  path: Path;
+  strict: boolean;
+  /** The top-level fields that keys are taken from. */
+  keyFields: Set<Field>;
+}
+
+/** What to store in place of the functions that a reading ran. Throws `invalid-value` where that cannot be done. */
+export function madeDefaults(reading: Reading, keyFields: Set<Field>): Patch[] {
   const { version, nested, input } = reading;
-  return madeIn(version.schema, nested ? storedOf(reading) : input, [], version.strict);
+  if (!makesDefaults(version.schema)) return [];
+  return madeIn(version.schema, {
+    stored: nested ? storedOf(reading) : input,
+    path: [],
+    strict: version.strict,
+    keyFields,
+  });
+}
+
+function madeIn(schema: Schema, spot: Spot): Patch[] {
+  if (!makesDefaults(schema)) return [];
+  const { stored } = spot;
+  const shape = shapeOf(schema);
+  switch (shape.kind) {
+    case "chain":
+      return madeIn(headOf(shape).schema, { ...spot, strict: headOf(shape).strict });
+    case "fallback":
+      return fallsBack(schema, stored) ? madeByFallback(schema, spot) : madeWithin(schema, spot);
+    case "wrapper": {
+      const takesDefault = shape.passes.includes(stored) || (stored === undefined && schema.type === "exact_optional");
+      return takesDefault ? madeByDefault(schema, shape.parts[0], spot) : madeWithin(schema, spot);
+    }
+    case "collection":
+      return madeInCollection(shape.parts[0], spot);
+    case "pipe":
+      return madeInPipe(shape.parts, spot);
+    default:
+      return madeWithin(schema, spot);
+  }
+}
+
+function madeWithin(schema: Schema, spot: Spot): Patch[] {
+  const { stored, path, strict } = spot;
+  return readersWithin(schema, stored, strict).flatMap(([inner, key]) =>
+    madeIn(inner, key === undefined ? spot : { ...spot, stored: getOwn(stored, key), path: [...path, key] }),
+  );
+}
+
+function madeByDefault(schema: Schema, wrapped: Schema, spot: Spot): Patch[] {
+  const value: unknown = getDefault(schema);
+  if (value === undefined || value === null) return [];
+  // A default that is no function may still have one inside it.
+  const isMade = hasDefaultFunction(schema) || madeIn(wrapped, { ...spot, stored: value }).length > 0;
+  return isMade ? [{ path: spot.path, value }] : [];
+}
+
+/** No path leads into a map or a set, so it is replaced whole. `list` is the schema of its items. */
+function madeInCollection(list: Schema, spot: Spot): Patch[] {
+  const { stored, path } = spot;
+  if (!(stored instanceof Map || stored instanceof Set)) return [];
+  const inner = madeIn(list, { ...spot, stored: [...stored] });
+  if (!inner.length) return [];
+  const items = patched([...stored], inner, undefined, path.length) as [unknown, unknown][];
+  return [{ path, value: stored instanceof Map ? new Map(items) : new Set(items) }];
+}
+
+/** A later schema of a pipe reads what the steps before it gave, which need not be the stored form. */
+function madeInPipe([first, ...steps]: [Schema, ...Part[]], spot: Spot): Patch[] {
+  const made = madeIn(first, spot);
+  if (made.length) return made;
+  const valueAfter = (count: number): unknown =>
+    readPartAs(pipe(first, ...(steps.slice(0, count) as [])), spot.stored, spot.strict)?.value;
+  for (const [place, step] of steps.entries()) {
+    if (step.kind !== "schema" || !makesDefaults(step)) continue;
+    const given = valueAfter(place);
+    const later = (): Patch[] => madeIn(step, { ...spot, stored: given });
+    const patches = later();
+    if (patches.length && isSame(given, spot.stored)) return patches;
+    if (mayVary(patches, later())) throw unsteady(spot, "a default function behind a transform makes a part of it");
+  }
+  return [];
 }
 
 const FELL_BACK = /* @__PURE__ */ Symbol("fell back");
@@ -64,13 +144,39 @@ function fallsBack(schema: Schema, stored: unknown): boolean {
   return readPartAs(withMarkedFallback(schema), stored, false)?.value === FELL_BACK;
 }
 
-function madeByFallback(schema: Schema, stored: unknown, path: Path, strict: boolean): Patch[] {
-  const value: unknown = typeof getOwn(schema, "fallback") === "function" ? getFallback(schema) : undefined;
+function madeByFallback(schema: Schema, spot: Spot): Patch[] {
+  if (typeof getOwn(schema, "fallback") !== "function") return [];
+  const { stored, path, strict } = spot;
+  const make = (): unknown => readPartAs(schema, stored, false)?.value;
+  const value = make();
   if (value === undefined || value === null) return [];
   // A fallback may fill a gap, but must not replace what was given. It skips the schema's transforms, so it can be
   // stored only if reading it gives the same again.
   if (stored === undefined && isSame(readPartAs(withMarkedFallback(schema), value, strict)?.value, value))
     return [{ path, value }];
-  const message = "a fallback function makes it, so store a value that fits";
-  throw invalidValue("The value gives no steady key:", [{ path, message }]);
+  if (isInKey(spot) || mayVary(value, make())) throw unsteady(spot, "a fallback function makes it");
+  return [];
+}
+
+/** Judges a function whose result cannot be stored, by two of its results. A clock gives the same twice. */
+function mayVary(first: unknown, second: unknown): boolean {
+  return !isSame(first, second) || mayTellTime(first);
+}
+
+/** In seconds since 1970, this was in 2001. */
+const EARLIEST_TIME = 1e9;
+
+function mayTellTime(value: unknown): boolean {
+  if (typeof value === "number" || typeof value === "bigint") return value >= EARLIEST_TIME;
+  if (typeof value === "string") return /\d{4}|\d:\d\d/.test(value);
+  return value instanceof Date || (isObject(value) && Object.values(value).some(mayTellTime));
+}
+
+function isInKey({ path, keyFields }: Spot): boolean {
+  return path.length ? keyFields.has(null) || keyFields.has(`${path[0]}`) : keyFields.size > 0;
+}
+
+function unsteady(spot: Spot, reason: string): Error {
+  const heading = isInKey(spot) ? "The value gives no steady key:" : "The value would not read the same every time:";
+  return invalidValue(heading, [{ path: spot.path, message: `${reason}, so store a value that fits` }]);
 }

@@ -2,12 +2,13 @@
 
 import { invalidValue } from "../base/invalid-value.js";
 import { describeThrown, quote } from "../base/text.js";
+import { isSame } from "../base/values/differences.js";
 import { getOwn, isPlain, type Table } from "../base/values/table.js";
 import type { KeyDefinition } from "./definition.js";
 import { type Encoded, encodeKey, quoteKey } from "./keys.js";
 import type { Field } from "./layout.js";
 import { KEY_KINDS } from "./range.js";
-import { type Entries, PRIMARY } from "./table.js";
+import { type Entries, PRIMARY } from "./row.js";
 
 /**
  * Told of each top-level field that a key function looks at, through a proxy of the record. Only a change to one of
@@ -44,25 +45,47 @@ export function witness(saw: (field: Field) => void): Witness {
 
 /** Throws `invalid-value` if the primary key is absent, or if any key is of a kind that cannot be one. */
 export function entriesOf(keys: KeyDefinition[], value: unknown, witness?: Witness): Entries {
-  const entries: (Encoded | undefined)[] = [];
+  const entries: Entries[number][] = [];
   for (const definition of keys) {
     const key = keyOf(definition, value, witness);
-    const encoded = encodeKey(key);
-    if (encoded !== undefined) entries.push(definition.unique ? encoded : encoded + entries[PRIMARY]);
-    else if (definition.name !== undefined && isAbsent(key)) entries.push(undefined);
-    else throw noKey(definition, `${quoteKey(key)} is not ${KEY_KINDS}`);
+    const suffix = definition.unique ? "" : (entries[PRIMARY] as Encoded);
+    entries.push(definition.each ? itemEntries(definition, key, suffix) : entryFor(definition, key, suffix));
   }
   return entries as Entries;
 }
 
+function entryFor(definition: KeyDefinition, key: unknown, suffix: Encoded): Encoded | undefined {
+  const encoded = encodeKey(key);
+  if (encoded !== undefined) return encoded + suffix;
+  if (definition.name !== undefined && isAbsent(key)) return undefined;
+  throw noKey(definition, `${quoteKey(key)} is not ${KEY_KINDS}`);
+}
+
+function itemEntries(definition: KeyDefinition, items: unknown, suffix: Encoded): Encoded[] {
+  if (items === undefined || items === null) return [];
+  if (!Array.isArray(items)) throw noKey(definition, `${quoteKey(items)} is not an array, which each: true needs`);
+  const entries = items.map((item) => entryFor(definition, item, suffix)).filter((entry) => entry !== undefined);
+  return [...new Set(entries)].sort();
+}
+
 /** Refuses a record that would be looked for under one key and then have another. */
 export function demandSameEntries(keys: KeyDefinition[], entries: Entries, readBack: unknown): void {
-  const again = entriesOf(keys, readBack);
-  const unsteady = keys.find((_, place) => again[place] !== entries[place]);
+  const [unsteady] = keysThatDiffer(keys, entries, entriesOf(keys, readBack));
   if (unsteady) throw noKey(unsteady, "it differs from one read to the next, so store it in the record");
 }
 
-export function keyOf(definition: KeyDefinition, value: unknown, witness?: Witness): unknown {
+export function keysThatDiffer(keys: KeyDefinition[], a: Entries, b: Entries): KeyDefinition[] {
+  return keys.filter((_, place) => !isSame(a[place], b[place]));
+}
+
+/** The key of a value, or the item of it, that is encoded so. */
+export function keyEncodedAs(definition: KeyDefinition, value: unknown, encoded: Encoded): unknown {
+  const key = keyOf(definition, value);
+  const candidates = definition.each && Array.isArray(key) ? key : [key];
+  return candidates.find((candidate) => encodeKey(candidate) === encoded);
+}
+
+function keyOf(definition: KeyDefinition, value: unknown, witness?: Witness): unknown {
   const { key } = definition;
   if (typeof key === "string") return fieldOf(value, key);
   if (Array.isArray(key)) return key.map((field) => fieldOf(value, field));

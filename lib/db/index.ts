@@ -1,5 +1,6 @@
 export { openDatabase } from "./database.js";
 export { collection } from "./definition.js";
+export { restoreDatabase } from "./restore.js";
 export type {
   Change,
   Collection,
@@ -16,4 +17,6 @@ export type {
   Progress,
   Range,
   UniqueIndex,
+  Upgrade,
+  UpgradeContext,
 } from "./types.js";

@@ -2,10 +2,10 @@ import { failure } from "../base/error.js";
 import { quote } from "../base/text.js";
 import type { Connection } from "./connection.js";
 import { textFromHex } from "./driver.js";
-import { entriesOf } from "./entries.js";
+import { entriesOf, keysThatDiffer } from "./entries.js";
 import { decodeKey, quoteKey } from "./keys.js";
 import type { Records } from "./records.js";
-import { type Entries, PRIMARY, type Row } from "./table.js";
+import { type Entries, PRIMARY, type Row } from "./row.js";
 import type { IntegrityProblem, IntegrityReport } from "./types.js";
 
 /** SQLite compares its indexes with the columns, and we compare the columns with the records. */
@@ -21,11 +21,7 @@ export function checkIntegrity(connection: Connection, collections: Records[]): 
     }
   };
   check({}, () => {
-    const sql = "SELECT hex(group_concat(integrity_check, char(10))) FROM main.pragma_integrity_check";
-    for (const message of textFromHex(connection.value(sql)).split("\n")) {
-      const isHeading = message.startsWith("***");
-      if (message !== "ok" && !isHeading) problems.push({ message });
-    }
+    for (const message of faultsOfFile(connection)) problems.push({ message });
   });
   for (const records of collections) {
     const { table } = records;
@@ -33,9 +29,26 @@ export function checkIntegrity(connection: Connection, collections: Records[]): 
     check({ collection }, () => {
       for (const rows of table.walk()) for (const row of rows) problems.push(...problemsWith(records, row));
       if (!table.hasIndexes()) problems.push({ collection, message: `An index of ${quote(collection)} is missing.` });
+      else if (table.hasOrphans())
+        problems.push({ collection, message: `An index of ${quote(collection)} has an entry without a record.` });
     });
   }
   return { ok: !problems.length, problems };
+}
+
+/** What SQLite's own check finds. */
+export function faultsOfFile(connection: Connection): string[] {
+  const sql = "SELECT hex(group_concat(integrity_check, char(10))) FROM main.pragma_integrity_check";
+  const lines = textFromHex(connection.value(sql)).split("\n");
+  return lines.filter((line) => line !== "ok" && !line.startsWith("***"));
+}
+
+/** Whether a record that can be read gives other entries than it is stored under. */
+export function hasStaleEntries(records: Records): boolean {
+  for (const rows of records.table.walk()) {
+    if (rows.some((row) => problemsWith(records, row).length > 0 && records.tryLoad(row))) return true;
+  }
+  return false;
 }
 
 function problemsWith(records: Records, row: Row): IntegrityProblem[] {
@@ -47,7 +60,7 @@ function problemsWith(records: Records, row: Row): IntegrityProblem[] {
     const key = decodeKey(row.entries[PRIMARY]);
     return [{ collection, key, message: records.named(caught, key).message }];
   }
-  const wrong = records.keys.filter((_, place) => entries[place] !== row.entries[place]);
+  const wrong = keysThatDiffer(records.keys, entries, row.entries);
   return wrong.map(({ name: index }) => {
     const key = decodeKey(row.entries[PRIMARY]);
     const subject = `The record ${quoteKey(key)} of ${quote(collection)}`;

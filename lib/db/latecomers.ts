@@ -2,7 +2,7 @@
 // to visit it could repeat a record that was moved from behind, or go on for ever.
 import type { Encoded } from "./keys.js";
 import { holds, type Span } from "./range.js";
-import type { Entries } from "./table.js";
+import { type Entries, entriesAt } from "./row.js";
 
 /** A link in the list of this connection's writes. Only scans hold the earlier ones, so they go when the scans do. */
 export interface Write {
@@ -49,12 +49,17 @@ export class Latecomers {
   catchUp(ahead: Span): void {
     for (let write = this.#lastKnown.next; write; write = write.next) {
       this.#lastKnown = write;
-      const before = write.before?.[this.place];
-      const after = write.after?.[this.place];
-      if (write.isUndone || before === after || !holds(ahead, after)) continue;
-      const wasDue = holds(ahead, before) && !this.has(before);
-      if (wasDue) this.#writes.delete(after);
-      else this.#writes.set(after, write);
+      if (write.isUndone) continue;
+      const before = new Set(entriesAt(write.before, this.place));
+      const after = new Set(entriesAt(write.after, this.place));
+      // The scan owed the record a visit for each of these. A new entry may take over one of those visits.
+      let owed = [...before].filter((entry) => !after.has(entry) && holds(ahead, entry) && !this.has(entry)).length;
+      for (const entry of after) {
+        if (before.has(entry) || !holds(ahead, entry)) continue;
+        if (owed > 0) this.#writes.delete(entry);
+        else this.#writes.set(entry, write);
+        owed--;
+      }
     }
   }
 }

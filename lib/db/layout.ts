@@ -21,18 +21,26 @@ interface KeyLayout {
   fields: string | string[] | null;
   unique: boolean;
   revision: number;
+  /** Left out unless it is true, which only format 2 allows. */
+  each?: true | undefined;
 }
 
 /** A top-level field of a record, or `null` for all of them. */
 export type Field = string | null;
 
 export function describeKeys(keys: KeyDefinition[]): KeyLayout[] {
-  return keys.map(({ name = null, key, unique, revision }) => ({
+  return keys.map(({ name = null, key, unique, revision, each }) => ({
     name,
     fields: typeof key === "function" ? null : key,
     unique,
     revision,
+    ...(each && { each }),
   }));
+}
+
+/** The fields that a layout's keys name. Those that a function reads show only when it runs. */
+export function namedFields({ keys }: Layout): string[] {
+  return keys.flatMap(({ fields }) => fields ?? []);
 }
 
 export function isSameLayout(a: Layout, b: Layout): boolean {
@@ -93,13 +101,30 @@ function followStep(field: string | undefined, step: Version): string | undefine
 
 /** A field's new name, unless it goes or gets another value. */
 function nameAfter(changes: readonly Change[], field: string): string | undefined {
-  for (const change of changes) if (change.kind === "move" && change.from[0] === field) return change.to[0];
-  const isTouched = changes.some((change) => field === (change.kind === "move" ? change.to[0] : change.key));
-  return isTouched ? undefined : field;
+  const rename = changes.filter(isRename).find(({ from }) => from[0] === field);
+  const name = rename?.to[0] ?? field;
+  return changes.some((change) => change !== rename && alters(change, field, name)) ? undefined : name;
+}
+
+function isRename(change: Change): change is Change & { kind: "move" } {
+  return change.kind === "move" && !change.table.length && change.from.length === 1 && change.to.length === 1;
+}
+
+/** Whether a change reaches a top-level field, or anything inside it. The step renames `field` to `name`. */
+function alters(change: Change, field: string, name: string): boolean {
+  if (change.table.length) return change.table[0] === field || change.table[0] === null;
+  switch (change.kind) {
+    case "add":
+      return change.key === name;
+    case "move":
+      return change.from[0] === field || change.to[0] === name;
+    default:
+      return change.key === field;
+  }
 }
 
 /** Strictness decides what a table or a tuple drops, and so which option of a union is taken. */
-function dependsOnStrictness(schema: Schema): boolean {
+export function dependsOnStrictness(schema: Schema): boolean {
   const shape = shapeOf(schema);
   if (shape.kind === "table" || shape.kind === "lazy" || (shape.kind === "list" && !shape.rest)) return true;
   return shape.parts.some((part) => part.kind === "schema" && dependsOnStrictness(part));

@@ -8,3 +8,10 @@ export function sqlName(name: string): string {
     char >= "A" && char <= "Z" ? `^${char}` : `%${char.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
 }
+
+export function fromSqlName(name: string): string {
+  return name.replace(
+    /\^(.)|%(.{4})/g,
+    (_, capital, code) => capital ?? String.fromCharCode(Number.parseInt(code, 16)),
+  );
+}

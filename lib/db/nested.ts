@@ -2,6 +2,7 @@
 
 import { headOf, recursionOf, type Schema, shapeOf } from "../core/internal.js";
 import type { Version } from "../index.js";
+import { namedParts, needsRecord } from "./outline.js";
 
 /** As the file notes it. */
 export interface NestedChain {
@@ -23,15 +24,12 @@ export function chainsIn(schema: Schema, path: string[] = [], around: object[] =
   if (shape.kind === "chain") return [{ path, head: headOf(shape) }];
   if (shape.kind === "lazy") {
     const { resolve } = shape;
-    const needsInput = resolve.length > 0;
-    if (needsInput || recursionOf(resolve, around)) return [];
+    if (needsRecord(schema) || recursionOf(resolve, around)) return [];
     return chainsIn(resolve(undefined), [...path, "0"], [...around, resolve]);
   }
-  const names = shape.kind === "table" ? Object.keys(shape.entries) : [];
   const chains: ChainPlace[] = [];
-  for (const [place, part] of shape.parts.entries()) {
-    if (part.kind !== "schema") continue;
-    chains.push(...chainsIn(part, [...path, names[place] ?? String(place - names.length)], around));
+  for (const [name, part] of namedParts(shape)) {
+    if (part.kind === "schema") chains.push(...chainsIn(part, [...path, name], around));
   }
   return chains;
 }

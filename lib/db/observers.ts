@@ -1,10 +1,11 @@
 // Tells listeners and unfinished scans of this connection's writes.
 import { demand } from "../base/error.js";
 import { describeThrown, quote } from "../base/text.js";
+import { successOf } from "../core/internal.js";
 import type { Write, WriteLog } from "./latecomers.js";
 import { holds, type Span } from "./range.js";
 import type { Records } from "./records.js";
-import type { Row } from "./table.js";
+import { entriesAt, type Row } from "./row.js";
 import type { Change } from "./types.js";
 
 interface Watcher {
@@ -55,7 +56,9 @@ export class Observers implements WriteLog {
     }
     for (const watcher of this.#watchers) {
       const { place, span } = watcher;
-      if (holds(span, before?.entries[place]) || holds(span, after?.entries[place]))
+      const isInRange = (row: Row | undefined): boolean =>
+        entriesAt(row?.entries, place).some((entry) => holds(span, entry));
+      if (isInRange(before) || isInRange(after))
         connection.defer({ committed: () => this.#tell(watcher, before, after) });
     }
   }
@@ -75,10 +78,7 @@ export class Observers implements WriteLog {
 
   /** Each listener gets values of its own. */
   #valueOf(row: Row | undefined): unknown {
-    try {
-      return row && this.records.load(row).newest.value;
-    } catch {
-      return undefined;
-    }
+    const loaded = row && this.records.tryLoad(row);
+    return loaded && successOf(loaded).value;
   }
 }

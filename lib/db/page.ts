@@ -19,7 +19,7 @@ const MOST_ROWS = 512;
 const MOST_BYTES = 2 ** 22;
 
 /**
- * `label` is an expression that gives digits and spaces, and `rest` a query from its FROM to its ORDER BY.
+ * `label` is an expression that gives no comma or semicolon, and `rest` a query from its FROM to its ORDER BY.
  * The parameters are `largestBody`, those of `rest`, and the number of rows.
  */
 export function pageQuery(label: string, rest: string): string {

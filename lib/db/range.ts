@@ -20,9 +20,10 @@ export function demandKey(key: unknown): Encoded {
   return encoded;
 }
 
-export function spanOf(range: Range = {}): Span {
-  checkOptionNames(range, ["eq", "gt", "gte", "lt", "lte", "prefix", "reverse", "limit"]);
-  const { eq, gt, gte, lt, lte, prefix, reverse = false, limit = Infinity } = range;
+/** `entryOf` gives the entry at which the record `after` stands, given the span of the other conditions. */
+export function spanOf(range: Range, entryOf: (record: unknown, span: Span) => Encoded): Span {
+  checkOptionNames(range, ["eq", "gt", "gte", "lt", "lte", "prefix", "after", "reverse", "limit"]);
+  const { eq, gt, gte, lt, lte, prefix, after, reverse = false, limit = Infinity } = range;
   demand(limit === Infinity || (Number.isInteger(limit) && limit >= 0), "limit must be a whole number from 0 up.");
   demand(typeof reverse === "boolean", "reverse must be true or false.");
   const span = { low: "", high: "\xff", reverse, limit };
@@ -46,11 +47,18 @@ export function spanOf(range: Range = {}): Span {
     startAt(start);
     stopAt(past(start));
   }
+  if (after !== undefined) advance(span, entryOf(after, span));
   return span;
 }
 
-export function holds({ low, high }: Span, entry: Encoded | undefined): entry is Encoded {
-  return entry !== undefined && entry >= low && entry < high;
+/** Leaves of a span what comes after an entry, in the span's direction. */
+export function advance(span: Span, entry: Encoded): void {
+  if (span.reverse && entry < span.high) span.high = entry;
+  if (!span.reverse && entry >= span.low) span.low = `${entry}\0`;
+}
+
+export function holds({ low, high }: Span, entry: Encoded): boolean {
+  return entry >= low && entry < high;
 }
 
 /** The least bytes that sort after all that begin with `start`. */

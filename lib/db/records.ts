@@ -3,16 +3,27 @@ import { isUtf8 } from "node:buffer";
 import { failure, MigrateError } from "../base/error.js";
 import type { Bounds } from "../base/limits.js";
 import { quote } from "../base/text.js";
-import { patched } from "../base/values/paths.js";
-import { accept, type Loaded, load, type Reading, type Source, storedOf, textSource, write } from "../core/internal.js";
-import { type Format, json, jsonc, type Version } from "../index.js";
-import { addRead } from "./catalog.js";
+import { patched, valueAt } from "../base/values/paths.js";
+import {
+  accept,
+  canStore,
+  type Loaded,
+  load,
+  type Reading,
+  type Source,
+  storedOf,
+  successOf,
+  textSource,
+  write,
+} from "../core/internal.js";
+import { type Format, json, jsonc, toml, type Version } from "../index.js";
 import { isDerived, madeDefaults } from "./defaults.js";
-import { type Definition, fieldsOf, type KeyDefinition } from "./definition.js";
-import { demandSameEntries, entriesOf, keyOf, type Witness, witness } from "./entries.js";
+import type { Definition, KeyDefinition } from "./definition.js";
+import { demandSameEntries, entriesOf, keyEncodedAs, type Witness, witness } from "./entries.js";
 import { decodeKey, type Encoded, quoteKey } from "./keys.js";
-import type { Field } from "./layout.js";
-import { type NumberedRow, PRIMARY, type Row, type Stored, type Table } from "./table.js";
+import { type Field, namedFields } from "./layout.js";
+import { entriesAt, type NumberedRow, PRIMARY, type Row, type Stored } from "./row.js";
+import type { Table } from "./table.js";
 import type { Key } from "./types.js";
 
 export interface NewRow extends Row {
@@ -43,30 +54,47 @@ export class Records {
     this.head = head;
     this.keys = keys;
     this.#format = withoutIndentation(head.format);
-    const fields = keys.flatMap(fieldsOf);
-    this.#derived = new Set(fields.filter((field) => isDerived(head, field)));
+    this.#derived = new Set(namedFields(table.layout).filter((field) => isDerived(head, field)));
   }
 
   /** Throws the refusal as it is. `named` adds the record. */
-  load({ version, body }: Stored): Loaded {
+  load({ version, body }: Stored, as = this.head): Loaded {
     // Only the version's own format is asked for, and that decides between text and bytes.
     const source: Source = (format, depth) => textSource(bodyFor(format, body), this.bounds)(format, depth);
-    return load(this.head, source, undefined, version);
+    return load(as, source, undefined, version);
+  }
+
+  /** The value for the program. A write knows it from a stored form, should it be handed back. */
+  read(row: Stored): unknown {
+    return successOf(this.load(row)).value;
+  }
+
+  /** `undefined` for a record that cannot be read. */
+  tryLoad(row: Stored): Loaded | undefined {
+    try {
+      return this.load(row);
+    } catch {
+      return undefined;
+    }
   }
 
   /** The row for a reading of the newest version. Call it in the transaction that stores the row. */
-  rowOf(reading: Reading, body = write(reading, this.#format, this.bounds)): NewRow {
+  rowOf(reading: Reading, body?: string | Uint8Array): NewRow {
     const { head } = this;
-    const { value } = reading;
+    const { value } = successOf({ stored: head, newest: reading, migrated: false });
     this.#demandNoted(reading);
-    const row = { version: head.version, body, entries: entriesOf(this.keys, value, this.#witness), value };
+    const entries = entriesOf(this.keys, value, this.#witness);
     if (this.#unlisted.size) this.#listReads();
-    if (!this.#derived.size) return row;
-
     const made = madeDefaults(reading, this.#derived);
     if (made.length) return this.rowOf(accept(head, patched(storedOf(reading), made), { limits: this.bounds }));
-    demandSameEntries(this.keys, row.entries, this.load(row).newest.value);
+    const row = { version: head.version, body: body ?? this.#write(reading), entries, value };
+    if (this.#derived.size) demandSameEntries(this.keys, entries, this.load(row).newest.value);
     return row;
+  }
+
+  /** Whether a default function ran for a reading, because what it makes is not stored. */
+  lacksDefaults(reading: Reading): boolean {
+    return madeDefaults(reading, this.#derived).length > 0;
   }
 
   /** A row at the newest version. One that is there already keeps its body. */
@@ -90,18 +118,29 @@ export class Records {
   /** Why a unique index refused a row, and the row that is in the way. `id` is the row that it was to replace. */
   collision(row: NewRow, id?: number): { error: MigrateError; holder: NumberedRow } {
     for (const [place, definition] of this.keys.entries()) {
-      const entry = row.entries[place];
-      const holder = entry === undefined ? undefined : this.table.find(place, entry);
-      if (!holder || holder.id === id) continue;
-      return { error: duplicateKey(this.table.name, definition.name, keyOf(definition, row.value)), holder };
+      for (const entry of entriesAt(row.entries, place)) {
+        const holder = this.table.find(place, entry);
+        if (!holder || holder.id === id) continue;
+        const key = keyEncodedAs(definition, row.value, entry);
+        return { error: duplicateKey(this.table.name, definition.name, key), holder };
+      }
     }
     throw this.table.outOfOrder();
   }
 
+  #write(reading: Reading): string | Uint8Array {
+    try {
+      return write(reading, this.#format, this.bounds, { isStated: true });
+    } catch (error) {
+      if (error instanceof MigrateError && isFaultOfFormat(error, reading)) error.message += FORMAT_ADVICE;
+      throw error;
+    }
+  }
+
   #listReads(): void {
-    const { connection, name } = this.table;
+    const { catalog, connection, name } = this.table;
     for (const field of this.#unlisted) {
-      addRead(connection, name, field);
+      catalog.addRead(name, field);
       this.#listed.add(field);
       if (isDerived(this.head, field)) this.#derived.add(field);
     }
@@ -119,6 +158,16 @@ export class Records {
       this.#demandNoted(reading);
     }
   }
+}
+
+const FORMAT_ADVICE =
+  '\nAnother format, such as devalue, can hold it: see "Choose a format" in try-migrate/docs/database.md.';
+
+function isFaultOfFormat(error: MigrateError, reading: Reading): boolean {
+  const { format } = reading.version;
+  if (error.code !== "invalid-value" || ![toml, json, jsonc].some((ours) => ours === format)) return false;
+  const stored = storedOf(reading);
+  return error.issues.some(({ path }) => !canStore(valueAt(stored, path), format));
 }
 
 function duplicateKey(collection: string, index: string | undefined, key: unknown): MigrateError {

@@ -2,12 +2,19 @@
 import { type Encoded, fromHex } from "./keys.js";
 import { Latecomers, type WriteLog } from "./latecomers.js";
 import type { Page } from "./page.js";
-import { holds, type Span } from "./range.js";
+import { advance, holds, type Span } from "./range.js";
 import type { Records } from "./records.js";
 
 const FIRST_PAGE = 32;
 
-export function* scan(records: Records, log: WriteLog, place: number, span: Span): Generator<unknown, undefined> {
+/** `onValue` is told the entry at which each value was found. */
+export function* scan(
+  records: Records,
+  log: WriteLog,
+  place: number,
+  span: Span,
+  onValue?: (value: unknown, entry: Encoded) => void,
+): Generator<unknown, undefined> {
   const { table } = records;
   const { connection } = table;
   const ahead = { ...span };
@@ -24,15 +31,16 @@ export function* scan(records: Records, log: WriteLog, place: number, span: Span
       for (; row < page.bodies.length && !isOutdated(); row++) {
         if (latecomers.exist && latecomers.has(entryAt(page, row))) continue;
         ahead.limit--;
-        yield valueAt(records, place, page, row);
+        const value = valueAt(records, place, page, row);
+        onValue?.(value, entryAt(page, row));
+        yield value;
       }
       if (page.isLast && !isOutdated()) return;
       size = isOutdated() ? Math.max(row, 1) : page.nextSize;
       if (row) {
         const entry = entryAt(page, row - 1);
         if (!holds(ahead, entry)) throw table.outOfOrder();
-        if (ahead.reverse) ahead.high = entry;
-        else ahead.low = `${entry}\0`;
+        advance(ahead, entry);
       }
       latecomers.catchUp(ahead);
     }
@@ -47,7 +55,7 @@ function entryAt(page: Page, row: number): Encoded {
 
 function valueAt(records: Records, place: number, page: Page, row: number): unknown {
   try {
-    return records.load({ version: page.versions[row] as number, body: page.bodies[row] as Buffer }).newest.value;
+    return records.read({ version: page.versions[row] as number, body: page.bodies[row] as Buffer });
   } catch (caught) {
     throw records.named(caught, records.primaryKeyAt(place, entryAt(page, row)));
   }

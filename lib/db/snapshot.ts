@@ -7,30 +7,54 @@ import { flushFolderOf, inside, realTarget } from "../file/paths.js";
 import { call, persisting, runSync, type Steps, tolerating } from "../file/steps.js";
 import type { Connection } from "./connection.js";
 
+/** What SQLite may keep beside a file. */
+export const LOG_SUFFIXES = ["-wal", "-shm", "-journal"];
+
 /** Copies the database to a file beside `path`, which takes that name once it is whole and flushed. */
 export function snapshot(connection: Connection, path: string): void {
   connection.demandIdle("snapshot");
   const hex = String(connection.value("SELECT hex(file) FROM main.pragma_database_list WHERE name = 'file'"));
-  runSync(naming(path, io("write", path, copy(connection, Buffer.from(hex, "hex"), path))));
+  // It is empty for a database in memory.
+  const source = Buffer.from(hex, "hex");
+  function* steps(): Steps<void> {
+    const target = yield* realTarget(path);
+    refuseInUse(target, path);
+    yield* copyTo(connection, { path, target, accessOf: source.length ? source : undefined }, (temporary) =>
+      persisting(() => call("rename", temporary, target)),
+    );
+  }
+  runSync(naming(path, io("write", path, steps())));
 }
 
-/** `source` is the database's own path, and empty for one in memory. */
-function* copy(connection: Connection, source: Buffer, path: string): Steps<void> {
-  const target = yield* realTarget(path);
-  refuseInUse(target, path);
+interface Destination {
+  /** As the caller gave it. */
+  path: string;
+  /** Without links. */
+  target: string;
+  /** The file whose owner and mode the copy gets. */
+  accessOf: string | Buffer | undefined;
+}
+
+/** Makes a flushed copy of the database beside the target. `putInPlace` renames it; if that fails, it is removed. */
+export function* copyTo(
+  connection: Connection,
+  { path, target, accessOf }: Destination,
+  putInPlace: (temporary: string) => Steps<void>,
+): Steps<void> {
   const temporary = inside(dirname(target), `.try-migrate-${crypto.randomUUID()}.tmp`);
-  const fd = yield* call("open", temporary, "wx", source.length ? 0o600 : 0o666);
+  const fd = yield* call("open", temporary, "wx", accessOf ? 0o600 : 0o666);
   try {
     try {
       connection.run("VACUUM file INTO ?", [temporary]);
-      if (source.length) yield* copyAccess(fd, statSync(source));
+      connection.demandUnchanged?.();
+      if (accessOf) yield* copyAccess(fd, statSync(accessOf));
       yield* call("fsync", fd);
     } finally {
       yield* call("close", fd);
     }
-    yield* persisting(() => call("rename", temporary, target));
+    yield* putInPlace(temporary);
   } catch (error) {
-    for (const left of [temporary, `${temporary}-journal`]) yield* tolerating(call("unlink", left));
+    for (const suffix of ["", ...LOG_SUFFIXES]) yield* tolerating(call("unlink", temporary + suffix));
     // It is the copy that could not be written, not the database.
     throw error instanceof MigrateError && error.code === "io" ? ioError("write", path, error.cause) : error;
   }

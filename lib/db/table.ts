@@ -1,88 +1,53 @@
-// One collection in SQLite: a row for each record, with a column and a unique index for each of its keys.
+// Reads and writes the rows of one collection. structure.ts says what they are stored in.
 import type { MigrateError } from "../base/error.js";
 import { quote } from "../base/text.js";
-import { lookUp, tooNew } from "./catalog.js";
+import { isSame } from "../base/values/differences.js";
+import { type Catalog, tooNew } from "./catalog.js";
 import { type Connection, hasCode } from "./connection.js";
 import type { Parameter } from "./driver.js";
+import { ItemTable } from "./items.js";
 import { type Encoded, fromHex, toBuffer } from "./keys.js";
 import type { Layout } from "./layout.js";
 import { sqlName } from "./names.js";
 import { largestBody, type Page, unpack } from "./page.js";
 import type { Span } from "./range.js";
+import { type Entries, type NumberedRow, PRIMARY, type Row, type Stored } from "./row.js";
 import { type Statements, statementsFor } from "./statements.js";
-
-/** A key's "place" is its position among the collection's keys, where the primary key is the first. */
-export const PRIMARY = 0;
-
-/**
- * A record's entry for each key, the primary one first. Where keys may repeat, the primary key follows in the entry,
- * so that every entry is unique and has one place in the order.
- */
-export type Entries = [Encoded, ...(Encoded | undefined)[]];
-
-export interface Stored {
-  version: number;
-  body: string | Uint8Array;
-}
-
-export interface Row extends Stored {
-  entries: Entries;
-}
-
-export interface NumberedRow extends Row {
-  id: number;
-}
-
-/** The name that a table has while its successor is filled. */
-const OLD = "$old";
+import { isComplete, type Structure, structureOf } from "./structure.js";
 
 export class Table {
-  readonly #sqlName: string;
-  readonly #columns: string[];
+  readonly connection: Connection;
+  readonly structure: Structure;
   readonly #sql: Statements;
+  readonly #itemTables: ItemTable[] = [];
   /** The connection's epoch when the layout was last found to be current. */
   #checkedAt: number | undefined;
 
   constructor(
-    readonly connection: Connection,
+    readonly catalog: Catalog,
     readonly name: string,
     readonly layout: Layout,
-    readonly stamp: number,
+    /** Absent for the empty stand-in, in memory, of a collection that a read-only file lacks. */
+    readonly stamp: number | undefined,
     as = sqlName(name),
   ) {
-    this.#sqlName = as;
-    this.#columns = layout.keys.map(({ name }) => (name === null ? "key" : `by:${sqlName(name)}`));
-    this.#sql = statementsFor(as, this.#columns, layout.version, stamp);
-  }
-
-  create(): void {
-    const table = this.#sqlName;
-    const indexed = this.#columns.slice(1);
-    const columns = ["id INTEGER PRIMARY KEY", "key BLOB NOT NULL", "version INTEGER NOT NULL", "body NOT NULL"];
-    const all = [...columns, ...indexed.map((column) => `"${column}" BLOB`)];
-    this.connection.run(`CREATE TABLE file."${table}" (${all.join(", ")})`);
-    this.connection.run(`CREATE INDEX file."${table}:version" ON "${table}" (version)`);
-    for (const column of this.#columns) {
-      const present = column === "key" ? "" : ` WHERE "${column}" IS NOT NULL`;
-      this.connection.run(`CREATE UNIQUE INDEX file."${table}:${column}" ON "${table}" ("${column}")${present}`);
+    this.connection = catalog.connection;
+    this.structure = structureOf(as, layout);
+    this.#sql = statementsFor(this.structure, layout.version, stamp);
+    for (const [place, { column, index }] of this.structure.keys.entries()) {
+      if (column !== undefined) continue;
+      const isUnique = layout.keys[place]?.unique === true;
+      this.#itemTables.push(new ItemTable(this.connection, { items: index, records: as }, place, isUnique));
     }
   }
 
-  /** Makes way for a new table of this name. What it gives can only be walked and dropped. */
-  setAside(): Table {
-    for (const index of this.#indexNames()) this.connection.run(`DROP INDEX IF EXISTS file."${index}"`);
-    this.connection.run(`ALTER TABLE file."${this.#sqlName}" RENAME TO "${OLD}"`);
-    return new Table(this.connection, this.name, this.layout, this.stamp, OLD);
-  }
-
-  drop(): void {
-    this.connection.run(`DROP TABLE file."${this.#sqlName}"`);
-  }
-
   hasIndexes(): boolean {
-    const sql = "SELECT count(*) FROM file.sqlite_schema WHERE name IN (SELECT value FROM main.json_each(?))";
-    const names = this.#indexNames();
-    return this.connection.value(sql, [JSON.stringify(names)]) === names.length;
+    return isComplete(this.connection, this.structure, this.stamp === undefined ? "main" : "file");
+  }
+
+  /** Whether an index with `each` has an entry for a record that is not there. */
+  hasOrphans(): boolean {
+    return this.#itemTables.some((items) => items.hasOrphans());
   }
 
   /** Refuses to go on if the collection has been given another layout. Call it in a transaction, before a write. */
@@ -100,7 +65,7 @@ export class Table {
   }
 
   find(place: number, entry: Encoded): NumberedRow | undefined {
-    return rowsOf(this.#page(this.#byKey(place).find, [toBuffer(entry)], 1))[0];
+    return this.#rowsOf(this.#page(this.#byKey(place).find, [toBuffer(entry)], 1))[0];
   }
 
   count(place: number, { low, high, limit }: Span): number {
@@ -123,7 +88,7 @@ export class Table {
     let size = 1;
     for (;;) {
       const page = this.#page(sql, [...filter, last], size);
-      const rows = rowsOf(page);
+      const rows = this.#rowsOf(page);
       if (rows.some(({ id }) => !(id > last))) throw this.outOfOrder();
       if (rows.length) yield rows;
       if (page.isLast) return;
@@ -144,24 +109,51 @@ export class Table {
     return JSON.parse(this.#select(this.#sql.versions, []) as string);
   }
 
-  /** These three store a row of the layout's version. They give `false` if one of its unique keys is taken. */
+  /** The versions below the layout's that any record has, newest first. Unlike `versions`, it counts nothing. */
+  olderVersions(): number[] {
+    const found: number[] = [];
+    for (;;) {
+      const least = (found[0] ?? -Infinity) + 1;
+      const version = this.#select(this.#sql.nextVersion, [least, this.layout.version]) as number | null;
+      if (version === null || version < least) return found;
+      found.unshift(version);
+    }
+  }
+
+  /**
+   * These three store a row of the layout's version. They give `false` if one of its unique keys is taken, and have
+   * then changed nothing.
+   */
   insert(row: Row, id?: number): boolean {
-    return this.#store(id === undefined ? this.#sql.insert : this.#sql.insertAt, parametersOf(row, id));
+    for (const items of this.#itemTables) if (items.isTaken(row, undefined)) return false;
+    if (!this.#store(id === undefined ? this.#sql.insert : this.#sql.insertAt, parametersOf(row, id))) return false;
+    for (const items of this.#itemTables) items.add(row);
+    return true;
   }
 
   upsert(row: Row): boolean {
-    return this.#store(this.#sql.upsert, parametersOf(row));
+    if (!this.#itemTables.length) return this.#store(this.#sql.upsert, parametersOf(row));
+    const before = this.find(PRIMARY, row.entries[PRIMARY]);
+    return before ? this.replace(row, before) : this.insert(row);
   }
 
   replace(row: Row, { id, entries }: NumberedRow): boolean {
     // SQLite rewrites the index of every column that is set, changed or not.
-    return row.entries.every((entry, place) => entry === entries[place])
-      ? this.#store(this.#sql.replaceBody, [row.body, id])
-      : this.#store(this.#sql.replace, parametersOf(row, id));
+    if (row.entries.every((entry, place) => isSame(entry, entries[place])))
+      return this.#store(this.#sql.replaceBody, [row.body, id]);
+    const changed = this.#itemTables.filter(({ place }) => !isSame(row.entries[place], entries[place]));
+    if (changed.some((items) => items.isTaken(row, id))) return false;
+    if (!this.#store(this.#sql.replace, parametersOf(row, id))) return false;
+    for (const items of changed) {
+      items.clear(row.entries[PRIMARY]);
+      items.add(row);
+    }
+    return true;
   }
 
   /** Gives whether the row was there. */
   remove(key: Encoded): boolean {
+    for (const items of this.#itemTables) items.clear(key);
     return this.connection.run(this.#sql.remove, [toBuffer(key)]) === 1;
   }
 
@@ -171,10 +163,6 @@ export class Table {
 
   #store(sql: string, parameters: Parameter[]): boolean {
     return this.connection.run(sql, parameters) !== "taken";
-  }
-
-  #indexNames(): string[] {
-    return ["version", ...this.#columns].map((column) => `${this.#sqlName}:${column}`);
   }
 
   #byKey(place: number): Statements["byKey"][number] {
@@ -199,17 +187,34 @@ export class Table {
 
   /** The refusal for a connection whose layout is no longer the file's. */
   #outdated(): Error {
-    const found = lookUp(this.connection, this.name)?.layout.version ?? 0;
-    if (found > this.layout.version)
-      return tooNew(this.connection, this.name, "The collection", found, this.layout.version);
-    const message = `The collection ${quote(this.name)} has since been opened with other indexes or another chain.`;
-    return this.connection.refusal("conflict", message);
+    const { connection, name, layout } = this;
+    const found = this.catalog.lookUp(name)?.layout.version;
+    if (found === undefined)
+      return connection.refusal("conflict", `The collection ${quote(name)} was renamed or dropped.`);
+    if (found > layout.version) return tooNew(connection, name, "The collection", found, layout.version);
+    const message = `The collection ${quote(name)} has since been opened with other indexes or another chain.`;
+    return connection.refusal("conflict", message);
+  }
+
+  #rowsOf({ versions, bodies, label }: Page): NumberedRow[] {
+    return bodies.map((body, row) => {
+      const [id, key = "", ...indexed] = label(row).split(" ");
+      const entries: Entries = [fromHex(key), ...indexed.map((hex) => fromHex(hex) || undefined)];
+      for (const { place } of this.#itemTables) {
+        const joined = indexed[place - 1];
+        entries[place] = joined ? joined.split("+").map(fromHex).sort() : [];
+      }
+      return { id: Number(id), version: versions[row] as number, body, entries };
+    });
   }
 }
 
 function parametersOf({ body, entries }: Row, id?: number): Parameter[] {
   const parameters: Parameter[] = [body];
-  for (const entry of entries) parameters.push(entry === undefined ? null : lend(parameters.length, entry));
+  for (const entry of entries) {
+    // The entries of an index with `each` have no column.
+    if (!Array.isArray(entry)) parameters.push(entry === undefined ? null : lend(parameters.length, entry));
+  }
   if (id !== undefined) parameters.push(id);
   return parameters;
 }
@@ -227,12 +232,4 @@ function lend(place: number, entry: Encoded): Buffer {
   const bytes = lent[place][length];
   for (let at = 0; at < length; at++) bytes[at] = entry.charCodeAt(at);
   return bytes;
-}
-
-function rowsOf({ versions, bodies, label }: Page): NumberedRow[] {
-  return bodies.map((body, row) => {
-    const [id, key = "", ...indexed] = label(row).split(" ");
-    const entries: Entries = [fromHex(key), ...indexed.map((hex) => fromHex(hex) || undefined)];
-    return { id: Number(id), version: versions[row] as number, body, entries };
-  });
 }

@@ -18,12 +18,27 @@ type KeySource<Value, Part> =
 export type PrimaryKeySource<Value> = KeySource<Value, Key>;
 
 export interface IndexOptions<Value> {
-  key: KeySource<Value, Key | Absent>;
+  key: KeySource<Value, Key | Absent | Items>;
   /** No two records may have the same key. */
   unique?: boolean | undefined;
+  /** `key` gives an array, and the index has an entry for each distinct item. */
+  each?: boolean | undefined;
   /** Raise it whenever `key` is a function and that function changes. */
   revision?: number | undefined;
 }
+
+type Items = readonly (Key | Absent)[] | Absent;
+
+type ItemSource<Value> = FieldOf<Value, Items> | ((value: Value) => Items);
+
+/** What `collection` asks of the indexes beyond `IndexOptions`. */
+export type CheckedIndexes<Value, Indexes> = {
+  [Name in keyof Indexes]: Indexes[Name] extends { each: true; key: infer Source }
+    ? Source extends ItemSource<Value>
+      ? unknown
+      : { "each needs a field or a function that gives an array": never }
+    : unknown;
+};
 
 type KeyFrom<Value, Source> = Source extends (value: never) => infer Returned
   ? Present<Returned>
@@ -45,7 +60,7 @@ type Start<K> = K extends readonly [...infer Rest, unknown]
     : never;
 
 /** Every condition that is given must hold. `{}` is everything. */
-export interface Range<K = Key> {
+export interface Range<K = Key, Value = unknown> {
   eq?: K | undefined;
   gt?: K | Start<K> | undefined;
   gte?: K | Start<K> | undefined;
@@ -53,6 +68,8 @@ export interface Range<K = Key> {
   lte?: K | Start<K> | undefined;
   /** The start of a string or of bytes, or the first parts of an array. */
   prefix?: (K extends string ? string : K extends Uint8Array ? Uint8Array : Start<K>) | undefined;
+  /** Goes on from this record, in the order of the scan. The record need not exist any more. */
+  after?: Value | undefined;
   reverse?: boolean | undefined;
   limit?: number | undefined;
 }
@@ -73,7 +90,37 @@ export interface MigrateOptions {
   onProgress?: ((progress: Progress) => void) | undefined;
 }
 
-export interface DatabaseOptions extends MigrateOptions {
+/** A change that spans collections. It runs once for a file, and a new file skips it. */
+export interface Upgrade<Definitions = unknown> {
+  /** The file remembers the upgrade by this. */
+  name: string;
+  /** The collections that it works on, as they stood at the time. */
+  collections?: Definitions | undefined;
+  run(context: UpgradeContext<Definitions>): void;
+}
+
+export interface UpgradeContext<Definitions> {
+  readonly collections: Opened<Definitions>;
+  /** Gives a collection another name, which must be free. Gives whether the file had the collection. */
+  rename(from: string, to: string): boolean;
+  /** Deletes a collection with its records. Gives whether the file had it. */
+  drop(name: string): boolean;
+}
+
+type Opened<Definitions> = {
+  readonly [Name in keyof Definitions]: Definitions[Name] extends CollectionDefinition
+    ? NonNullable<Definitions[Name]["~types"]>
+    : never;
+};
+
+/** `Upgrades` lists the `collections` of each upgrade. */
+export interface DatabaseOptions<Upgrades extends readonly unknown[] = readonly unknown[]> extends MigrateOptions {
+  /** Oldest first. Keep every one that was released. */
+  upgrades?: { readonly [Place in keyof Upgrades]: Upgrade<Upgrades[Place]> } | undefined;
+  /** With `false`, an absent file is `not-found`. */
+  create?: boolean | undefined;
+  /** Changes no byte. A write is refused, and so is an opening that would have to rewrite. */
+  readOnly?: boolean | undefined;
   /** How long to wait for another connection's lock, in milliseconds. 5000 by default. */
   timeout?: number | undefined;
   /** The limits on each record. */
@@ -82,11 +129,13 @@ export interface DatabaseOptions extends MigrateOptions {
 
 /** Records in the order of one key. */
 export interface Index<Value, K> {
+  /** The records that have this key. */
+  getAll(key: K): Value[];
   /** Reads the records as you ask for them. */
-  scan(range?: Range<K>): IterableIterator<Value>;
-  count(range?: Range<K>): number;
+  scan(range?: Range<K, Value>): IterableIterator<Value>;
+  count(range?: Range<K, Value>): number;
   /** Tells of this connection's commits to records that were or are in the range. Returns the function that stops it. */
-  watch(range: Range<K>, listener: (change: Change<Value>) => void): () => void;
+  watch(range: Range<K, Value>, listener: (change: Change<Value>) => void): () => void;
 }
 
 export interface UniqueIndex<Value, K> extends Index<Value, K> {
@@ -126,9 +175,15 @@ export type CollectionOf<V extends Version, Source, Indexes> = Collection<
 
 type IndexOf<Value, Options> = Options extends { key: infer Source }
   ? Options extends { unique: true }
-    ? UniqueIndex<Value, KeyFrom<Value, Source>>
-    : Index<Value, KeyFrom<Value, Source>>
+    ? UniqueIndex<Value, IndexKey<KeyFrom<Value, Source>, Options>>
+    : Index<Value, IndexKey<KeyFrom<Value, Source>, Options>>
   : never;
+
+type IndexKey<K, Options> = Options extends { each: true }
+  ? K extends readonly (infer Item)[]
+    ? Present<Item>
+    : never
+  : K;
 
 export interface IntegrityProblem {
   message: string;
@@ -145,6 +200,8 @@ export interface IntegrityReport {
 
 export interface Database<Definitions extends Record<string, CollectionDefinition>> {
   readonly collections: { readonly [Name in keyof Definitions]: NonNullable<Definitions[Name]["~types"]> };
+  /** The names of all collections in the file, declared or not, sorted. */
+  collectionNames(): string[];
   /** Commits all that `action` writes or, if it throws, none of it. Transactions nest. */
   transaction<Result>(action: () => Result): Result;
   /** Runs `action` on one view of the database, whatever others commit meanwhile. */

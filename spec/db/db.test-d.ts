@@ -81,6 +81,58 @@ test("each key has its type", () => {
   people.index("place").scan({ eq: ["NO"] });
 });
 
+test("an index with each has the items' type, and after takes a record", () => {
+  const Note = defineVersion({
+    version: 1,
+    schema: v.object({ id: v.number(), tags: v.optional(v.array(v.nullable(v.string()))) }),
+  });
+  const { notes } = openDatabase(":memory:", {
+    notes: collection(Note, {
+      key: "id",
+      indexes: {
+        tag: { key: "tags", each: true },
+        size: { key: (note) => note.tags?.map((tag) => tag?.length), each: true, unique: true },
+      },
+    }),
+  }).collections;
+  expectTypeOf(notes.index("tag").getAll).parameter(0).toEqualTypeOf<string>();
+  expectTypeOf(notes.index("size").get).parameter(0).toEqualTypeOf<number>();
+  expectTypeOf(people.index("lower").getAll("a")).toEqualTypeOf<Value[]>();
+  people.index("lower").scan({ after: people.get(1) });
+  // @ts-expect-error after takes a record, not a key
+  people.scan({ after: 1 });
+  // @ts-expect-error getAll takes no absent key
+  computed.index("city").getAll(people.get(1)?.city);
+  // @ts-expect-error a number has no items
+  collection(Note, { key: "id", indexes: { id: { key: "id", each: true } } });
+});
+
+test("each upgrade has the types of its own collections", () => {
+  openDatabase(
+    ":memory:",
+    { people: collection(Person, { key: "id" }) },
+    {
+      upgrades: [
+        {
+          name: "first",
+          collections: { people: collection(V1, { key: "mail" }) },
+          run({ collections }) {
+            expectTypeOf(collections.people.get("a")).toEqualTypeOf<v.InferOutput<typeof V1.schema> | undefined>();
+            // @ts-expect-error it is the next upgrade's
+            collections.others;
+          },
+        },
+        {
+          name: "second",
+          collections: { others: collection(Person, { key: (person) => person.id }) },
+          run: ({ collections }) => expectTypeOf(collections.others.get(1)).toEqualTypeOf<Value | undefined>(),
+        },
+        { name: "third", run: ({ drop }) => drop("others") },
+      ],
+    },
+  );
+});
+
 test("only a field or a function that gives a key can be one", () => {
   // @ts-expect-error renamed
   collection(Person, { key: "mail" });

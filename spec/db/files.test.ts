@@ -6,7 +6,7 @@ import { people2 } from "../../fixtures/people.ts";
 import { thrown } from "../support/helpers.js";
 import { filled, ids, itemsOf, newPath, open, person, upTo } from "./support.js";
 
-test("close lets go of the file at once, so that a snapshot can be copied over it", () => {
+test("close lets go of the file at once, and leaves nothing beside it", () => {
   const path = filled(people2, [person(1)]);
   expect(fs.readdirSync(dirname(path))).toEqual(["app.db"]);
   fs.copyFileSync(

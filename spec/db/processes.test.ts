@@ -1,18 +1,10 @@
 import { once } from "node:events";
 import fs from "node:fs";
 import { dirname, join } from "node:path";
-import { collection } from "try-migrate/db";
-import * as v from "valibot";
 import { expect, test } from "vitest";
 import { scratchFolder } from "../support/helpers.js";
 import { outputOf, root, run, scriptArgs, startScript } from "../support/processes.js";
-import { CHILD, filled, first, ids, itemsOf, newPath, upTo } from "./support.js";
-
-const items = collection(first(v.object({ id: v.number(), text: v.string() })), {
-  key: "id",
-  indexes: { text: { key: "text" } },
-});
-const many = (count) => upTo(count).map((id) => ({ id, text: `${id}`.padEnd(1000) }));
+import { CHILD, filled, ids, texts as items, itemsOf, many, newPath, upTo } from "./support.js";
 
 /** Runs a script whose files cannot grow past 1 MiB. */
 function onFullDisk(script, path) {
@@ -71,4 +63,18 @@ test("without a driver the entry point loads, and opening names libsql", () => {
   const { stdout, stderr } = run(process.execPath, ["-e", script], { cwd, env: {} });
   expect(stdout).toBe("loaded\n");
   expect(stderr).toContain('Run "npm install libsql"');
+});
+
+test("opening waits for a process that has locked the whole file, and can then write", async () => {
+  const path = filled(items, many(1));
+  const script = `
+    import { createRequire } from "node:module";
+    const Sqlite = process.getBuiltinModule?.("node:sqlite")?.DatabaseSync ?? createRequire(process.cwd() + "/")("libsql");
+    globalThis.holder = new Sqlite(path);
+    holder.exec("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE");
+    console.log("locked");
+    setTimeout(() => process.reallyExit(0), 300);`;
+  await once(startScript(script, path).stdout, "data");
+  expect(itemsOf(path, items).remove(0)).toBe(true);
+  expect(itemsOf(path, items).count()).toBe(0);
 });

@@ -2,9 +2,11 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { books, notes2, split } from "../../fixtures/notes.ts";
 import { events, people2, people3 } from "../../fixtures/people.ts";
+import { thrown } from "../support/helpers.js";
 import { root } from "../support/processes.js";
-import { ids, newPath, open } from "./support.js";
+import { formatOf, ids, newPath, open } from "./support.js";
 
 test("the database of 0.2.0", () => {
   const path = newPath();
@@ -28,4 +30,22 @@ test("the database of 0.2.0", () => {
   expect(db.checkIntegrity()).toEqual({ ok: true, problems: [] });
   const upgraded = open(path, { people: people3 }).collections.people;
   expect(ids(upgraded.index("place").scan({ prefix: ["no"] }))).toEqual([3, 1]);
+  expect(formatOf(path)).toBe(1);
+});
+
+test("the database of 0.3.0, in format 2", () => {
+  const path = newPath();
+  fs.copyFileSync(join(root, "fixtures/released/0.3.0/notes.db"), path);
+  // Read-only, so that it is refused if this release would have to rewrite it, or to run the upgrade again.
+  const db = open(path, { notes: notes2, books }, { upgrades: [split], readOnly: true });
+  const { notes } = db.collections;
+  expect([db.collectionNames(), notes.versions()]).toEqual([["books", "notes"], { 1: 2, 2: 1 }]);
+  expect([...notes.scan()]).toStrictEqual([
+    { id: 1, book: "work", labels: ["todo", "é", "todo"], token: "a" },
+    { id: 2, book: "home", labels: [], token: "b" },
+    { id: 3, book: "work", labels: ["é"], token: "c" },
+  ]);
+  expect([ids(notes.index("tag").scan()), db.collections.books.count()]).toEqual([[1, 1, 3], 2]);
+  expect(db.checkIntegrity()).toEqual({ ok: true, problems: [] });
+  for (const name of ["notes", "memos", "history"]) thrown(() => open(path, { [name]: notes2 }), "too-new");
 });

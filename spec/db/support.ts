@@ -1,9 +1,13 @@
+import { createHash } from "node:crypto";
+import fs from "node:fs";
 import { createRequire } from "node:module";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { json } from "try-migrate";
-import { openDatabase } from "try-migrate/db";
+import { collection, openDatabase } from "try-migrate/db";
+import * as v from "valibot";
 import { onTestFinished } from "vitest";
 import { only, scratchFolder } from "../support/helpers.js";
+import { runScript } from "../support/processes.js";
 
 export const newPath = () => join(scratchFolder(), "app.db");
 
@@ -46,10 +50,35 @@ export function sql(path, ...statements) {
   }
 }
 
+export const formatOf = (path) => sql(path, "PRAGMA file.user_version")[0][0];
+
+/** Every file in the database's folder, with a hash of its bytes. Call it only while this process has none open. */
+export function folderOf(path) {
+  const hash = (name) =>
+    createHash("sha1")
+      .update(fs.readFileSync(join(dirname(path), name)))
+      .digest("hex");
+  return Object.fromEntries(fs.readdirSync(dirname(path)).map((name) => [name, hash(name)]));
+}
+
 /** The start of a child's script: the built entry point, and one collection as two releases declare it. */
 export const CHILD = `
-  import { collection, openDatabase } from "try-migrate/db";
+  import { collection, openDatabase, restoreDatabase } from "try-migrate/db";
   const V1 = core.defineVersion({ version: 1, format: core.json, schema: v.object({ id: v.number(), text: v.string() }) });
   const V2 = (migrate) => core.defineVersion({ version: 2, from: V1, marker: "v", schema: V1.schema, migrate });
-  const openAs = (head) => openDatabase(path, { items: collection(head, { key: "id", indexes: { text: { key: "text" } } }) });
+  const itemsAs = (head) => collection(head, { key: "id", indexes: { text: { key: "text" } } });
+  const openAs = (head, options) => openDatabase(path, { items: itemsAs(head) }, options);
 `;
+
+/** The collection that `CHILD` opens as `V1`. */
+export const texts = collection(first(v.object({ id: v.number(), text: v.string() })), {
+  key: "id",
+  indexes: { text: { key: "text" } },
+});
+
+export const many = (count) => upTo(count).map((id) => ({ id, text: `${id}`.padEnd(1000) }));
+
+/** Runs statements in a process that ends without closing the database, so that its commits stay in the log. */
+export function crash(path, statements) {
+  runScript(`${CHILD} const { items } = openAs(V1).collections; ${statements}; process.reallyExit(0)`, path);
+}

@@ -198,7 +198,8 @@ describe("an upgrade that fails changes nothing, and names the records", () => {
   });
 
   test("so does migrate", () => {
-    const V2 = step(added("c", ({ id }) => (id === 2 ? failing() : "")));
+    const value = ({ id }) => (id === 2 ? failing() : "");
+    const V2 = step({ add: { c: { schema: v.string(), value, stable: true } } });
     const items = itemsOf(filled(by(V1, "a"), RECORDS), by(V2, "a"));
     expect(thrown(() => items.migrate(), "migration-failed").key).toBe(2);
     expect([items.versions(), items.get(1).c]).toEqual([{ 1: 2 }, ""]);
@@ -304,8 +305,8 @@ describe("other releases", () => {
   test("a newer release's database is too new", () => {
     const path = filled(people2, []);
     expect(thrown(() => itemsOf(path, people1), "too-new").found).toBe(2);
-    sql(path, "PRAGMA file.user_version = 2");
-    expect(thrown(() => open(path, {}), "too-new").message).toContain("format 2");
+    sql(path, "PRAGMA file.user_version = 3");
+    expect(thrown(() => open(path, {}), "too-new").message).toContain("format 3");
   });
 
   test("a collection that is not declared is left alone", () => {
