@@ -6,7 +6,8 @@ import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { defineVersion, evolve, json } from "try-migrate";
+import * as devalue from "devalue";
+import { defineVersion, evolve, json, toml } from "try-migrate";
 import { collection, openDatabase } from "try-migrate/db";
 import * as v from "valibot";
 import { compare, duration, heading, median, row, timeOnce } from "./measure.js";
@@ -163,6 +164,50 @@ async function speed(home) {
   for (const [, store] of stores) await store.close();
 }
 
+function formats() {
+  const RECORDS = 2000;
+  const scanOf = (format) => {
+    const db = openAs(defineVersion({ version: 1, format, schema }), ":memory:");
+    const { people } = db.collections;
+    fill({ ...people, transaction: db.transaction }, 0, RECORDS);
+    return () => drain(people.scan());
+  };
+  const all = { json, toml, devalue: { name: "devalue", parse: devalue.parse, stringify: devalue.stringify } };
+  const times = compare(Object.fromEntries(Object.entries(all).map(([name, format]) => [name, scanOf(format)])), 7);
+  heading("The database by format", "for each record", "JSON", "TOML", "devalue");
+  row("`scan`", duration(times.json.ms / RECORDS), times.toml.ratio.toFixed(2), times.devalue.ratio.toFixed(2));
+}
+
+/** Every record has the same country, and the same two tags, so all pages lie among ties. */
+function paging() {
+  const [RECORDS, limit] = [50_000, 20];
+  const byTies = { country: { key: "country" }, tag: { key: "tags", each: true } };
+  const db = openDatabase(":memory:", { people: collection(V1, { key: "id", indexes: byTies }) });
+  const { people } = db.collections;
+  fill({ transaction: db.transaction, insert: (record) => people.insert({ ...record, country: "NO" }) }, 0, RECORDS);
+  heading(
+    `A page of ${limit} with \`after\`, among 50,000 ties`,
+    "index",
+    "at the start",
+    "in the middle",
+    "at the end",
+  );
+  for (const [title, name, eq] of [
+    ["plain", "country", "NO"],
+    ["with `each`", "tag", "newsletter"],
+  ]) {
+    const pageAfter = (id) => {
+      const range = { eq, limit, after: people.get(id) };
+      return () => assert.equal(drain(people.index(name).scan(range)), limit);
+    };
+    const { start, middle, end } = compare(
+      { start: pageAfter(0), middle: pageAfter(RECORDS / 2), end: pageAfter(RECORDS - limit - 1) },
+      7,
+    );
+    row(title, duration(start.ms), middle.ratio.toFixed(2), end.ratio.toFixed(2));
+  }
+}
+
 /** Each runs in a process of its own, to show its peak of memory. */
 const STAGES = {
   open: (path) => timeOnce(() => openAs(V2, path)),
@@ -192,6 +237,8 @@ if (script === fileURLToPath(import.meta.url) && path) {
   const home = fs.mkdtempSync(join(tmpdir(), "try-migrate-bench-"));
   try {
     await speed(home);
+    formats();
+    paging();
     scaling(home);
   } finally {
     fs.rmSync(home, { recursive: true });
