@@ -9,6 +9,9 @@ const OTHER_ENDINGS = new Map([
   ["jsonc", ".json"],
 ]);
 
+/** Backups and journals hold old documents on purpose, so no glob takes them. */
+const OUR_COPY = /\.(bak|try-migrate\.(old|new))$/;
+
 export interface Selection {
   takesFile(path: string): boolean;
   entersFolder(path: string): boolean;
@@ -19,12 +22,15 @@ export interface Selection {
 export async function selectionOf(head: Version, { include, exclude }: Call): Promise<Selection> {
   const endings = endingsOf(head);
   const isExcluded = await matcherOf(exclude);
-  // `config/**` must not bring in backups and notes, but `*.conf` and `.apprc` say which files are meant.
+  // `config/**` must not bring in notes and images, but `*.conf` and `.apprc` say which files are meant.
   const isNamed = await matcherOf(include.filter((glob) => !glob.endsWith("*")));
   const isInScope = include.length ? await matcherOf(include) : () => true;
   const hasEnding = (path: string): boolean => endings.includes(extname(path).toLowerCase());
   return {
-    takesFile: (path) => !isExcluded(path) && (isNamed(path) || (isInScope(path) && hasEnding(path))),
+    takesFile(path) {
+      if (isExcluded(path) || OUR_COPY.test(path)) return false;
+      return isNamed(path) || (isInScope(path) && hasEnding(path));
+    },
     entersFolder: (path) => !isExcluded(path),
     description:
       include.length || exclude.length
