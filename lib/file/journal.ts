@@ -25,7 +25,8 @@ export function* readWhole(path: string, options: ReadOptions): Steps<Uint8Array
 
 export function* readJournal(target: string): Steps<Journal | undefined> {
   const paths = journalPaths(target);
-  const entry = yield* tolerating(call("lstat", paths.before));
+  // Every load asks this, and an error for the absent file would take as long as loading a small one.
+  const entry = yield* tolerating(call("lstat", paths.before, { throwIfNoEntry: false }));
   if (!entry?.isFile()) return undefined;
   // In a folder such as /tmp anyone can make these files, and so could choose what a reader gets.
   const file = yield* tolerating(call("lstat", target));

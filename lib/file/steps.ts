@@ -13,7 +13,7 @@ interface Calls {
   fstat(fd: number): Stats;
   fchmod(fd: number, mode: number): void;
   fchown(fd: number, uid: number, gid: number): void;
-  lstat(path: string): Stats;
+  lstat(path: string, options?: { throwIfNoEntry: boolean }): Stats;
   realpath(path: string): string;
   readlink(path: string): string;
   rename(from: string, to: string): void;
