@@ -72,7 +72,7 @@ try {
   await update({ zoom: 120 });
   const edited = `{\n  "v": 2,\n  "theme": "Zoë's 🎉",\n  "zoom": 120\n}\n`;
   assert.equal(await stored(), edited);
-  console.log("ok: rewrite edits it");
+  console.log("ok: it stores the change");
 
   assert.equal(
     await page.evaluate(() => site.renameIn("toml", "a = 0o755 # why\nat = 10:00:00.0123456789\n")),

@@ -8,7 +8,7 @@ import type { Context, Reading, Version } from "../chain/types.js";
 import { readLink } from "./match.js";
 import { newPass } from "./reading.js";
 import type { Source } from "./source.js";
-import { MustAwait } from "./step.js";
+import { MUST_AWAIT } from "./step.js";
 import { storedOf } from "./stored.js";
 
 type Upgrade<Result> = (head: Version, start: Reading, context: Context) => Result;
@@ -27,7 +27,7 @@ export function* unopposed<Result>(
       return yield upgrade(to, rival, apart);
     } catch (error) {
       // A reading that gives no value is no rival.
-      if ((error as Error).cause instanceof MustAwait) throw error;
+      if ((error as Error).cause === MUST_AWAIT) throw error;
     }
   }
   // Each rival reads a document of its own, so that no step disturbs another reading.

@@ -10,12 +10,9 @@ import { historyOf } from "./carry/history.js";
 import { attempt, causeOf, explain, issuesOf, type LoadPass, newPass } from "./reading.js";
 import { storedOf } from "./stored.js";
 
-/** Why a step fails under a loader that cannot await it. */
-export class MustAwait extends TypeError {
-  constructor() {
-    super("it awaits, so use tryMigrateAsync, tryMigrateValueAsync, decodeAsync or a file function without Sync");
-  }
-}
+/** Why a step fails under a loader that cannot await it. It is the error's `cause`. */
+export const MUST_AWAIT =
+  "it awaits, so use tryMigrateAsync, tryMigrateValueAsync, decodeAsync or a file function without Sync";
 
 /**
  * How a step is called. Over `"values"` it gets both forms, and what it hands on is carried over; a `"unary"` one
@@ -34,9 +31,9 @@ export function step(
   context: Context,
   calling: Calling,
 ): Reading {
+  if (!convert) throw stepFailed(old, to, MUST_AWAIT);
   let stored: unknown;
   try {
-    if (!convert) throw new MustAwait();
     stored = storedBy(old, to, convert, context, calling);
   } catch (cause) {
     throw stepFailed(old, to, cause);

@@ -123,11 +123,14 @@ function literalsIn(returned: unknown, { carried }: Settled, to: Version): Liter
         returned,
       ),
     );
-    const inner = { isReshaped: isReshaped || layers.some(reshapes), isInChain: place.isInChain || chains.length > 0 };
+    const isInReshaped = isReshaped || layers.some(reshapes);
+    const isInChain = place.isInChain || chains.length > 0;
     const byKey = groupBy(carriedBelow, (below) => below[path.length]);
+    const holders = [...around, returned];
     for (const key of keysOf(returned)) {
-      const part = { ...inner, path: [...path, key], returned: getOwn(returned, key), fields: fieldsIn(layers, key) };
-      visit(part, byKey.get(key) ?? [], [...around, returned]);
+      const [part, schemas] = [getOwn(returned, key), fieldsIn(layers, key)];
+      const inner = { path: [...path, key], returned: part, fields: schemas, isReshaped: isInReshaped, isInChain };
+      visit(inner, byKey.get(key) ?? [], holders);
     }
   };
   visit({ path: [], returned, fields: [to.schema], isReshaped: false, isInChain: false }, carried, []);

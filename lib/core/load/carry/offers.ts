@@ -13,7 +13,7 @@ export function offersFor(place: Place, search: Search): Offer[] {
   const { returned, past } = place;
   if (isSame(returned, past.value, true)) {
     if (isSame(returned, past.stored)) return [];
-    return [{ ...place, value: past.stored, others: () => secondOffers(place, search) }];
+    return [{ value: past.stored, others: () => secondOffers(place, search), ...place }];
   }
   if (!isObject(returned) || !isObject(past.value)) return offersForParts(place, search);
   if (!isCarriedOnlyWhole(returned, past, search.history)) return offersInside(place, search);
