@@ -60,6 +60,8 @@ export interface Evolved {
 export interface Sifted {
   /** The document in the keys of the version that was asked for. */
   document: unknown;
+  /** Where the document as it was written has what is at this path now. */
+  asWritten?(path: Path): Path;
   /** A key that shows the document to be older than that version. */
   oldKey?: Path;
 }

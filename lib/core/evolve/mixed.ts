@@ -6,7 +6,7 @@ import type { Path } from "../../base/error.js";
 import { copySafely } from "../../base/values/copy.js";
 import { isSame } from "../../base/values/differences.js";
 import { entryOf } from "../../base/values/maps.js";
-import { valueAt } from "../../base/values/paths.js";
+import { isWithin, valueAt } from "../../base/values/paths.js";
 import { getOwn, isTable, type Table } from "../../base/values/table.js";
 import { versionsOf } from "../chain/links.js";
 import { admits, type Marker, markerIn } from "../chain/marker.js";
@@ -41,15 +41,27 @@ export function sift(head: Version, version: Version, document: unknown): Sifted
   let index = own;
   while (spans(all[index - 1])) index--;
   let [turned, asOwn, isOlder] = [document, document, false];
+  const turns: Walk["turns"] = [];
   for (; spans(all[index]); index++) {
     const plan = planOf(all[index] as Version) as TablePlan;
-    const walk: Walk = { newer: all.slice(0, index + 1), older: all.slice(index + 1), path: [], fields: new Map() };
+    const walk: Walk = {
+      newer: all.slice(0, index + 1),
+      older: all.slice(index + 1),
+      path: [],
+      fields: new Map(),
+      turns: index < own ? turns : [],
+    };
     turned = turnBack(plan, turned, walk);
     if (walk.oldKey && index >= own) return { document, oldKey: walk.oldKey };
     isOlder ||= !!walk.oldKey;
     if (index < own) asOwn = turned;
   }
-  return { document: isOlder ? asOwn : document };
+  const asWritten = (path: Path): Path =>
+    turns.reduceRight(
+      (sofar, [from, to]) => (isWithin(sofar, from) ? [...to, ...sofar.slice(from.length)] : sofar),
+      path,
+    );
+  return isOlder ? { document: asOwn, asWritten } : { document };
 }
 
 /** One step's walk through a document. */
@@ -60,6 +72,8 @@ interface Walk {
   path: Path;
   /** The answers of `fieldsFor`, which are the same for every item of a list. */
   fields: Map<string, Schema[]>;
+  /** Each key that was turned back: its old path, and the one that it had. */
+  turns: [Path, Path][];
   /** The first key that only an older version has, and whose new name is not there. */
   oldKey?: Path;
 }
@@ -116,8 +130,13 @@ function turnBackTable(plan: TablePlan, given: Table, walk: Walk): Table {
     returning.push([shift, stored, old]);
   }
   for (const [{ from, to }, stored, old] of returning.sort(([a], [b]) => a.from.length - b.from.length)) {
-    if (isFree(table, from)) table = putAt(table, from, old);
-    else if (isFree(table, to as string[])) table = putAt(table, to as string[], stored);
+    if (isFree(table, from)) {
+      table = putAt(table, from, old);
+      walk.turns.push([
+        [...walk.path, ...from],
+        [...walk.path, ...(to as string[])],
+      ]);
+    } else if (isFree(table, to as string[])) table = putAt(table, to as string[], stored);
     else return given;
   }
   const stale = shifts.find((shift) => !hasNew(shift) && hasOld(table, shift));

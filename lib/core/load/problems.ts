@@ -24,9 +24,11 @@ export function problemsWith(link: Link, source: Source, pass: LoadPass): Proble
   if (error) return [{ path: [], message: error.message.split("\n")[0] as string, distance: 2 * BARRED }];
   const barring = barringMarker(link, document);
   if (!barring) {
-    const { document: seen, oldKey } = documentFor(link, document);
-    if (!oldKey) return weighed(explain(version, seen, pass), version.schema, seen);
-    return [{ path: oldKey, message: "this key belongs to an older version", ofKey: true, distance: BARRED }];
+    const { document: seen, oldKey, asWritten } = documentFor(link, document);
+    if (oldKey)
+      return [{ path: oldKey, message: "this key belongs to an older version", ofKey: true, distance: BARRED }];
+    const problems = weighed(explain(version, seen, pass), version.schema, seen);
+    return asWritten ? problems.map((problem) => ({ ...problem, path: asWritten(problem.path) })) : problems;
   }
 
   const path = [...barring.path];

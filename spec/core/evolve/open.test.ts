@@ -44,6 +44,12 @@ test("a new key is checked by its own schema, and an old one is not passed over 
   expect(detect(V2, 'title = "t"\ncolour = "c"')).toEqual({ ok: true, version: 1, value: { name: "t", colour: "c" } });
 });
 
+test("an issue names the key that the document has", () => {
+  expect(issues(tryMigrateValue(V2, { title: 1, colour: "c" }))).toEqual([
+    expect.stringMatching(/^title: Invalid type/),
+  ]);
+});
+
 test("a value that would read back as older is not written", () => {
   thrown(() => serialize(V2, { title: "t", colour: "c" }), "invalid-value");
 });
