@@ -1,10 +1,10 @@
 // Tests one chain, from its oldest version to its newest.
-import { dotted } from "../base/text.js";
 import type { Version } from "../index.js";
 import { type Exploration, explore } from "./explore.js";
 import type { Finding, Suspect } from "./finding.js";
 import { failures } from "./findings/failures.js";
 import { fieldsLost } from "./findings/field-lost.js";
+import { notesOn } from "./findings/notes.js";
 import { transformedTwice } from "./findings/transformed-twice.js";
 import { untested } from "./findings/untested.js";
 import { unwritable } from "./findings/unwritable.js";
@@ -70,10 +70,7 @@ export async function examine(subject: Subject, settings: Settings): Promise<Exa
     if (up) {
       const { suspects: lost, unproven } = await fieldsLost(up, trials.all);
       found.push(...lost, ...(await unwritable([up, ...later], trials.all, isStorable)));
-      for (const path of unproven) {
-        const step = `${nameOf(up)}${ofChainAt(subject.nested?.path)}`;
-        result.notes.push(`The ${step} uses ${dotted(path)}, but no value that was tried changed its result.`);
-      }
+      result.notes.push(...notesOn(nameOf(up) + ofChainAt(subject.nested?.path), trials, unproven));
       inherited = resultsToInherit(trials.all, up.to);
     }
     // The same value may be unwritable from several versions on, and a field lost in several options.

@@ -21,8 +21,11 @@ export interface Exploration {
   chance: Chance;
 }
 
-/** How many stored forms may be tried to find the first that passes, and then for each goal, and for all goals. */
-const EFFORT = { first: 3000, goal: 300, goals: 3000 };
+/**
+ * How many stored forms may be tried to find the first that passes, and then for each goal, and for all goals. A step
+ * that has failed has a finding already, and is not worth as much.
+ */
+const EFFORT = { first: 1500, afterFailure: 150, goal: 300, goals: 3000 };
 /** So many documents have the same kind of value in every field, for a step that asks the same of each. */
 const UNIFORM_DOCUMENTS = 30;
 
@@ -61,6 +64,11 @@ class Search {
     return this.trials.passed.size > 0;
   }
 
+  #effort(usual: number): number {
+    const hasFailed = this.trials.all.some(({ outcome }) => outcome && !["passed", "refused"].includes(outcome.status));
+    return hasFailed ? EFFORT.afterFailure : usual;
+  }
+
   async attempt(stored: unknown): Promise<Trial | Unfit> {
     const attempt = await this.trials.attempt(stored);
     if (!isPassed(attempt)) for (const feature of attempt.features) this.#failures.set(feature, attempt);
@@ -76,7 +84,7 @@ class Search {
     ];
     for (const stored of others.filter(isThere)) if (isPassed(await trials.attempt(stored))) return;
     for (const stored of [simplest(plan), fullest(plan)].filter(isThere))
-      if (await climb(trials, await trials.attempt(stored), EFFORT.first / 2)) return;
+      if (await climb(trials, await trials.attempt(stored), this.#effort(EFFORT.first))) return;
     for (const stored of randomValues(plan, () => [], this.runs, chance))
       if (isPassed(await trials.attempt(stored, "random"))) return;
   }
@@ -107,12 +115,12 @@ class Search {
   /** A part may pass only together with a change elsewhere. */
   async reachGoals(): Promise<void> {
     const { trials } = this;
-    const end = trials.attempts + EFFORT.goals;
+    const end = trials.attempts + this.#effort(EFFORT.goals);
     for (const { feature } of goalsOf(trials.stage.plan)) {
       const start = this.#failures.get(feature);
       const reached = this.hasPassed() ? trials.passed : trials.loaded;
       if (!start || reached.has(feature) || trials.attempts >= end) continue;
-      if (await climb(trials, start, EFFORT.goal, feature)) await this.sweep();
+      if (await climb(trials, start, this.#effort(EFFORT.goal), feature)) await this.sweep();
     }
   }
 }

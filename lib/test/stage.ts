@@ -66,10 +66,16 @@ export function make(stage: Stage, stored: unknown): Made | { issues: Issue[] } 
 export function open(stage: Stage, document: Document): Made | undefined {
   const { head, version } = stage;
   const source = sourceOf(stage, document);
-  const found = identify(head, source);
-  if (found?.stored === version) return { document, reading: found.newest, isShadowed: false };
-  const reading = readAs(head, version, source);
-  return reading && { document, reading, isShadowed: true };
+  try {
+    const found = identify(head, source);
+    if (found?.stored === version) return { document, reading: found.newest, isShadowed: false };
+    const reading = readAs(head, version, source);
+    return reading && { document, reading, isShadowed: true };
+  } catch (error) {
+    // A nested value failed to migrate.
+    if (error instanceof MigrateError) return undefined;
+    throw error;
+  }
 }
 
 export function sourceOf({ hostFormat }: Chain, document: Document): Source {

@@ -1,5 +1,6 @@
 // The chains that one test covers: the given one and all that are nested in it, each with its plans.
 import type { Path } from "../base/error.js";
+import { isSame } from "../base/values/differences.js";
 import { cached, entryOf } from "../base/values/maps.js";
 import { isObject } from "../base/values/table.js";
 import { canStore, versionsOf } from "../core/internal.js";
@@ -11,8 +12,8 @@ import { type Chain, formatOf, type Stage } from "./stage.js";
 export interface Subject extends Chain {
   /** Oldest first. */
   stages: Stage[];
-  /** Where a nested chain was first met: the path to it, and the version that holds it. */
-  nested?: { path: Path; version: number } | undefined;
+  /** Where a nested chain was first met: the version that holds it, the path, and which of a union's it is. */
+  nested?: { version: number; path: Path; option?: number } | undefined;
 }
 
 /** The given chain comes first, and every nested one after the chain that holds it. */
@@ -26,7 +27,7 @@ export function subjectsOf(head: Version, chance: Chance): Subject[] {
       .map((version): Stage => {
         const hostFormat = formatOf(subject, version);
         const onChain = (inner: Version, path: Path): void => {
-          const nested = { path: [...(subject.nested?.path ?? []), ...path], version: version.version };
+          const nested = { version: version.version, path: [...(subject.nested?.path ?? []), ...path] };
           met.push({ head: inner, hostFormat, stages: [], nested });
         };
         const plan = planOf(version, { chance, isStorable: storable(hostFormat), onChain });
@@ -36,7 +37,9 @@ export function subjectsOf(head: Version, chance: Chance): Subject[] {
     for (const inner of met) {
       if (subjects.some((known) => leadsTo(inner.head, known.head))) continue;
       const newest = met.reduce((best, other) => (leadsTo(best.head, other.head) ? other : best), inner);
-      subjects.push({ ...newest, nested: inner.nested });
+      const { version, path } = inner.nested as NonNullable<Subject["nested"]>;
+      const option = subjects.filter(({ nested }) => nested?.version === version && isSame(nested.path, path)).length;
+      subjects.push({ ...newest, nested: { version, path, ...(option && { option }) } });
     }
   }
   return subjects;

@@ -6,6 +6,8 @@ import type { Document } from "../stage.js";
 
 const PASSING: string[] = ["distinct", "harmless"];
 
+const UNPROVEN = " If you know that no document can, allow this finding.";
+
 export function ambiguous(head: Version, examples: readonly Document[]): Finding[] {
   const open = checkChain(head, { examples }).pairs.filter(({ verdict }) => !PASSING.includes(verdict));
   return open.map(({ older, newer, reason, witness }) => ({
@@ -15,7 +17,7 @@ export function ambiguous(head: Version, examples: readonly Document[]): Finding
     ...(witness !== undefined && { document: witness }),
     message: messageOf(
       `A document of version ${older} ${witness === undefined ? "may" : "can"} pass as version ${newer}: ${reason}`,
-      `give version ${newer} a marker of its own, or make a new field required in it.`,
+      `give version ${newer} a marker of its own, or make a new field required in it.${witness === undefined ? UNPROVEN : ""}`,
     ),
   }));
 }

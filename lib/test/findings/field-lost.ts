@@ -1,9 +1,10 @@
 // `field-lost`: whatever a field holds, and whether it is there, the author's step makes the same of the document.
 import type { Path } from "../../base/error.js";
 import { dotted } from "../../base/text.js";
-import { isSame } from "../../base/values/differences.js";
+import { differences, isSame } from "../../base/values/differences.js";
 import { isWithin, type Patch, patched } from "../../base/values/paths.js";
 import { changesOf } from "../../core/internal.js";
+import type { Version } from "../../index.js";
 import { messageOf, type Suspect } from "../finding.js";
 import { absence, changesInTurns, type Place, placesIn, presence } from "../generate/places.js";
 import { ANY_KEY, nodesOf, optionsOf, type Plan, partsOf, restOf } from "../generate/plan.js";
@@ -12,7 +13,7 @@ import { readingOf } from "../stage.js";
 import { nameOf, type Step } from "../step.js";
 import { isPassed, outcomeOf, type Trial } from "../trial.js";
 import { type Effect, Effects } from "./effect.js";
-import { dependsOnUnseen, mentionOf, reachOf } from "./uses.js";
+import { dependsOnUnseen, hasRareCondition, mentionOf, reachOf } from "./uses.js";
 
 export interface Losses {
   suspects: Suspect[];
@@ -21,7 +22,7 @@ export interface Losses {
 }
 
 /** How many changes to a field are tried: in the first document that has it, in each other, and in all. */
-const CHANGES = { first: 150, other: 2, all: 600 };
+const CHANGES = { first: 100, other: 2, all: 400 };
 
 export async function fieldsLost(step: Step, trials: Trial[]): Promise<Losses> {
   const passed = trials.filter(isPassed);
@@ -102,12 +103,22 @@ function* changesTo({ from }: Step, field: Plan, passed: Trial[]): Generator<{ b
     );
     const before = readingOf(from.version, base.stored)?.value;
     for (const change of chosen) {
-      const after = readingOf(from.version, patched(base.stored, [change]));
-      if (!after || isSame(after.value, before)) continue;
+      if (!reaches(from.version, base.stored, before, change)) continue;
       yield { base, change };
       if (++count >= CHANGES.all) return;
     }
   }
+}
+
+/** Whether a change fits, and shows in the value. A lax schema drops some, and a transform may flatten others. */
+function reaches(version: Version, stored: unknown, before: unknown, change: Patch): boolean {
+  const after = readingOf(version, patched(stored, [change]));
+  const changed = after ? differences(before, after.value).map(({ path }) => path) : [];
+  if (!changed.length || changed.some((path) => isWithin(path, change.path) || isWithin(change.path, path)))
+    return changed.length > 0;
+  // A transform may have moved the field, or a default function may make something new every time.
+  const noise = differences(before, readingOf(version, stored)?.value);
+  return changed.some((path) => !noise.some((other) => isSame(other.path, path)));
 }
 
 function isLeftEmpty({ to }: Step, field: Plan, passed: Trial[]): boolean {
@@ -124,7 +135,8 @@ const WATCHED_DOCUMENTS = 30;
 async function mayBeUsed({ step, isNoisy }: Effects, field: Plan, holders: Trial[]): Promise<boolean> {
   const { code, from, owner } = step;
   const key = field.path.at(-1);
-  if (key === ANY_KEY || !(isNoisy || dependsOnUnseen(code))) return false;
+  const isOpen = optionsOf(field).some((option) => option.kind !== "leaf" || !option.isClosed);
+  if (key === ANY_KEY || !(isNoisy || dependsOnUnseen(code) || hasRareCondition(code, isOpen))) return false;
   // A conversion is given the field itself, under any name.
   if (changesOf(owner)) return true;
   const mention = typeof key === "string" ? mentionOf(code, key) : "none";
@@ -132,7 +144,6 @@ async function mayBeUsed({ step, isNoisy }: Effects, field: Plan, holders: Trial
   if (mention === "uses" && !hasNamesake) return true;
   if (mention === "names") return false;
   // A helper may use it. Every value of a boolean or a picklist was tried, though.
-  const isOpen = optionsOf(field).some((option) => option.kind !== "leaf" || !option.isClosed);
   for (const { stored } of mention === "uses" || isOpen || isNoisy ? holders.slice(0, WATCHED_DOCUMENTS) : []) {
     const reach = await reachOf(step, stored, (placeOf(step, field, stored) as Place).path);
     if (reach === "asked" || (reach === "aside" && mention === "uses")) return true;

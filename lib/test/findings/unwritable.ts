@@ -2,9 +2,11 @@
 import { type Issue, MigrateError, type Path } from "../../base/error.js";
 import { boundsOf } from "../../base/limits.js";
 import { describeIssue } from "../../base/text.js";
+import { patched } from "../../base/values/paths.js";
 import { isPlain } from "../../base/values/table.js";
 import { type Reading, write } from "../../core/internal.js";
 import { messageOf, type Suspect } from "../finding.js";
+import { placesIn } from "../generate/places.js";
 import { generalPath } from "../generate/plan.js";
 import { formatOf, HOLDER, readingOf, type Stage } from "../stage.js";
 import { run, type Step } from "../step.js";
@@ -31,9 +33,9 @@ export async function unwritable(
   const suspects = new Map<string, Suspect>();
   for (const specimen of trials) {
     if (specimen.outcome?.status !== "passed" || !isWorthFollowing(specimen.outcome.result)) continue;
-    for (const { version, path, key } of await blockers(steps, specimen.stored)) {
+    for (const { version, path, key } of await realBlockers(steps, specimen.stored)) {
       const explain = async (stored: unknown): Promise<string | undefined> =>
-        (await blockers(steps, stored)).find((blocker) => blocker.key === key)?.message;
+        (await realBlockers(steps, stored)).find((blocker) => blocker.key === key)?.message;
       if (!suspects.has(key))
         suspects.set(key, { kind: "unwritable", version, specimen, explain, ...(path.length && { path }) });
     }
@@ -56,6 +58,18 @@ interface Blocker {
   path: Path;
   key: string;
   message: string;
+  isMinusZero: boolean;
+}
+
+/** -0 counts where a plain 0 leads to it, as in `-old.debt`, and not where it takes rounding a tiny negative number. */
+async function realBlockers(steps: [Step, ...Step[]], stored: unknown): Promise<Blocker[]> {
+  const found = await blockers(steps, stored);
+  if (!found.some(({ isMinusZero }) => isMinusZero)) return found;
+  const zeros = placesIn(steps[0].from.plan, stored)
+    .filter(({ plan, value }) => typeof value === "number" && plan.kind === "leaf" && plan.accepts(0))
+    .map(({ path }) => ({ path, value: 0 }));
+  const ofZeros = await blockers(steps, patched(stored, zeros));
+  return found.filter(({ isMinusZero, key }) => !isMinusZero || ofZeros.some((other) => other.key === key));
 }
 
 /** The version to blame is the one from which on the data can no longer be written. */
@@ -80,11 +94,14 @@ async function blockers(steps: [Step, ...Step[]], stored: unknown): Promise<Bloc
   const { name } = formatOf(stage, stage.version);
   return issues.slice(0, 3).map((issue) => {
     const path = generalPath(stage.plan, issue.path);
+    const isMinusZero = issue.message.startsWith("-0 ");
     const message = messageOf(
       `This document loads, but as version ${version} it cannot be written as ${name}: ${describeIssue(issue)}`,
-      `have the step to version ${version} leave that value out, or turn it into one that ${name} has.`,
+      isMinusZero
+        ? "write 0 - x in place of -x, or add 0 to the result."
+        : `have the step to version ${version} leave that value out, or turn it into one that ${name} has.`,
     );
-    return { version, path, key: JSON.stringify([version, path]), message };
+    return { version, path, key: JSON.stringify([version, path]), message, isMinusZero };
   });
 }
 

@@ -28,6 +28,11 @@ export function dependsOnUnseen({ bare }: Code): boolean {
   return COMPARISON_OF_NAMES.test(bare) || LOOKUP.test(bare) || called.some((name) => !TRANSPARENT.has(name));
 }
 
+/** The code has a condition that few values may meet: any, for a field of many values, and otherwise several at once. */
+export function hasRareCondition({ bare }: Code, isOpen: boolean): boolean {
+  return isOpen ? /[=!]==?|[^=][<>]/.test(bare) : bare.includes("&&");
+}
+
 /** `"names"`: the code only sets the field aside or deletes it. */
 export function mentionOf({ bare, strings }: Code, key: string): "uses" | "names" | "none" {
   const count = (pattern: string): number => bare.match(new RegExp(pattern, "g"))?.length ?? 0;

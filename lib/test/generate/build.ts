@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import type { Path } from "../../base/error.js";
 import {
-  type Action,
+  ANYTHING,
   fixedTarget,
   headOf,
   recursionOf,
@@ -12,13 +12,13 @@ import {
   whenAbsent,
 } from "../../core/internal.js";
 import type { Version } from "../../index.js";
-import { clamp, sizeRange } from "./bounds.js";
 import { allOf, type Candidates, joined } from "./candidates.js";
 import type { Chance } from "./fast-check.js";
 import { intersection } from "./intersection.js";
 import { leafOf } from "./leaf.js";
 import { ANY_KEY, type Leaf, type Node, optionsOf, type Plan } from "./plan.js";
 import { candidatesFor, numbersFor } from "./scalars.js";
+import { actionsOf, nameOf, type Site, sizesAt, stepsOf, within } from "./site.js";
 import { tourOf } from "./values.js";
 
 export interface Planning {
@@ -26,22 +26,6 @@ export interface Planning {
   isStorable(value: unknown): boolean;
   /** Told of each nested chain, and where it stands. */
   onChain(head: Version, path: Path): void;
-}
-
-/** Where in a schema the walk is. */
-interface Site {
-  path: Path;
-  strict: boolean;
-  isOptional: boolean;
-  isRepeat: boolean;
-  /** Optional fields are left out. */
-  isSparse: boolean;
-  /** The pipes around this very value. */
-  pipes: Schema[];
-  /** The schemas and lazy getters on the way here. */
-  around: object[];
-  /** How many times the way here has come round. */
-  rounds: number;
 }
 
 interface Builder extends Planning {
@@ -57,9 +41,6 @@ interface Builder extends Planning {
  * again is sparse, and beyond the greatest size it is left out. Schemas that all name each other have no other end.
  */
 const SIZES = { small: 60, large: 300, greatest: 3000 };
-/** No bound on a list or a record beyond this is tried. */
-export const MOST_PARTS = 10_000;
-
 export function planOf({ schema, strict }: Version, planning: Planning): Plan {
   const site = {
     path: [],
@@ -148,25 +129,6 @@ function nodeAt({ path, isOptional, isRepeat }: Site, builder: Builder): Node {
   return { id: builder.count++, path, isOptional, isRepeat };
 }
 
-function within(site: Site, key: string | number, isOptional = false): Site {
-  return { ...site, path: [...site.path, key], isOptional, pipes: [] };
-}
-
-function actionsOf({ pipes }: Site): Action[] {
-  return pipes.flatMap(stepsOf).filter((step): step is Action => step.kind !== "schema");
-}
-
-/** The steps of a pipe after its first schema, those of later pipes in it included. */
-function stepsOf(schema: Schema): (Schema | Action)[] {
-  const shape = shapeOf(schema);
-  if (shape.kind !== "pipe") return [];
-  return shape.parts.slice(1).flatMap((step) => (step.kind === "schema" ? [step, ...stepsOf(step)] : step));
-}
-
-function nameOf({ path }: Site): string {
-  return String(path.findLast((key) => typeof key === "string" && key !== ANY_KEY) ?? "text");
-}
-
 function leaf(schema: Schema, site: Site, builder: Builder, guesses?: Candidates): Leaf {
   const { values } = shapeOf(schema);
   const checks = actionsOf(site);
@@ -208,10 +170,14 @@ function pipe(schema: Schema, { parts }: Shape & { kind: "pipe" }, site: Site, b
 
 /** What an open table holds besides its own keys. No step is likely to mean anything by it. */
 const FURTHER_KEY = "further_key";
+const furtherValues = (): Candidates => ({ ordinary: ["text"], edges: [], others: [1, [true], { key: "text" }] });
 
 type Container = Shape & { kind: "table" | "list" };
 
-function table({ entries, key, rest }: Container, site: Site, builder: Builder): Plan {
+function table(shape: Container, site: Site, builder: Builder): Plan {
+  const { entries, key } = shape;
+  // A lax version lets further keys through, and a step between stored forms is given them.
+  const rest = shape.rest ?? (site.strict || shape.sealed ? undefined : ANYTHING);
   const node = nodeAt(site, builder);
   const field = (name: string, schema: Schema, isOptional: boolean): [string, Plan] => [
     name,
@@ -229,7 +195,8 @@ function table({ entries, key, rest }: Container, site: Site, builder: Builder):
   const keys = key
     ? leaf(key, keySite, builder, keysFrom(build(key, keySite, builder)))
     : leaf(v.picklist([FURTHER_KEY]), keySite, builder);
-  const values = build(rest, within(site, ANY_KEY), builder);
+  const inner = within(site, ANY_KEY);
+  const values = rest === ANYTHING ? leaf(rest, inner, builder, furtherValues()) : build(rest, inner, builder);
   return { ...node, kind: "table", fields, rest: { keys, values }, sizes: key ? sizesAt(site, 0) : [1, 0] };
 }
 
@@ -244,13 +211,6 @@ function list({ entries, rest }: Container, site: Site, builder: Builder): Plan 
   if (!rest) return { ...node, kind: "list", items, sizes: [0] };
   const further = build(rest, within(site, items.length), builder);
   return { ...node, kind: "list", items, rest: further, sizes: sizesAt(site, items.length) };
-}
-
-/** How many parts to try, besides the `fixed` ones that the schema names. */
-function sizesAt(site: Site, fixed: number): number[] {
-  const range = sizeRange(actionsOf(site));
-  const sizes = [fixed + 1, fixed, fixed + 3, range.most].map((size) => Math.max(0, clamp(size, range) - fixed));
-  return [...new Set(sizes.filter((size) => size <= MOST_PARTS))];
 }
 
 /** A map or a set is made whole, from the list of its entries. */

@@ -2,11 +2,11 @@
 // that the step leads to.
 import type { Code } from "../code.js";
 import { sizeRange } from "./bounds.js";
-import { MOST_PARTS } from "./build.js";
 import type { Chance } from "./fast-check.js";
 import { distinct, offer } from "./leaf.js";
 import { placesIn } from "./places.js";
-import { type Leaf, nodesOf, type Plan } from "./plan.js";
+import { nodesOf, type Plan } from "./plan.js";
+import { MOST_PARTS } from "./site.js";
 import { LONGEST_STRING, stringsMatching } from "./strings.js";
 
 const MOST_HINTS = 100;
@@ -34,12 +34,13 @@ export function learnFromStep(plan: Plan, code: Code, target: Plan, chance: Chan
     ...code.pieces.flatMap((piece) => [`${piece}b`, `b${piece}`, `b${piece}1`, `1${piece}2${piece}3`]),
     ...code.patterns.flatMap((pattern) => stringsMatching(pattern, chance).slice(0, 8)),
     ...code.numbers.flatMap(around),
+    ...(code.bare.includes(".length") ? code.numbers.flatMap(textLongerThan) : []),
   ];
   const bounds = leaves.flatMap(({ checks }) => checks.flatMap(({ requirement }) => requirement));
   const ofTarget = [
     ...leaves.flatMap((leaf) => (leaf.isClosed || leaf.checks.length ? leaf.edges : [])),
     ...bounds.filter((bound) => typeof bound === "number").flatMap(around),
-    ...leaves.flatMap(({ checks }) => justAbove(sizeRange(checks).most, LONGEST_STRING)).map((n) => "a".repeat(n)),
+    ...leaves.flatMap(({ checks }) => textLongerThan(sizeRange(checks).most)),
   ];
   const hints = [ofCode, ofTarget].flatMap((values) => distinct(values).slice(0, MOST_HINTS));
   // In `old.env.PATH`, a name is a key of a record.
@@ -47,8 +48,13 @@ export function learnFromStep(plan: Plan, code: Code, target: Plan, chance: Chan
   const largest = targets.flatMap((node) => (node.kind === "list" || node.kind === "table" ? node.sizes : []));
   const sizes = distinct([...largest, ...code.numbers.filter((n) => n < LONGEST_WORD)]).filter((size) => size > 2);
 
+  const literals = new Set<unknown>([...code.strings, ...code.numbers]);
+
   for (const node of nodesOf(plan)) {
-    if (node.kind === "leaf") offerIfOpen(node, hints);
+    if (node.kind === "leaf") {
+      if (!node.isClosed) offer(node, hints);
+      node.named = node.values.filter((value) => literals.has(value));
+    }
     if (node.kind === "table" && node.rest)
       node.sought = distinct(keys).filter(node.rest.keys.allows).slice(0, MOST_HINTS);
     if (node.kind === "list" || (node.kind === "table" && !node.fields.size))
@@ -56,12 +62,12 @@ export function learnFromStep(plan: Plan, code: Code, target: Plan, chance: Chan
   }
 }
 
-function offerIfOpen(leaf: Leaf, values: unknown[]): void {
-  if (!leaf.isClosed) offer(leaf, values);
-}
-
 function around(number: number): number[] {
   return [number, number + 1, number - 1];
+}
+
+function textLongerThan(length: number): string[] {
+  return justAbove(length, LONGEST_STRING).map((longer) => "a".repeat(longer));
 }
 
 function justAbove(size: number, most: number): number[] {

@@ -24,6 +24,8 @@ export interface Leaf extends Node {
   values: unknown[];
   /** Those of them that stand for all: an ordinary one, each option, and both ends of each bound. */
   edges: unknown[];
+  /** Those of them that a step's code names. */
+  named?: unknown[];
   /** No other value fits. */
   isClosed: boolean;
   /** Why `values` may fall short: the format cannot hold them, or the schema does not show what it takes. */

@@ -10,7 +10,7 @@ import { assemble, type Container, isThere, simplest } from "./values.js";
 export type Taken = (leaf: Leaf) => unknown[];
 
 const LONGEST_LIST = 3;
-const NUMBERS = { least: -1_000_000, most: 1_000_000 };
+const NUMBERS = { least: -5000, most: 5000 };
 
 export function randomValues(plan: Plan, taken: Taken, count: number, chance: Chance): unknown[] {
   return sample(chance, arbitraryOf(plan, taken, chance.fc), count).filter(isThere);
@@ -47,9 +47,11 @@ function containers(plan: Container, taken: Taken, fc: FastCheck): Arbitrary<unk
 function leafValues(leaf: Leaf, taken: unknown[], fc: FastCheck): Arbitrary<unknown> {
   const [ordinary] = leaf.values;
   const known = fc.constantFrom(...(taken.length ? taken : leaf.values));
-  // Most values are ordinary ones or edges, or no two edges would ever meet.
-  const edges = leaf.edges.filter((value) => taken.includes(value));
-  const listed = edges.length && !leaf.isClosed ? fc.oneof(known, fc.constantFrom(...edges)) : known;
+  // Edges, and values that the step names, come more often, or no two of them would ever meet.
+  const favoured = [leaf.isClosed ? [] : leaf.edges, leaf.named ?? []]
+    .map((values) => values.filter((value) => taken.includes(value)))
+    .flatMap((values) => (values.length ? fc.constantFrom(...values) : []));
+  const listed = fc.oneof(known, ...favoured);
   const fresh = leaf.isClosed || taken.length < leaf.values.length ? undefined : freshValues(leaf, fc);
   if (!fresh) return listed;
   const allowed = fresh.map((value) => (leaf.accepts(value) ? value : ordinary));

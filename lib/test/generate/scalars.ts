@@ -1,5 +1,5 @@
 // Values that may pass a schema without parts. Where no bound says otherwise they stay moderate: a step that fails
-// only on 1e308, or in the year 200,000, is sound.
+// only on 1e308 is sound, and one that makes a list of so many items must not run out of memory.
 import type { Action } from "../../core/internal.js";
 import { clamp, hasCheck, type Range, requirementsOf, valueRange } from "./bounds.js";
 import { allOf, alone, type Candidates, joined } from "./candidates.js";
@@ -62,11 +62,11 @@ export function numbersFor(name: string, checks: Action[]): Candidates {
     edges: [
       ...named.map(alone),
       Number.isFinite(least) ? near(least) : within(-1),
-      Number.isFinite(most) ? near(most) : within(1_700_000_000),
+      Number.isFinite(most) ? near(most) : within(70_000),
       [0],
       [1.5, 0.5, least + 0.5, most - 0.5].filter(Number.isFinite),
     ],
-    others: [1, 100, 1000, 65_536, -1000].flatMap(within),
+    others: [1, 100, 1000, -1000].flatMap(within),
   };
 }
 

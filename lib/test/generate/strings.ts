@@ -47,7 +47,7 @@ const FORMATS: Record<string, string[]> = {
 const LIKELY = [
   ...["1", "8080", "1.2.3", "v1", "10s", "true", "ABC", "a b", "a,b", "a=b", "a-b", "a/b.txt", "/a/b", "{}", "[]"],
   ...["example.com:80", "https://example.com/a", "ada@example.com", "2020-01-02", "2020-01-02T03:04:05.678Z"],
-  "0123456789abcdef".repeat(4),
+  ...["a&b <c>", '"$A" & \\ 100%', "0123456789abcdef".repeat(4)],
 ];
 
 /** It shows trimming, a change of case, and a narrowing to plain letters. */

@@ -11,6 +11,7 @@ import { jsonc } from "../../index.js";
 import type { Portable } from "../portable.js";
 import { SetupError } from "../setup-error.js";
 import type { Document } from "../stage.js";
+import type { Subject } from "../subjects.js";
 import { printed } from "./print.js";
 
 const FORMAT_KEY = "try-migrate-samples";
@@ -25,7 +26,7 @@ export interface Sample {
 /** What a version makes of a few documents or, with `to`, what the step to that version makes of them. */
 export interface Entry {
   /** For a nested chain, the oldest version that holds it, and where. */
-  nested?: { version: number; path: (string | number)[] } | undefined;
+  nested?: Subject["nested"];
   version: number;
   to?: number | undefined;
   samples: Sample[];
@@ -70,7 +71,13 @@ function entriesIn(text: string): Entry[] {
 
   const document = v.union([v.array(v.string()), v.strictObject({ $bytes: v.pipe(v.string(), v.base64()) })]);
   const entry = v.strictObject({
-    nested: v.optional(v.strictObject({ version: v.number(), path: v.array(v.union([v.string(), v.number()])) })),
+    nested: v.optional(
+      v.strictObject({
+        version: v.number(),
+        path: v.array(v.union([v.string(), v.number()])),
+        option: v.optional(v.number()),
+      }),
+    ),
     version: v.number(),
     to: v.optional(v.number()),
     samples: v.pipe(v.array(v.strictObject({ document, value: v.unknown() })), v.nonEmpty("no samples are left")),

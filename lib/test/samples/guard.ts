@@ -66,7 +66,7 @@ function isCI(): boolean {
 }
 
 function partsOf({ subject, trials, faulty }: Tested): Part[] {
-  const nested = subject.nested && { nested: { version: subject.nested.version, path: subject.nested.path } };
+  const nested = subject.nested && { nested: subject.nested };
   return trials.flatMap(({ stage, step, all }) => {
     const { version } = stage.version;
     const own = { name: { ...nested, version }, stage, step: undefined, trials: all, isFaulty: faulty.has(version) };
