@@ -9,7 +9,7 @@ import { type Change, changesOf, versionsOf } from "../core/internal.js";
 import type { Version } from "../index.js";
 import { atomsOf } from "./atoms.js";
 import type { Solver } from "./common.js";
-import { documentsOf, type Link, mixes } from "./documents.js";
+import { documentsOf, documentsTakenBy, type Link, mixes } from "./documents.js";
 import { atomsAt, isSameWay, mayDeclare, startsWith, termsUnder, type Way } from "./places.js";
 import { type Atom, type Term, termOf } from "./terms.js";
 
@@ -45,10 +45,10 @@ export function isHarmless(older: Link, newer: Link, solver: Solver): boolean {
     (changesOf(version) ?? []).map((change): Act => {
       const way = [...change.table, ...(change.kind === "move" ? change.from : [change.key])];
       const isTaken = change.kind === "move" || change.kind === "remove";
-      return { change, version, way, retires: isTaken && isRetired(way, version, newer, chain) };
+      return { change, version, way, retires: isTaken && isRetired(way, version, span, chain) };
     }),
   );
-  const [olderAtoms, newerAtoms] = [documentsOf(older, atomsOf, true), documentsOf(newer, atomsOf, true)];
+  const [olderAtoms, newerAtoms] = [documentsOf(older, atomsOf, true), documentsTakenBy(newer, atomsOf)];
   const shared = { acts, older: olderAtoms, newer: newerAtoms, solver };
   const busy = acts.filter((act) => !isIdle(act, shared));
   const undone = busy.flatMap(({ way }) => roundTripOf(way, shared));
@@ -87,16 +87,17 @@ function mayHold(way: Way, { older, newer, solver }: Shared): boolean {
 }
 
 /** The loader's rule for open tables. It holds through steps that mix, for a name that no later version uses again. */
-function isRetired(way: Way, step: Version, { version: newer }: Link, chain: Version[]): boolean {
-  const later = chain.slice(chain.indexOf(step));
-  const between = later.slice(0, later.indexOf(newer));
-  // A version in between, whose range leaves out the document's marker, would end the run of such steps.
-  const isPassed = (version: Version): boolean => mixes(version) && hasSameMarker(version, newer);
-  return mixes(newer) && between.every(isPassed) && !later.some((version) => mayDeclare(bodyOf(version), way, atomsOf));
+function isRetired(way: Way, step: Version, span: Version[], chain: Version[]): boolean {
+  const ends = [span[0], span.at(-1)].map((end) => admittedBy(end as Version));
+  // Where the version before a step does not take the document's marker, the loader looks for no old keys.
+  const seesOldKeys = (version: Version): boolean =>
+    mixes(version) && ends.some((admitted) => isSame(admitted, admittedBy(version.from as Version)));
+  const usesName = (version: Version): boolean => mayDeclare(bodyOf(version), way, atomsOf);
+  return span.slice(span.indexOf(step)).every(seesOldKeys) && !chain.slice(chain.indexOf(step)).some(usesName);
 }
 
-function hasSameMarker({ marker }: Version, { marker: other }: Version): boolean {
-  return isSame(marker?.range ?? marker?.value, other?.range ?? other?.value);
+function admittedBy({ marker }: Version): unknown {
+  return marker?.range ?? marker?.value;
 }
 
 /** A key that moves out of an absent table is taken from that table's default. */

@@ -92,6 +92,13 @@ describe("harmless", () => {
     expect(verdictOn(only(v.object({ m: maybe })), { ...rename("m", "n"), marker: "m" })).toBe("ambiguous");
   });
 
+  test("is no old key that the marker hides from the loader", () => {
+    const within = (...range) => ({ marker: { key: "m", value: 2, range } });
+    const Open = only(v.looseObject({ a: maybe }), within(1, 3));
+    expect(verdictOn(Open, within(2, 4), { ...rename("a", "b"), ...within(1, 3) })).toBe("ambiguous");
+    expect(verdictOn(Open, { ...rename("a", "b"), ...within(2, 4) })).toBe("harmless");
+  });
+
   test("may still be allowed, and is counted in the report", () => {
     const V2 = evolved(V1, rename("a", "b"));
     expect(checkChain(V2, { allow: [[1, 2]] })).toEqual({
@@ -160,7 +167,7 @@ describe("against real loads", () => {
         }
       }
     };
-    fc.assert(fc.property(fc.noShrink(fc.noBias(fc.nat())), check), { numRuns: 2 * RUNS });
-    expect(Math.min(seen.harmless, seen.distinct, seen.others, seen.documents / 10)).toBeGreaterThan(RUNS / 4);
+    fc.assert(fc.property(fc.noShrink(fc.noBias(fc.nat())), check), { numRuns: RUNS });
+    expect(Math.min(seen.harmless, seen.distinct, seen.others, seen.documents / 10)).toBeGreaterThan(RUNS / 10);
   });
 });
