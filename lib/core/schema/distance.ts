@@ -6,7 +6,7 @@ import type { Path } from "../../base/error.js";
 import { MOST_PROBLEMS } from "../../base/limits.js";
 import { getOwn, isPlain } from "../../base/values/table.js";
 import { fieldsIn, layersOf, MOST_FOLLOWED } from "./layers.js";
-import type { Problem } from "./outcome.js";
+import type { Outcome, Problem } from "./outcome.js";
 import type { Schema, Shape } from "./shape.js";
 import { acceptsAnything } from "./traits.js";
 
@@ -31,12 +31,14 @@ export function weighed(problems: Problem[], schema: Schema, document: unknown):
   return first ? [{ ...first, undescribed: (first.undescribed ?? 0) + undescribedIn(root) }, ...others] : [];
 }
 
-/** No more than MOST_PROBLEMS, in their order. Repeats go first, so that one common slip hides no other. */
-export function shortlist(problems: Problem[], schema: Schema, input: unknown): Problem[] {
-  if (problems.length <= MOST_PROBLEMS) return problems;
+/** The outcome with no more than MOST_PROBLEMS. Repeats are cut first, so that one common slip hides no other. */
+export function shortlist(outcome: Outcome, schema: Schema, input: unknown): Outcome {
+  const { problems = [], unlisted = 0 } = outcome;
+  if (problems.length <= MOST_PROBLEMS) return outcome;
   const noted = withRepeatsNoted(problems, { value: input, schemas: [schema], place: "" });
   let room = MOST_PROBLEMS - noted.filter(({ isRepeat }) => !isRepeat).length;
-  return noted.filter(({ isRepeat }) => !isRepeat || room-- > 0).slice(0, MOST_PROBLEMS);
+  const listed = noted.filter(({ isRepeat }) => !isRepeat || room-- > 0).slice(0, MOST_PROBLEMS);
+  return { ...outcome, problems: listed, unlisted: unlisted + problems.length - listed.length };
 }
 
 function withRepeatsNoted(problems: Problem[], root: Spot): Problem[] {

@@ -53,10 +53,11 @@ export function configured(schema: Schema, read: Reader): Reader {
     try {
       const outcome = read(input, pass, spareKeys);
       if (pass.mode !== "explain" || !outcome.problems) return outcome;
-      const problems = shortlist(outcome.problems, schema, input);
+      const short = shortlist(outcome, schema, input);
+      const { problems = [] } = short;
       // valibot has no words for a refusal that is ours alone.
-      if (gradeOf(problems) <= SOUND) return { ...outcome, problems };
-      return { ...outcome, problems: reworded(problems, schema, input, { ...config, message: UNWORDED }) };
+      if (gradeOf(problems) <= SOUND) return short;
+      return { ...short, problems: reworded(problems, schema, input, { ...config, message: UNWORDED }) };
     } catch (error) {
       if (config.abortEarly || asLimit(error)) throw error;
       // This throws too, unless valibot was told to stop at the first issue and so never ran the check.

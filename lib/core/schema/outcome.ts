@@ -24,8 +24,10 @@ export const MISSPELT = 0.4;
 /** A value that is wrong as a whole is further off than a table with any number of faults that we list. */
 const WHOLLY_WRONG = 1000;
 
-/** An explaining pass leaves a table or a list after this many problems, and lists fewer still: see `shortlist`. */
+/** An explaining pass leaves a list or a record after this many problems, and lists fewer still: see `shortlist`. */
 export const MOST_FOUND = 1000;
+/** It goes on longer with the keys that a table names, since each may hold a mistake of another kind. */
+export const MOST_FOUND_IN_TABLE = 5000;
 
 export interface Problem extends Issue {
   /** One of the grades above. WRONG unless set. */
@@ -66,6 +68,8 @@ export interface Outcome {
   /** Set on refusal. A quick pass may leave it empty. */
   problems?: Problem[] | undefined;
   nested?: Nested[] | undefined;
+  /** How many more problems were found than are listed. */
+  unlisted?: number;
 }
 
 /**
@@ -134,10 +138,12 @@ export function hasValue({ problems }: Outcome, pass: Pass): boolean {
 }
 
 /** Whether a reader has found all the problems it was asked for. */
-export function isSettled({ problems }: Outcome, { mode, config }: Pass): boolean {
+export function isSettled(outcome: Outcome, { mode, config }: Pass, most = MOST_FOUND): boolean {
+  const { problems } = outcome;
   if (!problems) return false;
   if (mode === "quick") return true;
-  return mode === "explain" ? problems.length >= MOST_FOUND : !!config.abortEarly && gradeOf(problems) === WRONG;
+  if (mode === "explain") return problems.length + (outcome.unlisted ?? 0) >= most;
+  return !!config.abortEarly && gradeOf(problems) === WRONG;
 }
 
 /** The smaller, the nearer the input came to fitting. `ofOption` is for comparing the options of a union. */
@@ -183,7 +189,10 @@ export function readPart(whole: Outcome, key: string | number, read: Reader, inp
     if (pass.mode !== "explain") throw cause;
     part = thrownOutcome(cause);
   }
-  if (part.problems) whole.problems = placed(part.problems, key, whole.problems);
+  if (part.problems) {
+    whole.problems = placed(part.problems, key, whole.problems);
+    if (part.unlisted) whole.unlisted = (whole.unlisted ?? 0) + part.unlisted;
+  }
   if (part.nested) whole.nested = placed(part.nested, key, whole.nested);
   return part.value;
 }

@@ -96,8 +96,7 @@ function leafReader(part: Part, strict: boolean): Reader {
   return (input, pass) => {
     const value = pass.from === "parser" && part.kind === "schema" ? copyAll(input, undefined, kept) : input;
     const outcome = outcomeOf(run(part, value, pass.config), pass);
-    if (!outcome.problems || pass.mode !== "explain") return outcome;
-    return { ...outcome, problems: shortlist(outcome.problems, part as Schema, input) };
+    return pass.mode === "explain" ? shortlist(outcome, part as Schema, input) : outcome;
   };
 }
 

@@ -9,6 +9,7 @@ import {
   isPlainly,
   isSettled,
   MISTAKEN,
+  MOST_FOUND_IN_TABLE,
   type Outcome,
   type Pass,
   REFUSED,
@@ -64,7 +65,7 @@ export function tableReader(schema: Schema, shape: ContainerShape, readerOf: Rea
       const value = lookUp(entry, input);
       if (isAbsent(entry, input, value)) fillAbsent(entry, outcome, pass);
       else put(table, entry, readPart(outcome, entry.key, isQuick ? entry.quick : entry.read, value, pass));
-      if (isSettled(outcome, pass)) return outcome;
+      if (isSettled(outcome, pass, MOST_FOUND_IN_TABLE)) return outcome;
     }
     readRest?.(input, outcome, pass);
     return outcome;

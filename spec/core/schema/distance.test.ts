@@ -39,6 +39,15 @@ describe.each([true, false])("one slip in many items counts once (strict: %s)", 
   });
 });
 
+test("an explanation stops early in a document that is wrong throughout", () => {
+  let reads = 0;
+  const counted = v.custom(() => ++reads < 0);
+  const row = (item) => Array(100).fill(item);
+  const head = only(v.array(v.array(v.array(counted))));
+  expect(issues(tryMigrateValue(head, row(row(row(0)))))).toHaveLength(100);
+  expect(reads).toBeLessThan(5000);
+});
+
 describe("the closest version explains most of the document", () => {
   const Servers = v.object({ servers: v.array(Server) });
 
