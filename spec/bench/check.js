@@ -1,4 +1,4 @@
-import { defineVersion } from "try-migrate";
+import { defineVersion, evolve } from "try-migrate";
 import { checkChain } from "try-migrate/check";
 import * as v from "valibot";
 import { duration, heading, median, row, timeOnce } from "./measure.js";
@@ -20,9 +20,20 @@ function chain(renamed, change = (old) => old) {
   }, undefined);
 }
 
+/** The same chain for an optional field, declared with `evolve`. */
+function evolvedChain() {
+  let head = chain(40);
+  while (head.from) head = head.from;
+  for (const version of upTo(30).slice(1)) {
+    head = evolve(head, { version, rename: { [`field_40_v${version - 1}`]: `field_40_v${version}` } });
+  }
+  return head;
+}
+
 heading("Checking 30 versions of 40 fields", "verdict on all 435 pairs", "time");
 for (const define of [
   () => chain(39),
+  evolvedChain,
   () => chain(40, (value) => ({ ...value, field_1: value.field_1 + 1 })),
   () => chain(40),
 ]) {
