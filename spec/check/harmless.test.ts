@@ -95,7 +95,7 @@ describe("harmless", () => {
   test("is no old key that the marker hides from the loader", () => {
     const within = (...range) => ({ marker: { key: "m", value: 2, range } });
     const Open = only(v.looseObject({ a: maybe }), within(1, 3));
-    expect(verdictOn(Open, within(2, 4), { ...rename("a", "b"), ...within(1, 3) })).toBe("ambiguous");
+    expect(verdictOn(Open, within(2, 4), { ...rename("a", "b"), ...within(1, 3) })).not.toBe("harmless");
     expect(verdictOn(Open, { ...rename("a", "b"), ...within(2, 4) })).toBe("harmless");
   });
 

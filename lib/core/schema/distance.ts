@@ -14,6 +14,7 @@ import { acceptsAnything } from "./traits.js";
 const MOST_ITEMS = 10;
 const MOST_KEYS = 100;
 const MOST_SPOTS = 800;
+const LONGEST_KEY = 100;
 
 /** A part of a document, with the schemas that may read it. */
 interface Spot {
@@ -42,6 +43,7 @@ export function shortlist(outcome: Outcome, schema: Schema, input: unknown): Out
 }
 
 function withRepeatsNoted(problems: Problem[], root: Spot): Problem[] {
+  if (problems.length < 2) return problems;
   const seen = new Set<string>();
   return problems.map((problem) => {
     if (problem.isRepeat) return problem;
@@ -59,7 +61,8 @@ function placeOf(path: Path, root: Spot): string {
 function spotAt(key: string | number, { value, place }: Spot, layers: Shape[]): Spot {
   const schemas = fieldsIn(layers, key).slice(0, MOST_FOLLOWED);
   const isOneOfMany = typeof key === "number" || (schemas.some(describes) && !fieldsIn(layers, key, true).length);
-  return { value: getOwn(value, key), schemas, place: `${place}.${isOneOfMany ? "*" : JSON.stringify(key)}` };
+  const name = isOneOfMany ? "*" : JSON.stringify(key.slice(0, LONGEST_KEY));
+  return { value: getOwn(value, key), schemas, place: `${place}.${name}` };
 }
 
 /** How many places the schema says nothing about: unknown keys and all below them, even where it lets them pass. */
