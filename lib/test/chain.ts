@@ -2,7 +2,7 @@ import { versionsOf } from "../core/internal.js";
 import type { Version } from "../index.js";
 import { examine } from "./examine.js";
 import { sortExamples } from "./examples.js";
-import type { Finding } from "./finding.js";
+import { type Finding, KINDS } from "./finding.js";
 import { ambiguous } from "./findings/ambiguous.js";
 import { loadFastCheck } from "./generate/fast-check.js";
 import { type Allowance, checkOptions, matches, type TestOptions } from "./options.js";
@@ -49,7 +49,7 @@ export async function testChain(head: Version, options: TestOptions = {}): Promi
     const open = [...examination.findings, ...ambiguous(subject.head, subject.nested ? [] : examples)]
       .map((finding) => ({ ...finding, ...place }))
       .filter((finding) => !isAllowed(finding))
-      .sort((a, b) => a.version - b.version);
+      .sort(byPlace);
     findings.push(...open);
     steps.push(...examination.steps.map((count) => ({ ...count, ...place })));
     notes.push(...examination.notes);
@@ -63,6 +63,12 @@ export async function testChain(head: Version, options: TestOptions = {}): Promi
   }
   for (const [index, entry] of allow.entries()) if (!used.has(entry)) notes.push(`allow[${index}] matches no finding.`);
   return reportOf(findings, steps, notes);
+}
+
+/** By version, kind and field, so that the order does not depend on which document came first. */
+function byPlace(a: Finding, b: Finding): number {
+  const paths = `${a.path ?? ""}`.localeCompare(`${b.path ?? ""}`, "en");
+  return a.version - b.version || KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) || paths;
 }
 
 /** As `testChain`, but rejects with the report if there is a finding. It works in any test runner. */
