@@ -13,6 +13,7 @@ import {
   readersWithin,
   readPartAs,
   type Schema,
+  type Shape,
   shapeOf,
   storedOf,
   transforms,
@@ -32,14 +33,14 @@ export function hasDefaultFunction(part: Part): boolean {
   return typeof getOwn(part, "default") === "function" || typeof getOwn(part, "fallback") === "function";
 }
 
-const makers = /* @__PURE__ */ new WeakMap<Schema, boolean>();
+const answers = /* @__PURE__ */ new WeakMap<Schema, boolean>();
 
 /** Whether a default or a fallback function may run anywhere in a schema. */
 export function makesDefaults(schema: Schema): boolean {
-  return entryOf(makers, schema, () => holdsDefaultFunction(schema, new Set()));
+  return entryOf(answers, schema, holdsDefaultFunction);
 }
 
-function holdsDefaultFunction(schema: Schema, entered: Set<Version>): boolean {
+function holdsDefaultFunction(schema: Schema, entered = new Set<Version>()): boolean {
   return outlineOf(schema).some(({ part }) => {
     if (hasDefaultFunction(part) || needsRecord(part)) return true;
     const shape = shapeOf(part);
@@ -80,7 +81,7 @@ function madeIn(schema: Schema, spot: Spot): Patch[] {
       return fallsBack(schema, stored) ? madeByFallback(schema, spot) : madeWithin(schema, spot);
     case "wrapper": {
       const takesDefault = shape.passes.includes(stored) || (stored === undefined && schema.type === "exact_optional");
-      return takesDefault ? madeByDefault(schema, shape.parts[0], spot) : madeWithin(schema, spot);
+      return takesDefault ? madeByDefault(schema, shape, spot) : madeWithin(schema, spot);
     }
     case "collection":
       return madeInCollection(shape.parts[0], spot);
@@ -93,14 +94,16 @@ function madeIn(schema: Schema, spot: Spot): Patch[] {
 
 function madeWithin(schema: Schema, spot: Spot): Patch[] {
   const { stored, path, strict } = spot;
-  return readersWithin(schema, stored, strict).flatMap(([inner, key]) =>
+  const makers = readersWithin(schema, stored, strict).filter(([inner]) => makesDefaults(inner));
+  return makers.flatMap(([inner, key]) =>
     madeIn(inner, key === undefined ? spot : { ...spot, stored: getOwn(stored, key), path: [...path, key] }),
   );
 }
 
-function madeByDefault(schema: Schema, wrapped: Schema, spot: Spot): Patch[] {
+function madeByDefault(schema: Schema, { parts: [wrapped], passes }: Shape & { kind: "wrapper" }, spot: Spot): Patch[] {
   const value: unknown = getDefault(schema);
-  if (value === undefined || value === null) return [];
+  // To store one of these would only call for the default again.
+  if (value === undefined || passes.includes(value)) return [];
   // A default that is no function may still have one inside it.
   const isMade = hasDefaultFunction(schema) || madeIn(wrapped, { ...spot, stored: value }).length > 0;
   return isMade ? [{ path: spot.path, value }] : [];

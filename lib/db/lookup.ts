@@ -35,8 +35,8 @@ export function openIndex(records: Records, observers: Observers, definition: Ke
     );
     return entry;
   };
-  const spanFor = (range: Range = {}): Span => spanOf(range, entryOf);
-  const scanOf = (range?: Range): Generator<unknown, undefined> =>
+  const spanFor = (range: Range<Key, unknown> = {}): Span => spanOf(range, entryOf);
+  const scanOf = (range?: Range<Key, unknown>): Generator<unknown, undefined> =>
     scan(records, observers, place, spanFor(range), definition.each ? remember : undefined);
 
   return {

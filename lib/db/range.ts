@@ -2,7 +2,7 @@
 import { demand } from "../base/error.js";
 import { checkOptionNames } from "../base/options.js";
 import { type Encoded, encodeKey, encodePrefix, quoteKey } from "./keys.js";
-import type { Range } from "./types.js";
+import type { Key, Range } from "./types.js";
 
 /** From `low` up to, but without, `high`. */
 export interface Span {
@@ -21,7 +21,7 @@ export function demandKey(key: unknown): Encoded {
 }
 
 /** `entryOf` gives the entry at which the record `after` stands, given the span of the other conditions. */
-export function spanOf(range: Range, entryOf: (record: unknown, span: Span) => Encoded): Span {
+export function spanOf(range: Range<Key, unknown>, entryOf: (record: unknown, span: Span) => Encoded): Span {
   checkOptionNames(range, ["eq", "gt", "gte", "lt", "lte", "prefix", "after", "reverse", "limit"]);
   const { eq, gt, gte, lt, lte, prefix, after, reverse = false, limit = Infinity } = range;
   demand(limit === Infinity || (Number.isInteger(limit) && limit >= 0), "limit must be a whole number from 0 up.");

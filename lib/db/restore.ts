@@ -14,6 +14,8 @@ import { faultsOfFile } from "./integrity.js";
 import { forReading } from "./read-only.js";
 import { copyTo, LOG_SUFFIXES } from "./snapshot.js";
 
+const OWNER_MAY_WRITE = 0o200;
+
 /**
  * Replaces the database at `path` with a snapshot, whole or not at all, whatever a crash has left there.
  * Throws `MigrateError`: `corrupt` for a damaged snapshot, and `conflict` while the database is open.
@@ -45,8 +47,10 @@ function demandSound(source: Connection): void {
 
 function* restore(source: Connection, path: string): Steps<void> {
   const target = yield* realTarget(path);
-  const accessOf = existsSync(target) ? target : source.path;
-  yield* copyTo(source, { path, target, accessOf }, function* (copy) {
+  const access = statSync(existsSync(target) ? target : source.path);
+  // A backup may be write-protected, but the database must not be.
+  access.mode |= OWNER_MAY_WRITE;
+  yield* copyTo(source, { path, target, access }, function* (copy) {
     source.close();
     useLog(copy);
     const old = new Connection(path);

@@ -1,7 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { MigrateError } from "../base/error.js";
-import { copyAccess } from "../file/access.js";
+import { type Access, copyAccess } from "../file/access.js";
 import { io, ioError, naming } from "../file/io.js";
 import { flushFolderOf, inside, realTarget } from "../file/paths.js";
 import { call, persisting, runSync, type Steps, tolerating } from "../file/steps.js";
@@ -19,7 +19,7 @@ export function snapshot(connection: Connection, path: string): void {
   function* steps(): Steps<void> {
     const target = yield* realTarget(path);
     refuseInUse(target, path);
-    yield* copyTo(connection, { path, target, accessOf: source.length ? source : undefined }, (temporary) =>
+    yield* copyTo(connection, { path, target, access: source.length ? statSync(source) : undefined }, (temporary) =>
       persisting(() => call("rename", temporary, target)),
     );
   }
@@ -31,23 +31,23 @@ interface Destination {
   path: string;
   /** Without links. */
   target: string;
-  /** The file whose owner and mode the copy gets. */
-  accessOf: string | Buffer | undefined;
+  /** The owner and mode that the copy gets. */
+  access: Access | undefined;
 }
 
 /** Makes a flushed copy of the database beside the target. `putInPlace` renames it; if that fails, it is removed. */
 export function* copyTo(
   connection: Connection,
-  { path, target, accessOf }: Destination,
+  { path, target, access }: Destination,
   putInPlace: (temporary: string) => Steps<void>,
 ): Steps<void> {
   const temporary = inside(dirname(target), `.try-migrate-${crypto.randomUUID()}.tmp`);
-  const fd = yield* call("open", temporary, "wx", accessOf ? 0o600 : 0o666);
+  const fd = yield* call("open", temporary, "wx", access ? 0o600 : 0o666);
   try {
     try {
       connection.run("VACUUM file INTO ?", [temporary]);
       connection.demandUnchanged?.();
-      if (accessOf) yield* copyAccess(fd, statSync(accessOf));
+      if (access) yield* copyAccess(fd, access);
       yield* call("fsync", fd);
     } finally {
       yield* call("close", fd);

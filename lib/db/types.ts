@@ -60,7 +60,7 @@ type Start<K> = K extends readonly [...infer Rest, unknown]
     : never;
 
 /** Every condition that is given must hold. `{}` is everything. */
-export interface Range<K = Key, Value = unknown> {
+export interface Range<K = Key, Value = never> {
   eq?: K | undefined;
   gt?: K | Start<K> | undefined;
   gte?: K | Start<K> | undefined;

@@ -1,5 +1,5 @@
 import { defineVersion, evolve } from "try-migrate";
-import { collection, openDatabase } from "try-migrate/db";
+import { collection, type DatabaseOptions, openDatabase, type Range } from "try-migrate/db";
 import * as v from "valibot";
 import { expectTypeOf, test } from "vitest";
 
@@ -131,6 +131,12 @@ test("each upgrade has the types of its own collections", () => {
       ],
     },
   );
+});
+
+test("a range and options may be declared apart", () => {
+  const range: Range<number> = { gt: 1 };
+  const options: DatabaseOptions = { timeout: 0 };
+  openDatabase(":memory:", { people: collection(Person, { key: "id" }) }, options).collections.people.scan(range);
 });
 
 test("only a field or a function that gives a key can be one", () => {

@@ -1,6 +1,6 @@
 // A record reads the same every time, and is found under the keys that it reads with.
 import { parse, stringify } from "devalue";
-import { defineVersion, evolve, json, versioned } from "try-migrate";
+import { defineVersion, evolve, json, toml, versioned } from "try-migrate";
 import { collection, openDatabase } from "try-migrate/db";
 import * as v from "valibot";
 import { describe, expect, test, vi } from "vitest";
@@ -52,6 +52,11 @@ describe("a write stores what a function makes", () => {
     expect(items.insert({ id: 1, field: stored })).toEqual(items.get(1));
     expect(items.upsert({ id: 1, field: stored })).toEqual(items.get(1));
     expect(items.update(1, () => ({ id: 1, field: stored }))).toEqual(items.get(1));
+  });
+
+  test.each([json, toml])("null too, unless the format drops it: $name", (format) => {
+    const path = filled(keyed(withId({ by: v.optional(v.nullable(v.string()), () => null) }, { format })), [{ id: 1 }]);
+    expect(sql(path, "SELECT body FROM items")).toEqual([[format === json ? '{"id":1,"by":null}' : "id = 1\n"]]);
   });
 
   test("but not a constant default", () => {
