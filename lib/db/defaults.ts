@@ -83,6 +83,8 @@ function madeIn(schema: Schema, spot: Spot): Patch[] {
       const takesDefault = shape.passes.includes(stored) || (stored === undefined && schema.type === "exact_optional");
       return takesDefault ? madeByDefault(schema, shape, spot) : madeWithin(schema, spot);
     }
+    case "list":
+      return madeInList(schema, Object.keys(shape.entries).length, spot);
     case "collection":
       return madeInCollection(shape.parts[0], spot);
     case "pipe":
@@ -107,6 +109,17 @@ function madeByDefault(schema: Schema, { parts: [wrapped], passes }: Shape & { k
   // A default that is no function may still have one inside it.
   const isMade = hasDefaultFunction(schema) || madeIn(wrapped, { ...spot, stored: value }).length > 0;
   return isMade ? [{ path: spot.path, value }] : [];
+}
+
+/** A tuple of `length` items may be stored without its last ones. No patch makes a list longer, so it is replaced. */
+function madeInList(schema: Schema, length: number, spot: Spot): Patch[] {
+  const { stored, path } = spot;
+  if (!Array.isArray(stored) || stored.length >= length) return madeWithin(schema, spot);
+  const padded = Array.from({ length }, (_, index) => stored[index]);
+  const inner = madeWithin(schema, { ...spot, stored: padded });
+  if (!inner.length) return [];
+  const items = patched(padded, inner, undefined, path.length) as unknown[];
+  return [{ path, value: items.slice(0, items.findLastIndex((item) => item !== undefined) + 1) }];
 }
 
 /** No path leads into a map or a set, so it is replaced whole. `list` is the schema of its items. */

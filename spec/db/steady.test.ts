@@ -41,6 +41,7 @@ describe("a write stores what a function makes", () => {
     ["a fallback", v.fallback(v.number(), tick), undefined],
     ["a transformed field", v.pipe(token, v.transform(String)), undefined],
     ["a list", v.array(holder), [{}, { token: -1 }, {}]],
+    ["a tuple that is stored short", v.tuple([v.null(), token, v.optional(v.string())]), [null]],
     ["a tree", Tree, { twigs: [{ twigs: [] }] }],
     ["a lazy schema that sees its input", v.lazy((_input) => holder), {}],
     ["a later schema of a pipe", v.pipe(v.unknown(), holder), {}],
