@@ -14,7 +14,7 @@ export function editorOf(format: Format): Editor | undefined {
   return format === json || format === jsonc ? editJson : undefined;
 }
 
-/** The most heap that an edit takes. The factors are measured on the worst shapes, with every value changed. */
+/** The most heap that an edit of a few values takes. The factors are measured on the worst shapes. */
 export function bytesToEdit(format: Format, text: string, values: number): number {
   if (format !== toml) return 16 * text.length + 800 * values;
   let longest = 0;
@@ -27,12 +27,12 @@ const editToml: Editor = (text, before, after, chains) => {
   // With a line end before it, the first line is like any other.
   const lineEnd = lineEndOf(text);
   const tree = tomlTree(lineEnd + text, before);
-  return tomlText(tree, planOf(tree.root, after, chains), lineEnd).replace(/^\r?\n/, "");
+  return tomlText(tree, planOf(tree, after, chains), lineEnd).replace(/^\r?\n/, "");
 };
 
 const editJson: Editor = (text, before, after, chains) => {
   const tree = jsonTree(text, before);
-  return jsonText(tree, planOf(tree.root, after, chains), lineEndOf(text));
+  return jsonText(tree, planOf(tree, after, chains), lineEndOf(text));
 };
 
 /** The line end that most lines have. */

@@ -99,14 +99,27 @@ describe.each([
     );
   });
 
-  test("a comment stays when its key or item is renamed or reordered, and goes only when that does", () => {
+  test("a comment stays while its entry does, and the one after an entry goes with its line", () => {
     fc.assert(
       fc.property(documents, edits(["remove", "rename", "reverse"]), (text, [step]) => {
         const result = editedBy(format, text, [step]);
         const values = containersOf(format.parse(result)).flatMap((part) =>
           Object.values(part).map((value) => typeof value !== "object" && `<${value}>`),
         );
-        expect(tagsOf(result)).toEqual(tagsOf(text).filter((tag) => values.includes(tag)));
+        const lives = (tag) => values.includes(tag);
+        expect(tagsOf(result).filter(lives)).toEqual(tagsOf(text).filter(lives));
+        const afterEntries = result.match(/(?<=[^\s[{] (?:#|\/\/) )<\d+>/g) ?? [];
+        expect(afterEntries.filter((tag) => !lives(tag))).toEqual([]);
+      }),
+    );
+  });
+
+  test("edits that remove nothing lose no comment, and repeat none", () => {
+    fc.assert(
+      fc.property(documents, edits(["add", "rename", "reverse", "wrap"]), (plain, [step]) => {
+        let serial = 0;
+        const text = plain.replace(/(?<=# |\/\/ |\/\* )(?:<\d+>|\w+)/g, () => `<${serial++}>`);
+        expect(tagsOf(editedBy(format, text, [step]))).toEqual(tagsOf(text));
       }),
     );
   });

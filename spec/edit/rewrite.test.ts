@@ -3,9 +3,10 @@ import { evolve, json, toml } from "try-migrate";
 import { rewrite } from "try-migrate/edit";
 import * as v from "valibot";
 import { describe, expect, test } from "vitest";
+import { accept } from "../../lib/core/internal.js";
 import { seal } from "../../lib/envelope/envelope.js";
 import { withHeader } from "../../lib/envelope/header.js";
-import { contentOf, loadContent } from "../../lib/file/content.js";
+import { contentOf } from "../../lib/file/content.js";
 import { next, only, thrown } from "../support/helpers.js";
 import { root } from "../support/processes.js";
 import { editJson, editToml } from "./support.js";
@@ -75,7 +76,7 @@ describe("table", () => {
 
   test("is added to a file by a save, beside values that could not be written afresh", () => {
     const Json = only(V1.schema, { format: json });
-    const { newest } = loadContent(Json, bytesOf('{"a":1}'), "", {});
+    const newest = accept(Json, { a: 1 });
     const content = contentOf(newest, { table: ["x", "y"] }, bytesOf('{"z":-0,"big":1.2345678901234567e19}'), Json);
     expect(content).toEqual(bytesOf('{"z":-0,"big":1.2345678901234567e19,"x":{"y":{"a":1}}}'));
   });
@@ -83,7 +84,7 @@ describe("table", () => {
 
 test("an envelope's body is edited", () => {
   const envelope = (version, text) => withHeader({ id: 7, version, body: bytesOf(text) });
-  const { newest, stored } = loadContent(V2, envelope(1, "a = 1 # a\n"), "", { id: 7 });
+  const [newest, stored] = [accept(V2, { b: 1 }), V1];
   expect(contentOf(newest, { id: 7 }, envelope(1, "a = 1 # a\n"), stored)).toEqual(envelope(2, "b = 1 # a\n"));
   expect(contentOf(newest, { id: 7 }, undefined, stored)).toEqual(seal(newest, { id: 7 }));
 });

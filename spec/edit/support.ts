@@ -1,6 +1,7 @@
 import { json, jsonc, toml } from "try-migrate";
 import { rewrite } from "try-migrate/edit";
 import * as v from "valibot";
+import { expect, test } from "vitest";
 import { only } from "../support/helpers.js";
 
 /** Edits any document of a format. */
@@ -10,6 +11,15 @@ export function editorFor(format) {
 }
 
 export const [editToml, editJson, editJsonc] = [toml, json, jsonc].map(editorFor);
+
+/** A test for each text, change and result, with either line end. */
+export function cases(table, editor = editToml) {
+  test.each(Object.entries(table))("%s", (_, [before, change, after]) => {
+    const edit = (text) => editor(text, (stored) => void change(stored));
+    expect(edit(before)).toBe(after);
+    if (before.includes("\n")) expect(edit(before.replaceAll("\n", "\r\n"))).toBe(after.replaceAll("\n", "\r\n"));
+  });
+}
 
 /** Moves a key within a table, or to another. */
 export function move(from, key, to, name = key) {

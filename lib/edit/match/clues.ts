@@ -72,3 +72,13 @@ function soleOwners<Thing>(things: Thing[], cluesOf: (thing: Thing) => string[])
   }
   return owners;
 }
+
+/** Keeps only the first pair of each thing. */
+export function bestOfEach<Old, New>(pairs: [Old, New][]): [Old, New][] {
+  const seen = new Set<Old | New>();
+  return pairs.filter(([old, fresh]) => {
+    if (seen.has(old) || seen.has(fresh)) return false;
+    seen.add(old).add(fresh);
+    return true;
+  });
+}

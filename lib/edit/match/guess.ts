@@ -1,25 +1,27 @@
 // A hand-written step or a `change` does not say what it renamed, so the keys that went are compared with those that came.
 import { isPlain, type Table } from "../../base/values/table.js";
 import { kindOf, type Part } from "../syntax/tree.js";
-import { pairsByEvidence, pairsIfAsMany, pairsInOrder } from "./clues.js";
+import { bestOfEach, pairsByEvidence, pairsIfAsMany, pairsInOrder } from "./clues.js";
+import { itemsByText, keysAndItems } from "./items.js";
 import type { Matching } from "./matching.js";
-import { isArrayOfTables, partsOf, type Target } from "./target.js";
+import { isArrayOfTables, type Pair, partsOf, type Target } from "./target.js";
 import { stemsOf, wordsOf } from "./words.js";
 
 /** A key of either document. */
 type Keyed = Part | Target;
 type Clues = (keyed: Keyed, matching: Matching) => string[];
-type Guess = (went: Part[], came: Target[], matching: Matching) => [Part, Target][];
+export type Guess = (went: Part[], came: Target[], matching: Matching) => Pair[];
 
 /** The surest first. Each gets only the keys that those before it left. */
 const GUESSES: Guess[] = [
+  valueAndPath, // bell.on = true → on.bell = true
   by(nameAndValue), // a = 1 → t.a = 1
   by(inOneTable(wordAndValue)), // use_ssl = true → ssl_on = true
   by(inOneTable(valueAlone), pairsInOrder), // a = 1 → b = 1
   tablesHalfAlike, // db = { a = 1, b = 2 } → store = { a = 1, b = 3 }
   by(wordAndValue), // db_host = "x" → db.host = "x"
   by(valueAlone, pairsIfAsMany), // a = 1 → t.b = 1
-  tablesByLinkedKeys, // db = { a = 1 } → store = { b = 1 }
+  containersByLinkedParts, // db = { a = 1 } → store = { b = 1 }
 ];
 
 /** A hand-written step often changes a value as it renames the key. */
@@ -32,12 +34,46 @@ const GUESSES_AFTER_STEP: Guess[] = [
   by(inOneTable(({ value }) => formsOf(value))), // wait = 3 → ms = 3000
 ];
 
+/** For the keys and items that are left in the whole document. */
+export const GUESSES_ACROSS_LISTS: Guess[] = [
+  amongItems(valueAndPath), // dev.skip = ["x"] → skip.dev = ["x"]
+  amongItems(by(valueAlone, pairsIfAsMany)), // a = ["x"] → b = ["x"]
+  fromWhatLives(by(nameAndValue)), // jobs = [{ cwd = "x" }] → cwd = "x"
+  fromWhatLives(by(valueUnlessFlag)), // hosts = ["x"] → main = "x"
+  whereReshaped(amongItems(itemsByText)), // skip = ["out"] → globs = ["!out"]
+  whereReshaped(keysAndItems), // deps.alpha = "<2" → requires = ["alpha<2"]
+  containersByLinkedParts, // and so `globs` is `skip`
+];
+
 export function guessesFor({ isByHand }: Matching): Guess[] {
   return isByHand ? GUESSES_AFTER_STEP : GUESSES;
 }
 
 function by(clues: Clues, pairs = pairsByEvidence): Guess {
   return (went, came, matching) => pairs(went, came, (keyed) => clues(keyed, matching));
+}
+
+function amongItems(guess: Guess): Guess {
+  const isItem = ({ key }: Keyed): boolean => typeof key === "number";
+  return (went, came, matching) => guess(went.filter(isItem), came.filter(isItem), matching);
+}
+
+/** Not the keys of an item that went: an unrelated one may well have `enabled = true` too. */
+function fromWhatLives(guess: Guess): Guess {
+  return (went, came, matching) =>
+    guess(
+      went.filter(({ parent }) => parent && matching.fates.has(parent)),
+      came,
+      matching,
+    );
+}
+
+/** A likeness of text is too little between two lists or tables that are both there before and after. */
+function whereReshaped(guess: Guess): Guess {
+  return (went, came, matching) =>
+    guess(went, came, matching).filter(
+      ([old, fresh]) => !fresh.parent?.origin || !matching.fates.has(old.parent as Part),
+    );
 }
 
 /** The same clues, but only between an old table and the new one that it became. */
@@ -58,12 +94,43 @@ function valueAlone({ value }: Keyed, { fingerprint }: Matching): string[] {
   return [fingerprint(value)];
 }
 
+function valueUnlessFlag(keyed: Keyed, matching: Matching): string[] {
+  return typeof keyed.value === "boolean" ? [] : valueAlone(keyed, matching);
+}
+
 function nameAndValue({ key, value }: Keyed, { fingerprint }: Matching): string[] {
   return [fingerprint(key) + fingerprint(value)];
 }
 
 function wordAndValue({ key, value }: Keyed, { fingerprint }: Matching): string[] {
   return wordsOf(key).map((word) => `${word} ${fingerprint(value)}`);
+}
+
+/** Among equal values, the words on the path decide: all that both documents use, or failing that any one of them. */
+function valueAndPath(went: Part[], came: Target[], { fingerprint }: Matching): Pair[] {
+  const valuesOf = (keys: Keyed[]) => new Set(keys.map(({ value }) => fingerprint(value)));
+  const [before, after] = [valuesOf(went), valuesOf(came)];
+  const olds = went.filter(({ value }) => after.has(fingerprint(value)));
+  const news = came.filter(({ value }) => before.has(fingerprint(value)));
+  const words = new Map([...olds, ...news].map((keyed): [Keyed, string[]] => [keyed, wordsOnPath(keyed)]));
+  const wordsIn = (keys: Keyed[]) => new Set(keys.flatMap((keyed) => words.get(keyed) ?? []));
+  const [oldWords, newWords] = [wordsIn(olds), wordsIn(news)];
+  return pairsByEvidence(olds, news, (keyed) => {
+    const shared = (words.get(keyed) ?? []).filter((word) => oldWords.has(word) && newWords.has(word));
+    const clues = shared.length ? [...shared, `all ${shared.sort()}`] : [];
+    return clues.map((clue) => `${clue} ${fingerprint(keyed.value)}`);
+  });
+}
+
+const MOST_NAMES_ON_PATH = 6;
+
+/** The words of a key's name, and of the names of the nearest tables that it is in. */
+function wordsOnPath(keyed: Keyed): string[] {
+  const names: string[] = [];
+  for (let part = keyed; part.parent && names.length < MOST_NAMES_ON_PATH; part = part.parent) {
+    if (typeof part.key === "string") names.push(part.key);
+  }
+  return [...new Set(names.flatMap(wordsOf))];
 }
 
 function nameInAnyCase({ key }: Keyed): string[] {
@@ -88,13 +155,13 @@ function formsOf(value: unknown): string[] {
 }
 
 /** Not between a table that went and an unrelated one that came: any two tables may both have a `name`. */
-function sameNameInAnotherTable(went: Part[], came: Target[], matching: Matching): [Part, Target][] {
+function sameNameInAnotherTable(went: Part[], came: Target[], matching: Matching): Pair[] {
   const pairs = pairsByEvidence(went, came, ({ key }) => [`${key}`]);
   return pairs.filter((pair) => pair.some((keyed) => tableIdOf(keyed, matching) !== undefined));
 }
 
 /** Two tables are one if half the entries of the smaller are in the other. */
-function tablesHalfAlike(went: Part[], came: Target[], { fingerprint }: Matching): [Part, Target][] {
+function tablesHalfAlike(went: Part[], came: Target[], { fingerprint }: Matching): Pair[] {
   const entriesOf = ({ value }: Keyed): string[] =>
     Object.entries(tableIn(value)).map(([key, part]) => fingerprint(key) + fingerprint(part));
   return bestOfEach(pairsByEvidence(went, came, entriesOf)).filter(([old, fresh]) => {
@@ -109,26 +176,16 @@ function tableIn(value: unknown): Table {
   return isPlain(value) ? value : {};
 }
 
-/** Keeps the first pair of each thing, so that no table is looked at again and again. */
-function bestOfEach(pairs: [Part, Target][]): [Part, Target][] {
-  const seen = new Set<Keyed>();
-  return pairs.filter(([old, fresh]) => {
-    if (seen.has(old) || seen.has(fresh)) return false;
-    seen.add(old).add(fresh);
-    return true;
-  });
-}
-
-/** A new table is the old one that half its keys came from, if those are half of the old one's too. */
-function tablesByLinkedKeys(went: Part[], came: Target[]): [Part, Target][] {
+/** A new table or list is the old one that half its parts came from, if those are half of the old one's too. */
+function containersByLinkedParts(went: Part[], came: Target[]): Pair[] {
   const candidates = new Set<Part | undefined>(went);
-  const pairs: [Part, Target][] = [];
+  const pairs: Pair[] = [];
   for (const fresh of came) {
-    const keys = isPlain(fresh.value) ? partsOf(fresh) : [];
-    const sources = keys.map(({ origin }) => origin?.parent).filter((table) => candidates.has(table));
+    const parts = partsOf(fresh);
+    const sources = parts.map(({ origin }) => origin?.parent).filter((source) => candidates.has(source));
     const [old] = sources;
-    const count = sources.filter((table) => table === old).length;
-    if (old?.parts && 2 * count >= Math.max(keys.length, old.parts.size)) pairs.push([old, fresh]);
+    const count = sources.filter((source) => source === old).length;
+    if (old?.parts && 2 * count >= Math.max(parts.length, old.parts.size)) pairs.push([old, fresh]);
   }
   return pairs;
 }
@@ -137,7 +194,7 @@ function tablesByLinkedKeys(went: Part[], came: Target[]): [Part, Target][] {
  * Keys of one table that took each other's names, as from `a = 1, b = 2` to `b = 1, c = 2`.
  * A name that is in both tables takes part only if its old value went to another key and its new one came from one.
  */
-export function namesHandedOn(olds: Part[], news: Target[], { fingerprint }: Matching): [Part, Target][] {
+export function namesHandedOn(olds: Part[], news: Target[], { fingerprint }: Matching): Pair[] {
   const valuesByName = (keys: Keyed[]) => new Map(keys.map(({ key, value }) => [key, fingerprint(value)]));
   const [before, after] = [valuesByName(olds), valuesByName(news)];
   // Two flags that flip have not swapped.

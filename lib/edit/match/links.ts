@@ -1,123 +1,145 @@
 // Links old parts to new values, from the outside in. The first link of a part counts, so the surest are made first.
-import type { Path } from "../../base/error.js";
-import { isPlain, type Table } from "../../base/values/table.js";
+import { isPlain } from "../../base/values/table.js";
 import { admits } from "../../core/internal.js";
-import type { Part } from "../syntax/tree.js";
-import type { Course } from "./chain.js";
-import { pairsIfAsMany } from "./clues.js";
-import { guessesFor, namesHandedOn } from "./guess.js";
-import { formerIndexes } from "./items.js";
-import {
-  itemsThatCame,
-  itemsThatWent,
-  keysThatCame,
-  keysThatWent,
-  lacksFate,
-  lacksOrigin,
-  type Matching,
-} from "./matching.js";
-import { isArrayOfTables, partsOf, type Target } from "./target.js";
+import { isContainer, type Part } from "../syntax/tree.js";
+import { declare, settleAdded } from "./declared.js";
+import { type Guess, guessesFor, namesHandedOn } from "./guess.js";
+import { itemsByContent, itemsByPlace, keysAndItems } from "./items.js";
+import { keysThatCame, keysThatWent, lacksFate, lacksOrigin, type Matching, markUpwards } from "./matching.js";
+import { isArrayOfTables, type Pair, partsOf, type Target, targetOn } from "./target.js";
 
 // One guess can make way for another, as when a key is renamed inside a renamed table.
 const ROUNDS = 3;
 
-/** Links a document or an item, and then guesses what moved inside it. Keys are not followed from item to item. */
+/** Links a document or an item, and then guesses what moved inside it. */
 export function linkWhole(matching: Matching, old: Part, target: Target): void {
+  if (!lacksFate(matching, old) || !lacksOrigin(matching, target)) return;
   link(matching, old, target);
-  if (target.isIntact) return;
+  if (target.isIntact || !isContainer(target.value)) return;
   for (let round = 0; round < ROUNDS; round++) {
     const linked = matching.fates.size;
-    guessOnce(matching, old, target);
+    tryInTurn(matching, guessesFor(matching), () => [keysThatWent(matching, old), keysThatCame(matching, target)]);
     if (matching.fates.size === linked) return;
   }
 }
 
-/** Tries each guess in turn on the keys that are still loose. */
-function guessOnce(matching: Matching, old: Part, target: Target): void {
-  let [went, came] = [keysThatWent(matching, old), keysThatCame(matching, target)];
-  for (const guess of guessesFor(matching)) {
+/** Links what each guess finds among the parts that those before it left loose. */
+export function tryInTurn(
+  matching: Matching,
+  guesses: Guess[],
+  findLoose: () => [Part[], Target[]],
+  by: typeof linkWhole = link,
+): void {
+  let [went, came] = findLoose();
+  for (const guess of guesses) {
     if (!went.length || !came.length) return;
     const linked = matching.fates.size;
-    for (const [from, to] of guess(went, came, matching)) link(matching, from, to);
-    if (matching.fates.size > linked) [went, came] = [keysThatWent(matching, old), keysThatCame(matching, target)];
+    for (const [old, target] of guess(went, came, matching)) by(matching, old, target);
+    if (matching.fates.size > linked) [went, came] = findLoose();
   }
 }
 
-/** An item that left one array may have joined another. */
-export function linkItemsBetweenArrays(matching: Matching, before: Part, after: Target): void {
-  const went = itemsThatWent(matching, before);
-  if (!went.length) return;
-  const pairs = pairsIfAsMany(went, itemsThatCame(matching, after), ({ value }) => [matching.fingerprint(value)]);
-  for (const [old, target] of pairs) join(matching, old, target);
-}
-
-/** Joins two parts, unless either is missing or spoken for. */
+/** Links two parts, unless either is missing or spoken for, and goes on with what is inside them. */
 function link(matching: Matching, old: Part | undefined, target: Target | undefined): void {
-  if (!old || !target || !lacksFate(matching, old) || !lacksOrigin(matching, target)) return;
-  // `[server]` may become the first of `[[servers]]`, and the reverse.
-  if (old.header && isArrayOfTables(target.value)) link(matching, old, partsOf(target)[0]);
-  else if (shrankToOneTable(matching, old, target)) link(matching, old.parts?.get(0), target);
-  else join(matching, old, target);
+  const pair = claim(matching, old, target);
+  if (pair) linkInside(matching, ...pair);
 }
 
-/** Whether an array of `[[tables]]` became a table, other than by being put under one of its keys. */
-function shrankToOneTable({ fingerprint }: Matching, old: Part, target: Target): boolean {
-  if (old.entry || !Array.isArray(old.value) || !isPlain(target.value)) return false;
-  return !partsOf(target).some(({ value }) => fingerprint(value) === fingerprint(old.value));
-}
-
-/** Makes `old` the origin of `target`, and goes on with what is inside them. */
-function join(matching: Matching, old: Part, target: Target): void {
+/** Makes `old` the origin of `target`, or of the part of it that corresponds. */
+function claim(matching: Matching, old: Part | undefined, target: Target | undefined): Pair | undefined {
+  if (!old || !target || !lacksFate(matching, old) || !lacksOrigin(matching, target)) return undefined;
+  if (grewToArray(matching, old, target)) return claim(matching, old, partsOf(target)[0]);
+  if (shrankToOneTable(matching, old, target)) return claim(matching, old.parts?.get(0), target);
   matching.fates.set(old, target);
   target.origin = old;
-  target.isIntact = matching.fingerprint(old.value) === matching.fingerprint(target.value);
-  // Parts that were listed before now do not know that they are intact.
-  if (target.isIntact) target.parts = undefined;
-  else if (isPlain(old.value) && isPlain(target.value)) linkKeys(matching, old, target);
+  markUpwards(matching.opened, old.parent);
+  markUpwards(matching.opened, target.parent);
+  return [old, target];
+}
+
+/** Whether `[server]` became the first of `[[servers]]`. */
+function grewToArray(matching: Matching, old: Part, target: Target): boolean {
+  return !!old.header && isArrayOfTables(target.value) && !isReshaped(matching, old, target);
+}
+
+/** Whether `[[servers]]` became `[server]`, and was not just put under one of its keys. */
+function shrankToOneTable(matching: Matching, old: Part, target: Target): boolean {
+  if (old.entry || !Array.isArray(old.value) || !isPlain(target.value) || isReshaped(matching, old, target))
+    return false;
+  return !partsOf(target).some(({ value }) => matching.areEqual(old.value, value));
+}
+
+/** Whether the keys of a table became the items of a list, or the reverse. */
+function isReshaped(matching: Matching, old: Part, target: Target): boolean {
+  const olds = [...(old.parts?.values() ?? [])];
+  return 2 * keysAndItems(olds, partsOf(target), matching).length > olds.length;
+}
+
+function linkInside(matching: Matching, old: Part, target: Target): void {
+  const { opened, declared } = matching;
+  // Equal values do not make a part intact if keys inside it may have swapped names, or are linked to other places.
+  const mayBeIntact = !opened.has(old) && !opened.has(target) && !declared.affected.has(old);
+  target.isIntact = mayBeIntact && matching.areEqual(old.value, target.value);
+  if (target.isIntact) {
+    // Parts that were listed before now do not know that they are intact.
+    target.parts = undefined;
+    target.partsByKey = undefined;
+  } else if (isPlain(old.value) && isPlain(target.value)) linkKeys(matching, old, target);
   else if (Array.isArray(old.value) && Array.isArray(target.value)) linkItems(matching, old, target);
+  else linkReshaped(matching, old, target);
+}
+
+/** For a value that became one of another kind. */
+function linkReshaped(matching: Matching, old: Part, target: Target): void {
+  const [olds, news] = looseIn(matching, old, target);
+  const isWrapped = old.entry && partsOf(target).length === 1 && matching.areEqual(old.value, news[0]?.value);
+  // What has only been put into a list or a table keeps its whole text, so its parts need no links.
+  if (isWrapped) for (const part of [...olds, ...news]) matching.settled.add(part);
+  else for (const pair of keysAndItems(olds, news, matching)) linkWhole(matching, ...pair);
 }
 
 function linkKeys(matching: Matching, old: Part, target: Target): void {
   matching.tableIds.set(old, matching.tableIds.size);
-  const course = matching.chains.courseOf(target.value, old.value as Table);
-  if (course) linkDeclared(matching, course, old, target);
-  if (matching.isByHand) {
-    const olds = [...(old.parts?.values() ?? [])].filter((part) => lacksFate(matching, part));
-    const news = partsOf(target).filter((part) => lacksOrigin(matching, part));
-    for (const [from, to] of namesHandedOn(olds, news, matching)) link(matching, from, to);
-  }
+  linkDeclared(matching, old, target);
+  if (matching.isByHand)
+    for (const pair of namesHandedOn(...looseIn(matching, old, target), matching)) link(matching, ...pair);
   for (const part of partsOf(target)) link(matching, old.parts?.get(part.key), part);
 }
 
-/** Follows what a chain declares about its table. */
-function linkDeclared(matching: Matching, { head, moves, isByHand }: Course, old: Part, target: Target): void {
-  matching.isByHand ||= isByHand;
-  for (const [before, after] of moves) {
-    const [from, to] = [before && partOn(old, before), after && targetOn(target, after)];
-    if (from && !after) matching.settled.add(from);
-    else if (to && !before) matching.settled.add(to);
-    else link(matching, from, to);
-  }
-  // `2` and `"2"` are one marker, so the old spelling stays.
-  const marker = head.marker && targetOn(target, head.marker.path);
-  if (head.marker && marker?.origin) marker.isIntact = admits(head.marker, marker.origin.value);
+/** Follows the declared moves that start from a table. */
+function linkDeclared(matching: Matching, old: Part, target: Target): void {
+  const { movers, ways } = matching.declared;
+  const course = declare(matching, old, target.value);
+  if (course) settleAdded(matching, course, target);
+  // All are claimed before any is looked into, because a key may move out of a table that moves too.
+  const pairs = movers.get(old)?.map((part) => claim(matching, part, targetOn(target, ways.get(part) ?? [])));
+  for (const pair of pairs ?? []) if (pair) linkInside(matching, ...pair);
+
+  // An old marker that names the new version stays as it is: `"2"` for `2`, or any that is in its range.
+  const marker = course?.head.marker;
+  const written = marker && targetOn(target, marker.path);
+  if (written?.origin && marker) written.isIntact = admits(marker, written.origin.value);
 }
 
 function linkItems(matching: Matching, old: Part, target: Target): void {
-  const indexes = formerIndexes(old.value as unknown[], target.value as unknown[], matching.fingerprint);
-  partsOf(target).forEach((item, index) => {
-    const former = old.parts?.get(indexes[index] ?? -1);
-    if (former) linkWhole(matching, former, item);
-  });
+  for (const pair of itemsByContent(old, target, matching)) linkWhole(matching, ...pair);
+  // A string that is gone from here may yet be found in another list, which says more than its position does.
+  const areStrings = (old.value as unknown[]).every((item) => typeof item === "string");
+  if (areStrings) matching.waitingLists.push([old, target]);
+  else linkItemsByPlace(matching, old, target);
 }
 
-function partOn(start: Part, path: Path): Part | undefined {
-  return path.reduce<Part | undefined>((part, key) => part?.parts?.get(key), start);
+export function linkItemsByPlace(matching: Matching, old: Part, target: Target): void {
+  for (const { pair, isStandIn } of itemsByPlace(old, target, matching)) {
+    linkWhole(matching, ...pair);
+    pair[1].isStandIn = isStandIn;
+  }
 }
 
-function targetOn(start: Target, path: Readonly<Path>): Target | undefined {
-  return path.reduce<Target | undefined>(
-    (target, key) => target && partsOf(target).find((part) => part.key === key),
-    start,
-  );
+/** The keys or items directly inside a linked pair that are not linked yet. */
+function looseIn(matching: Matching, old: Part, target: Target): [Part[], Target[]] {
+  return [
+    [...(old.parts?.values() ?? [])].filter((part) => lacksFate(matching, part)),
+    partsOf(target).filter((part) => lacksOrigin(matching, part)),
+  ];
 }

@@ -8,14 +8,29 @@ export interface Target {
   value: unknown;
   /** Made by `partsOf`. */
   parts: Target[] | undefined;
+  /** Made by `targetOn`. */
+  partsByKey: Map<Key, Target> | undefined;
   /** The part of the old document that it is, perhaps renamed, moved or changed. */
   origin: Part | undefined;
   /** Whether it has the value of its origin. */
   isIntact: boolean;
+  /** Whether it is another item, which takes the place and the style of its origin, but not the comment on its line. */
+  isStandIn: boolean;
 }
 
+export type Pair = [old: Part, fresh: Target];
+
 export function newTarget(value: unknown, key: Key = "", parent?: Target): Target {
-  return { key, parent, value, parts: undefined, origin: undefined, isIntact: false };
+  return {
+    key,
+    parent,
+    value,
+    parts: undefined,
+    partsByKey: undefined,
+    origin: undefined,
+    isIntact: false,
+    isStandIn: false,
+  };
 }
 
 /** The keys or items of a value, made when first asked for. Those of something intact are intact too. */
@@ -29,6 +44,14 @@ export function partsOf(target: Target): Target[] {
   if (Array.isArray(value)) target.parts ??= Array.from(value, partOf);
   else if (isPlain(value)) target.parts ??= Object.keys(value).map((key) => partOf(value[key], key));
   return target.parts ?? [];
+}
+
+export function targetOn(start: Target, path: readonly Key[]): Target | undefined {
+  return path.reduce<Target | undefined>((target, key) => {
+    if (!target) return undefined;
+    target.partsByKey ??= new Map(partsOf(target).map((part) => [part.key, part]));
+    return target.partsByKey.get(key);
+  }, start);
 }
 
 /** Whether the lines under its old header can stand for all of it. */

@@ -15,3 +15,10 @@ export function stemsOf(name: Key): string[] {
   const words = wordsOf(name);
   return [words.slice(0, -1).join(""), words.slice(1).join("")].filter((stem) => stem.length > 3);
 }
+
+const TERM = /[\p{L}\p{N}]+(?:[-_.][\p{L}\p{N}]+)*/gu;
+
+/** The names in a text, without its numbers: `"pytest-cov[toml]>=4.1"` has `pytest-cov` and `toml`. */
+export function termsOf(text: string): string[] {
+  return (text.toLowerCase().match(TERM) ?? []).filter((term) => /^\P{N}|^[^.]*\p{L}/u.test(term));
+}

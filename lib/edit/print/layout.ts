@@ -1,13 +1,17 @@
 // How the inside of a pair of brackets is laid out.
 import type { Target } from "../match/target.js";
+import { indentAfter, spaceAfter, spaceBefore, tailText } from "../syntax/gaps.js";
 import type { Entry, Part } from "../syntax/tree.js";
-import { indentAfter, spaceAfter, spaceBefore, tailText } from "./gaps.js";
 import { type Page, valueTextOf } from "./page.js";
+import { closingOf } from "./remarks.js";
 import { hasLastComma, indentStep, isFlat, isNested, isTall, neighbourOf, newSeparator, sampleOf } from "./style.js";
+import { isTooWide } from "./width.js";
 
 /** Where a value is written. */
 export interface Line {
   indent: string;
+  /** How much of the line comes before the value. */
+  column: number;
   /** Whether the value's entry starts the line, so that the value may take more lines. */
   isOwn: boolean;
 }
@@ -24,7 +28,8 @@ export interface Layout {
   leadingComma: string;
 }
 
-export function oldLayout(page: Page, entries: Entry[]): Layout {
+export function oldLayout(page: Page, own: Part): Layout {
+  const entries = own.entries ?? [];
   const [first, last] = [entries[0] as Entry, entries.at(-1) as Entry];
   const opening = spaceBefore(page.text, first);
   const { gap, comma } = spaceBefore(page.text, last);
@@ -35,7 +40,7 @@ export function oldLayout(page: Page, entries: Entry[]): Layout {
     head: tailText(opening.tail),
     first: opening.gap,
     between: indent === undefined ? onOneLine : page.lineEnd + indent,
-    last: closing.gap,
+    last: closingOf(page, own),
     hasLastComma: closing.tail.hasComma,
     leadingComma: /^(,\s*)?/.exec(comma)?.[0] ?? "",
   };
@@ -61,9 +66,8 @@ export function tallLayout(page: Page, target: Target, own: Part | undefined, { 
 /** For brackets that are new or were empty. */
 export function newLayout(page: Page, target: Target, own: Part | undefined, line: Line): Layout {
   const model = modelFor(page, target);
-  const suitsLines = model ? isTall(page, model) : page.language.name === "json" || isNested(page, target);
   const isOneLine = isTomlTable(page, target);
-  if (valueTextOf(page, own)?.includes("\n") || (line.isOwn && suitsLines && !isOneLine)) {
+  if (valueTextOf(page, own)?.includes("\n") || (!isOneLine && suitsLines(page, target, model, line))) {
     return tallLayout(page, target, own, line);
   }
   const sort = Array.isArray(target.value) ? "flat array" : "flat table";
@@ -79,6 +83,19 @@ export function newLayout(page: Page, target: Target, own: Part | undefined, lin
     hasLastComma: false,
     leadingComma: "",
   };
+}
+
+/** Whether new brackets get a line for each row. */
+function suitsLines(page: Page, target: Target, model: Part | undefined, line: Line): boolean {
+  // A list may take more lines inside a TOML table in braces, though the table may not.
+  const mayBreak = line.isOwn || (page.language.name === "toml" && typeof target.key === "string");
+  if (mayBreak && isTooWide(page, target.value, line.column)) return true;
+  if (!line.isOwn) return false;
+  if (isNested(page, target)) return !model || isTall(page, model);
+  const couldBeFlat = Array.isArray(target.value) && sampleOf(page, "flat array") !== undefined;
+  if (!model) return page.language.name === "json" && !couldBeFlat;
+  // A neighbour that had no choice says nothing of the author's taste.
+  return isTall(page, model) && !(couldBeFlat && isTooWide(page, model.value, line.column));
 }
 
 /** Before TOML 1.1, a table in braces had to stay on one line. */

@@ -1,4 +1,5 @@
-import type { Part, Span, Tree } from "../syntax/tree.js";
+import type { Comments } from "../syntax/gaps.js";
+import type { Entry, Part, Span, Tree } from "../syntax/tree.js";
 
 /** How a format spells things. `like` is an old spelling to follow. */
 export interface Language {
@@ -7,10 +8,18 @@ export interface Language {
   scalar(value: unknown, like: string | undefined, lineEnd: string): string;
 }
 
+export interface Remarks extends Comments {
+  /** What stays in the entry's place. */
+  gap: string;
+}
+
 /** A text that is being edited. */
 export interface Page extends Tree {
   language: Language;
   lineEnd: string;
+  /** The comments around old entries, and after the last of each table or array. See remarks.ts. */
+  remarks: Map<Entry, Remarks>;
+  closings: Map<Part, string>;
   /** Comments that found no room in a one-line TOML table, and wait to go above it. */
   homeless: string[];
   /** What has been found out about the style of the text, by question and subject. */
@@ -18,7 +27,7 @@ export interface Page extends Tree {
 }
 
 export function pageOf(tree: Tree, language: Language, lineEnd: string): Page {
-  return { ...tree, language, lineEnd, homeless: [], answers: new Map() };
+  return { ...tree, language, lineEnd, remarks: new Map(), closings: new Map(), homeless: [], answers: new Map() };
 }
 
 export function textOf({ text }: Tree, span: Span | undefined): string | undefined {

@@ -1,10 +1,9 @@
-// The entries of one table or array as they are to be written, each with its comments.
+// The entries of one table or array as they are to be written.
 import { partsOf, type Target } from "../match/target.js";
 import { type Entry, kindOf, type Part } from "../syntax/tree.js";
-import { type Between, NO_TAIL, spaceAfter, spaceBefore } from "./gaps.js";
 import { inPlace, inTurn, type Placed } from "./order.js";
 import { type Page, textOf } from "./page.js";
-import { indentOf } from "./style.js";
+import { once } from "./style.js";
 
 export interface Row extends Placed {
   target: Target;
@@ -16,7 +15,14 @@ export interface Row extends Placed {
 export function rowOf(target: Target, keys: Target[], owner: Part | undefined): Row {
   const entry = target.origin?.entry;
   const slot = entry?.owner === owner ? entry?.start : undefined;
-  return { target, keys, at: slot, slot };
+  return { target, keys, at: slot ?? placeOfNamesake(target, owner), slot };
+}
+
+/** A new table stands where the key of its name stood, if that moved into it: `cache` to `cache.enabled`. */
+function placeOfNamesake(target: Target, owner: Part | undefined): number | undefined {
+  const old = target.origin ? undefined : target.parent?.origin?.parts?.get(target.key);
+  const isInside = typeof target.key === "string" && old && partsOf(target).some(({ origin }) => origin === old);
+  return isInside && old.entry?.owner === owner ? old.entry?.start : undefined;
 }
 
 /** The keys of a table that are written. TOML has no null, and reading back tells whether it is missed. */
@@ -27,8 +33,17 @@ export function keysOf(page: Page, table: Target): Target[] {
   return keys.some(isMisplaced) ? [...keys.filter((key) => !isMisplaced(key)), ...keys.filter(isMisplaced)] : keys;
 }
 
-/** The rows in the brackets that were those of `owner`. */
-export function rowsOf(page: Page, target: Target, owner: Part | undefined, prefix: Target[] = []): Row[] {
+/** The old part whose brackets a table or array is written in, if it had any. */
+export function bracketsOf({ origin, value }: Target): Part | undefined {
+  return origin?.entry && kindOf(origin.value) === kindOf(value) ? origin : undefined;
+}
+
+/** The rows in the brackets of a table or array. */
+export function rowsIn(page: Page, target: Target): Row[] {
+  return once(page, target, "rows", () => rowsOf(page, target, bracketsOf(target)));
+}
+
+function rowsOf(page: Page, target: Target, owner: Part | undefined, prefix: Target[] = []): Row[] {
   if (Array.isArray(target.value)) return inTurn(partsOf(target).map((item) => [rowOf(item, [], owner)]));
   return inPlace(
     keysOf(page, target).map((part) => {
@@ -37,24 +52,6 @@ export function rowsOf(page: Page, target: Target, owner: Part | undefined, pref
       return dotted.length ? dotted : [rowOf(part, keys, owner)];
     }),
   );
-}
-
-export type Comments = Omit<Between, "gap">;
-
-/** The comments above and beside a value's old entry or header, for a line with this indentation. */
-export function commentsOf(page: Page, { origin }: Target, indent: string): Comments {
-  const entry = origin?.entry ?? origin?.header;
-  if (!entry) return { lead: "", comma: "", tail: NO_TAIL };
-  const { lead, comma } = spaceBefore(page.text, entry);
-  return {
-    lead: lead && reindent(lead, indentOf(page, entry), indent),
-    comma,
-    tail: spaceAfter(page.text, entry).tail,
-  };
-}
-
-export function reindent(text: string, from: string, to: string): string {
-  return from === to ? text : text.replace(new RegExp(`\n${from}(?![\r\n])`, "g"), `\n${to}`);
 }
 
 /** A dotted key. Its parts keep their spelling and, if `old` has as many, the text between them. */

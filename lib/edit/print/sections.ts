@@ -5,7 +5,7 @@ import type { Part } from "../syntax/tree.js";
 import { inOrder, inPlace, inTurn, type Placed } from "./order.js";
 import type { Page } from "./page.js";
 import { keysOf, type Row, rowOf } from "./rows.js";
-import { modelOf } from "./style.js";
+import { modelOf, once } from "./style.js";
 
 export interface Section extends Placed {
   table: Target;
@@ -56,7 +56,21 @@ function sectionsOf(page: Page, target: Target, keys: Target[]): Section[] {
   const dotted = new Set(rows.filter((row) => row.keys.length > 1).map((row) => row.keys[0]));
   const mustLead =
     isItem || sections.some((inner) => dotted.has(inner.keys[keys.length]) && (inner.at ?? Infinity) < (own.at ?? 0));
+  if (!origin && isFirstTable(page, target)) return [own, ...sections];
   return mustLead ? inOrder([own, ...sections]) : inPlace([[own], sections]);
+}
+
+/** A new table that is first in the value goes first, wherever the tables that move into it stand. */
+function isFirstTable(page: Page, target: Target): boolean {
+  const { parent } = target;
+  if (!parent || typeof target.key === "number") return false;
+  return (
+    target === once(page, parent, "first table", () => partsOf(parent).find(({ value }) => isTableOrTables(value)))
+  );
+}
+
+function isTableOrTables(value: unknown): boolean {
+  return isPlain(value) || isArrayOfTables(value);
 }
 
 /** An item from another array takes no place of this one's. */
@@ -70,7 +84,10 @@ function itemSections(page: Page, item: Target, keys: Target[]): Section[] {
 function formOf(page: Page, target: Target, isInDotted: boolean): "header" | "dotted" | "row" {
   const { origin, value } = target;
   const isTable = isPlain(value);
-  if (origin?.entry || !(isTable || isArrayOfTables(value))) return "row";
+  if (!isTableOrTables(value)) return "row";
+  // Items that became keys need lines for their comments.
+  const wasList = isTable && Array.isArray(origin?.value) && partsOf(target).some((part) => part.origin);
+  if (origin?.entry) return wasList && !isInDotted ? "header" : "row";
   if (origin?.isDotted) return isTable ? "dotted" : "row";
   if (origin) return "header";
   const moved = partsOf(target).filter((part) => part.origin);
@@ -83,5 +100,5 @@ function formOf(page: Page, target: Target, isInDotted: boolean): "header" | "do
 }
 
 function holdsTables(table: Target): boolean {
-  return partsOf(table).some(({ value }) => isPlain(value) || isArrayOfTables(value));
+  return partsOf(table).some(({ value }) => isTableOrTables(value));
 }

@@ -1,7 +1,8 @@
 // The space between entries once some have gone and others have come.
 import type { Entry } from "../syntax/tree.js";
-import { spaceBefore } from "./gaps.js";
 import type { Placed } from "./order.js";
+import type { Page } from "./page.js";
+import { remarksOf } from "./remarks.js";
 
 /** The place of an old entry. */
 export interface Slot {
@@ -9,8 +10,8 @@ export interface Slot {
   gap: string;
 }
 
-export function slotsOf(text: string, entries: Entry[]): Slot[] {
-  return entries.map((entry) => ({ start: entry.start, gap: spaceBefore(text, entry).gap }));
+export function slotsOf(page: Page, entries: Entry[]): Slot[] {
+  return entries.map((entry) => ({ start: entry.start, gap: remarksOf(page, entry).gap }));
 }
 
 export interface Gaps {
@@ -28,7 +29,7 @@ export function gapsOf(slots: Slot[], things: Placed[]): Gaps {
   let comments = "";
   let blank: string | undefined;
   for (const { start, gap } of slots) {
-    const joined = blank === undefined ? gap : closeUp(blank, gap, gaps.size === 0);
+    const joined = blank === undefined ? gap : closeUp(blank, gap, gaps.size === 0 && comments === "");
     const commentsEnd = joined.trimEnd().length;
     comments += joined.slice(0, commentsEnd);
     blank = joined.slice(commentsEnd);
@@ -49,7 +50,7 @@ export function gapsOf(slots: Slot[], things: Placed[]): Gaps {
 }
 
 /** One gap in place of the two around an entry that goes. `first` is blank. Blank lines do not add up. */
-function closeUp(first: string, second: string, isAtStart: boolean): string {
+export function closeUp(first: string, second: string, isAtStart: boolean): string {
   if (!second.includes("\n")) return first;
   if (!first.includes("\n")) return isAtStart && !second.trim() ? first : second;
   const upper = lineEndsOf(first);
@@ -59,6 +60,15 @@ function closeUp(first: string, second: string, isAtStart: boolean): string {
 /** A gap without the indentation that it ends in. */
 export function lineEndsOf(gap: string): string {
   return gap.slice(0, gap.lastIndexOf("\n") + 1);
+}
+
+/** A gap with whole lines put in before its indentation. If they start with a blank line, the two do not add up. */
+export function withAbove(gap: string, above: string, isFirst = false): string {
+  if (!above) return gap;
+  const upper = lineEndsOf(gap);
+  if (!upper) return gap;
+  const isApart = isFirst || /\n[ \t\r]*\n$/.test(upper);
+  return upper + (isApart ? above.replace(/^\s*\n/, "") : above) + gap.slice(upper.length);
 }
 
 export function hasBlankLine(gap: string): boolean {

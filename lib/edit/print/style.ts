@@ -1,12 +1,12 @@
 // Finds the old text whose style something new should follow.
 import { entryOf } from "../../base/values/maps.js";
 import type { Target } from "../match/target.js";
+import { indentAfter, spaceAfter, spaceBefore } from "../syntax/gaps.js";
 import { type Entry, isContainer, kindOf, type Part } from "../syntax/tree.js";
-import { indentAfter, spaceAfter, spaceBefore } from "./gaps.js";
 import { type Page, valueTextOf } from "./page.js";
 
 /** An answer that takes a search is found once, which keeps editing linear. */
-function once<Answer>({ answers }: Page, subject: object, question: string, find: () => Answer): Answer {
+export function once<Answer>({ answers }: Page, subject: object, question: string, find: () => Answer): Answer {
   const known = entryOf(answers, question, () => new Map());
   if (!known.has(subject)) known.set(subject, find());
   return known.get(subject) as Answer;

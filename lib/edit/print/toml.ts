@@ -1,28 +1,34 @@
 // Writes a TOML document line by line.
 import type { Plan } from "../match/index.js";
 import type { Target } from "../match/target.js";
+import { divide, indentAfter, linesBelow, tailText } from "../syntax/gaps.js";
 import type { TomlTree } from "../syntax/toml.js";
 import type { Entry, Part } from "../syntax/tree.js";
 import { rowText } from "./brackets.js";
-import { divide, indentAfter, tailText } from "./gaps.js";
+import { handOverIn, handOverSections } from "./handover.js";
 import { TOML_LANGUAGE } from "./languages.js";
+import { addLife, addRows, newOutline } from "./outline.js";
 import { type Page, pageOf } from "./page.js";
-import { commentsOf, keyText, type Row } from "./rows.js";
+import { closingOf, commentsOf, remarksOf } from "./remarks.js";
+import { keyText, type Row } from "./rows.js";
 import { contentsOf, type Section } from "./sections.js";
-import { gapsOf, hasBlankLine, lineEndsOf, type Slot, slotsOf } from "./spacing.js";
+import { gapsOf, hasBlankLine, lineEndsOf, type Slot, slotsOf, withAbove } from "./spacing.js";
+import { splicedText } from "./splice.js";
 import { indentOf, modelOf, sampleOf } from "./style.js";
 
 /** Every line is written with the line end before it, so the tree's text and the result start with one. */
 export function tomlText(tree: TomlTree, plan: Plan, lineEnd: string): string {
-  const page = { ...pageOf(tree, TOML_LANGUAGE, lineEnd), endings: endingsOf(tree) };
+  return splicedText(pageOf(tree, TOML_LANGUAGE, lineEnd), plan.root) ?? allLinesText(tree, plan, lineEnd);
+}
+
+function allLinesText(tree: TomlTree, plan: Plan, lineEnd: string): string {
+  const page = tomlPageOf(tree, lineEnd);
   const { rows, sections } = contentsOf(page, plan.root, [], tree.root);
-  const kept = new Set(sections.map(({ table }) => table.origin));
-  const slots = tree.sections.map((table, index): Slot => {
-    // Comments that stand apart go with their table, unless some of it lives on elsewhere.
-    const comments = !kept.has(table) && livesOn(table, plan) ? bodyText(page, [], table, "").trim() : "";
-    const { gap } = page.endings.get(tree.sections[index - 1] ?? tree.root) as Ending;
-    return { start: (table.header as Entry).start, gap: gap + (comments && comments + lineEnd + lineEnd) };
-  });
+  handOver(page, tree, plan, rows, sections);
+  const slots = slotsOf(
+    page,
+    tree.sections.map((table) => table.header as Entry),
+  );
   const { before, rest } = gapsOf(slots, sections);
   const [hadTopKeys, hasTopKeys] = [tree.root.entries !== undefined, rows.length > 0];
   const newGap = spacer(hadTopKeys ? slots : slots.slice(1), lineEnd);
@@ -34,60 +40,67 @@ export function tomlText(tree: TomlTree, plan: Plan, lineEnd: string): string {
     // A header that now opens the text has no blank line above it. One that gained or lost the keys above it has one.
     if (!text && (hadTopKeys || !slots.length)) gap = gap.replace(/^\s*\n/, lineEnd);
     else if (index === 0 && text && hasTopKeys !== hadTopKeys && !hasBlankLine(gap)) gap = lineEnd + gap;
-    text += gap + sectionText(page, section, style);
+    text += sectionText(page, section, gap, style);
   });
-  text += rest + page.endings.get(tree.sections.at(-1) ?? tree.root)?.gap;
+  text += rest + page.lastGap;
   const hasFirstLines = !tree.root.parts && (hasTopKeys || sections.length > 0);
   return hasFirstLines && !text.endsWith("\n") ? text + lineEnd : text;
 }
 
 interface TomlPage extends Page {
-  endings: Map<Part | undefined, Ending>;
+  /** Where the lines of each table end, with the comments directly below them. */
+  ends: Map<Part, number>;
+  /** What follows the last table. */
+  lastGap: string;
 }
 
-function sectionText(page: TomlPage, section: Section, { model, indent }: HeaderStyle): string {
+/** The comments directly below a table's last line are the table's. The rest is the gap before the next header. */
+function tomlPageOf(tree: TomlTree, lineEnd: string): TomlPage {
+  const { text, root, sections, start } = tree;
+  const page: TomlPage = { ...pageOf(tree, TOML_LANGUAGE, lineEnd), ends: new Map(), lastGap: "" };
+  for (const [index, table] of [root, ...sections].entries()) {
+    const [last, next] = [table.entries?.at(-1) ?? table.header, sections[index]?.header];
+    const from = last?.end ?? start;
+    const { tail, gap } = divide(text.slice(from, next?.start), !!next);
+    const below = linesBelow(gap);
+    page.closings.set(table, below);
+    page.ends.set(table, from + tailText(tail).length + below.length);
+    if (next) remarksOf(page, next).gap = gap.slice(below.length);
+    else page.lastGap = gap.slice(below.length);
+  }
+  return page;
+}
+
+function handOver(page: Page, tree: TomlTree, { fates }: Plan, topRows: Row[], sections: Section[]): void {
+  const outline = newOutline();
+  addRows(page, outline, topRows, tree.root);
+  for (const { table, rows, slot } of sections) {
+    const own = table.origin?.header && table.origin;
+    addLife(outline, { target: table, block: undefined, slot });
+    if (rows) addRows(page, outline, rows, own);
+    else if (own) outline.containers.set(own, "copied");
+  }
+  const state = { ...outline, page, fates };
+  handOverIn(state, tree.root);
+  handOverSections(state, tree.sections);
+}
+
+function sectionText(page: TomlPage, section: Section, gap: string, { model, indent }: HeaderStyle): string {
   const { table, rows } = section;
   const own = table.origin?.header && table.origin;
-  const { lead, tail } = commentsOf(page, table, indent);
-  const header = indent + lead + headerText(page, section, model?.header);
-  if (!rows) return header + page.text.slice(own?.header?.end, page.endings.get(own)?.end);
+  const { above, tail } = commentsOf(page, table.origin, indent);
+  const header = withAbove(gap + indent, above) + headerText(page, section, model?.header);
+  if (!rows) return header + page.text.slice(own?.header?.end, own && page.ends.get(own));
   return header + tailText(tail) + bodyText(page, rows, own, indent + stepUnder(page, model), model?.entries?.[0]);
 }
 
 /** What follows the header that `table` had, or the start of the text. */
-function bodyText(page: TomlPage, rows: Row[], table: Part | undefined, indent: string, neighbour?: Entry): string {
-  const comments = page.endings.get(table)?.comments ?? "";
+function bodyText(page: Page, rows: Row[], table: Part | undefined, indent: string, neighbour?: Entry): string {
+  const comments = table ? closingOf(page, table) : "";
   const lines = linesText(page, rows, table?.entries ?? [], indent, neighbour);
   if (table?.entries) return lines + comments;
   // A comment that opens the file stays apart from the first key.
   return comments + (table === page.root && comments && lines ? page.lineEnd : "") + lines;
-}
-
-/** Whether an old table, or any of its keys, is somewhere in the new document. */
-function livesOn(table: Part, { fates }: Plan): boolean {
-  const isIntact = (part?: Part): boolean => !!part && (fates.get(part)?.isIntact ?? isIntact(part.parent));
-  return isIntact(table) || [...(table.parts?.values() ?? [])].some((part) => fates.has(part));
-}
-
-interface Ending {
-  /** The comment lines directly below a table's last line, which are the table's. */
-  comments: string;
-  /** Where those comments end. */
-  end: number;
-  /** The rest, up to the next header's own comments. */
-  gap: string;
-}
-
-/** What follows each table, the top-level one included. */
-function endingsOf({ text, root, sections, start }: TomlTree): Map<Part, Ending> {
-  const entries = [root, ...sections].map((table, index): [Part, Ending] => {
-    const [last, next] = [table.entries?.at(-1) ?? table.header, sections[index]?.header];
-    const from = last?.end ?? start;
-    const { tail, gap } = divide(text.slice(from, next?.start), !!next);
-    const comments = gap.slice(0, gap.search(/\r?\n(?![ \t]*#)|$/));
-    return [table, { comments, end: from + tailText(tail).length + comments.length, gap: gap.slice(comments.length) }];
-  });
-  return new Map(entries);
 }
 
 /** Gives the gap before a new header: a blank line, unless its model or the whole document does without. */
@@ -127,17 +140,17 @@ function headerText(page: Page, { table, keys }: Section, model: Entry | undefin
 
 /** The rows under one header, in place of `entries`. */
 function linesText(page: Page, rows: Row[], entries: Entry[], firstIndent: string, model: Entry | undefined): string {
-  const { before, rest } = gapsOf(slotsOf(page.text, entries), rows);
+  const { before, rest } = gapsOf(slotsOf(page, entries), rows);
   let neighbour = entries[0] ?? model;
   let indent = firstIndent;
   const lines = rows.map((row, index) => {
     const gap = before[index] ?? page.lineEnd + indent;
     indent = indentAfter(gap) ?? "";
     if (row.slot !== undefined) neighbour = row.target.origin?.entry;
-    const { lead, tail } = commentsOf(page, row.target, indent);
-    const pair = rowText(page, row, { indent, isOwn: true }, neighbour);
+    const { above, tail } = commentsOf(page, row.target.origin, indent);
+    const pair = rowText(page, row, { indent, column: indent.length, isOwn: true }, neighbour);
     const homeless = page.homeless.splice(0).map((comment) => comment + page.lineEnd + indent);
-    return gap + lead + homeless.join("") + pair + tailText(tail);
+    return withAbove(gap, above, index === 0) + homeless.join("") + pair + tailText(tail);
   });
   return lines.join("") + rest;
 }

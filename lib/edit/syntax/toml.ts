@@ -1,6 +1,7 @@
 import { type AST, parseTOML } from "toml-eslint-parser";
 import { getOwn } from "../../base/values/table.js";
 import { toml } from "../../index.js";
+import { divide, LICENCE } from "./gaps.js";
 import { type Piece, piecesOf } from "./pieces.js";
 import {
   addEntry,
@@ -18,7 +19,7 @@ import {
 export interface TomlTree extends Tree {
   /** The tables that have a header, in the order of the text. */
   sections: Part[];
-  /** The end of the lines that must stay first, such as `#!` and `#:schema`. */
+  /** The end of the lines that must stay first, such as `#!`, `#:schema` and a licence. */
   start: number;
 }
 
@@ -57,7 +58,7 @@ export function tomlTree(text: string, document: unknown): TomlTree {
 
   const addValue = (owner: Part, part: Part, keys: KeySpan[], node: AST.TOMLContentNode): Part => {
     const { start, end } = spanOf(node);
-    addEntry(part, newEntry(owner, keys, start, end));
+    addEntry(newEntry(owner, part, keys, start, end));
     if (node.type !== "TOMLValue") fill(part, node);
     return part;
   };
@@ -84,7 +85,7 @@ export function tomlTree(text: string, document: unknown): TomlTree {
     const [named, keys] = follow(root, node.key, false);
     const table = node.kind === "array" ? partAt(named, named.parts?.size ?? 0) : named;
     const end = text.indexOf("]", keys.at(-1)?.end) + (node.kind === "array" ? 2 : 1);
-    table.header = { ...newEntry(root, keys, end, end), start: spanOf(node).start };
+    table.header = { ...newEntry(root, table, keys, end, end), start: spanOf(node).start };
     sections.push(table);
     lines.push(table.header);
     node.body.forEach(addLine);
@@ -95,7 +96,18 @@ export function tomlTree(text: string, document: unknown): TomlTree {
     if (piece.goesOn) fill(lastValue, (body[0] as AST.TOMLKeyValue).value as AST.TOMLArray);
     else body.forEach(addLine);
   }
-  const start = /^(?:\r?\n#[!:][^\r\n]*)*/.exec(text)?.[0].length ?? 0;
+  const start = endOfPreamble(text, lines[0]);
   lineUp(lines, start, text.length);
   return { text, root, sections, start };
+}
+
+const DIRECTIVES = /^(?:\r?\n#[!:][^\r\n]*)*/;
+
+/** A licence that stands directly above the first entry is the file's, up to the last line that speaks of it. */
+function endOfPreamble(text: string, first: Entry | undefined): number {
+  const start = DIRECTIVES.exec(text)?.[0].length ?? 0;
+  const { above } = divide(text.slice(start, first?.start), first !== undefined);
+  if (!LICENCE.test(above)) return start;
+  const lastLine = above.split(/\r?\n/).findLast((line) => LICENCE.test(line) || /licen[cs]e|rights/i.test(line)) ?? "";
+  return text.lastIndexOf(lastLine, first?.start) + lastLine.length;
 }

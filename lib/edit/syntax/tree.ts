@@ -23,6 +23,8 @@ export interface Entry extends Span {
   isLast: boolean;
   /** The table or array under whose header, or in whose brackets, the entry stands. */
   owner: Part;
+  /** The value, or the table that a header opens. */
+  part: Part;
 }
 
 /** A value of the document. */
@@ -73,14 +75,14 @@ export function partAt(parent: Part, key: Key, spelling?: KeySpan): Part {
   return part;
 }
 
-export function newEntry(owner: Part, keys: KeySpan[], valueStart: number, end: number): Entry {
+export function newEntry(owner: Part, part: Part, keys: KeySpan[], valueStart: number, end: number): Entry {
   const start = keys[0]?.start ?? valueStart;
-  return { start, end, keys, valueStart, from: start, to: end, isLast: false, owner };
+  return { start, end, keys, valueStart, from: start, to: end, isLast: false, owner, part };
 }
 
-/** Makes an entry the place where a part is written. */
-export function addEntry(part: Part, entry: Entry): void {
-  part.entry = entry;
+/** Makes an entry the place where its part is written. */
+export function addEntry(entry: Entry): void {
+  entry.part.entry = entry;
   entry.owner.entries ??= [];
   entry.owner.entries.push(entry);
 }

@@ -4,9 +4,9 @@
 //
 //   # in the gap, because a blank line follows
 //
-//   # the lead of "b"
-//   "b",
-import type { Entry } from "../syntax/tree.js";
+//   # above "b"
+//   /* the lead of "b" */ "b",
+import type { Entry } from "./tree.js";
 
 /** What follows an entry on its line, and travels with it. */
 export interface Tail {
@@ -19,15 +19,26 @@ export interface Between {
   tail: Tail;
   /** Line ends, indentation and comments that stand apart. It belongs to the place, not to an entry. */
   gap: string;
-  /** The comments directly above or before the next entry, which travel with it. */
+  /** The whole lines of comments directly above the next entry. They go before the indentation that ends the gap. */
+  above: string;
+  /** The comments before the next entry on its line. */
   lead: string;
   /** A comma that starts the next entry's line, up to that entry. */
   comma: string;
 }
 
+/** What travels with an entry: its own tail, and what the space before it holds. */
+export type Comments = Omit<Between, "gap">;
+
 export const NO_TAIL: Tail = { beforeComma: "", hasComma: false, afterComma: "" };
 
+export const LICENCE = /SPDX-|\bcopyright\b|©|\blicen[cs]ed\b|\blicen[cs]e:/i;
+
+const BARE_COMMA: Tail = { ...NO_TAIL, hasComma: true };
+
+// Most spaces hold no comment.
 const PLAIN = /^(?:\r?\n\s*)?$/;
+const PLAIN_WITH_COMMA = /^,(?:\r?\n\s*| ?)$/;
 const COMMENT = /(?:#|\/\/)[^\r\n]*|\/\*[\s\S]*?\*\//g;
 
 export function commentsIn(space: string): string[] {
@@ -41,9 +52,10 @@ export function endsInLineComment(space: string): boolean {
 }
 
 export function divide(space: string, hasNext: boolean): Between {
-  if (PLAIN.test(space)) return { tail: NO_TAIL, gap: space, lead: "", comma: "" };
+  if (PLAIN.test(space)) return { tail: NO_TAIL, gap: space, above: "", lead: "", comma: "" };
+  if (PLAIN_WITH_COMMA.test(space)) return { tail: BARE_COMMA, gap: space.slice(1), above: "", lead: "", comma: "" };
   // In the mask, a comma or a line end inside a comment is not taken for one outside.
-  const mask = space.replace(COMMENT, (comment) => "#".repeat(comment.length));
+  const mask = masked(space);
   const comma = mask.indexOf(",");
   const lastLine = mask.lastIndexOf("\n") + 1;
   const commaLeads = hasNext && lastLine > 0 && comma >= lastLine;
@@ -58,7 +70,9 @@ export function divide(space: string, hasNext: boolean): Between {
   const placeForComma = endsLine || endsInLineComment(space.slice(0, tailEnd)) ? 0 : tailEnd;
   const commaAt = hasComma ? comma : placeForComma;
 
-  const leadStart = hasNext ? startOfLead(mask, tailEnd) : mask.length;
+  const lineStart = hasNext ? Math.max(lastLine, tailEnd) : mask.length;
+  const aboveStart = hasNext ? startOfAbove(mask, lineStart, tailEnd) : lineStart;
+  const leadStart = mask.length - mask.slice(lineStart).trimStart().length;
   const leadEnd = commaLeads ? comma : mask.length;
   return {
     tail: {
@@ -66,21 +80,25 @@ export function divide(space: string, hasNext: boolean): Between {
       hasComma,
       afterComma: space.slice(hasComma ? comma + 1 : commaAt, tailEnd),
     },
-    gap: space.slice(tailEnd, leadStart),
+    gap: space.slice(tailEnd, aboveStart) + space.slice(lineStart, leadStart),
+    above: space.slice(aboveStart, lineStart),
     lead: space.slice(leadStart, leadEnd),
     comma: space.slice(leadEnd),
   };
 }
 
-/** Goes up from the last line for as long as lines hold comments, and then past the indentation. */
-function startOfLead(mask: string, tailEnd: number): number {
-  let start = Math.max(mask.lastIndexOf("\n") + 1, tailEnd);
+function masked(space: string): string {
+  return space.replace(COMMENT, (comment) => "#".repeat(comment.length));
+}
+
+/** Goes up from an entry's line for as long as lines hold comments. */
+function startOfAbove(mask: string, lineStart: number, tailEnd: number): number {
+  let start = lineStart;
   while (start > tailEnd) {
     const lineAbove = start > 1 ? mask.lastIndexOf("\n", start - 2) + 1 : 0;
     if (lineAbove <= tailEnd || !mask.slice(lineAbove, start).includes("#")) break;
     start = lineAbove;
   }
-  while (/\s/.test(mask[start] ?? "")) start++;
   return start;
 }
 
@@ -90,6 +108,12 @@ export function spaceBefore(text: string, entry: Entry): Between {
 
 export function spaceAfter(text: string, entry: Entry): Between {
   return divide(text.slice(entry.end, entry.to), !entry.isLast);
+}
+
+/** The lines of comments that a gap starts with, directly below an entry. Each has its line end before it. */
+export function linesBelow(gap: string): string {
+  const lines = gap.slice(0, masked(gap).search(/\r?\n(?![ \t]*#)|$/));
+  return lines.trim() ? lines : "";
 }
 
 export function tailText({ beforeComma, afterComma }: Tail, hasComma = false): string {
