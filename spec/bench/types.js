@@ -10,7 +10,7 @@ fs.writeFileSync(".scratch/long/chains.ts", longChains());
 const compilerOptions = { strict: true, noEmit: true, module: "nodenext", skipLibCheck: true, types: [] };
 fs.writeFileSync(".scratch/long/tsconfig.json", JSON.stringify({ compilerOptions }));
 
-heading("Type-checking two chains of 100 versions", "TypeScript", "time");
+heading("Type-checking three chains of 100 versions", "TypeScript", "time");
 for (const compiler of ["typescript", "typescript5"]) {
   const tsc = (...args) =>
     execFileSync(process.execPath, [`node_modules/${compiler}/bin/tsc`, ...args], { encoding: "utf8" });

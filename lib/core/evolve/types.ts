@@ -164,16 +164,20 @@ type FromPairs<All> = {
     : never]: Pair extends [string, infer S] ? S : never;
 } & {};
 
-export type TableOf<Like, Pairs> =
-  FromPairs<Pairs> extends infer Entries extends v.ObjectEntries
-    ? Like extends { type: "loose_object" }
-      ? v.LooseObjectSchema<Entries, undefined>
-      : Like extends { type: "strict_object" }
-        ? v.StrictObjectSchema<Entries, undefined>
-        : Like extends { rest: infer Rest extends v.GenericSchema }
-          ? v.ObjectWithRestSchema<Entries, Rest, undefined>
-          : v.ObjectSchema<Entries, undefined>
-    : never;
+/** The pairs are made anew, because as they come they still refer to every earlier version. */
+export type TableOf<Like, Pairs> = (Pairs extends [infer Key, infer S] ? [Key, S] : never) extends infer All
+  ? FromPairs<All> extends infer Entries extends v.ObjectEntries
+    ? SameKind<Like, Entries>
+    : never
+  : never;
+
+type SameKind<Like, Entries extends v.ObjectEntries> = Like extends { type: "loose_object" }
+  ? v.LooseObjectSchema<Entries, undefined>
+  : Like extends { type: "strict_object" }
+    ? v.StrictObjectSchema<Entries, undefined>
+    : Like extends { rest: infer Rest extends v.GenericSchema }
+      ? v.ObjectWithRestSchema<Entries, Rest, undefined>
+      : v.ObjectSchema<Entries, undefined>;
 
 type ListOf<Item> = Item extends v.GenericSchema ? v.ArraySchema<Item, undefined> : never;
 

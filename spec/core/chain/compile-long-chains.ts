@@ -4,7 +4,7 @@ import { scratchProject } from "../../support/helpers.js";
 import { longChains } from "../../support/long-chain.js";
 import { outputOf, root } from "../../support/processes.js";
 
-/** Compiles two chains of 100 versions, and gives their declarations, which are printed as hovers are. */
+/** Compiles three chains of 100 versions, and gives their declarations, which are printed as hovers are. */
 export function compileLongChains(compiler: "typescript" | "typescript5"): string {
   const compilerOptions = { strict: true, module: "nodenext", types: [], declaration: true, emitDeclarationOnly: true };
   const cwd = scratchProject({
