@@ -62,8 +62,8 @@ export interface Sifted {
   document: unknown;
   /** Where the document as it was written has what is at this path now. */
   asWritten?(path: Path): Path;
-  /** A key that shows the document to be older than that version. */
-  oldKey?: Path;
+  /** A key that shows the document to be older than that version, and what became of it: "was removed". */
+  oldKey?: { path: Path; fate: string };
 }
 
 /** A document that fits one version. */

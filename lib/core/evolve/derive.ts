@@ -217,8 +217,12 @@ function fateOf(key: string, before: Schema, edits: Edits, site: Site): Fate {
   if (converted) {
     const { schema, value, back, stable } = converted;
     need(
+      !("fallback" in before),
+      `${quote(key)} has a fallback, so anything may be stored there. Remove it and add it anew`,
+    );
+    need(
       isRequired(before) || !isRequired(schema),
-      `${quote(key)} may be absent, and would stay so. Give convert an optional schema`,
+      `${quote(key)} may be absent, and would stay so. Give convert an optional schema, with the default if there was one`,
     );
     fate.conversion = { kind: "convert", table: site.way, key, schema, value, back, stable: stable === true };
     fate.after = schema;

@@ -62,12 +62,17 @@ export type NewSchema<S, Old> = {
   /** For a database: `value` gives the same result for the same record every time. */
   stable?: boolean;
 } & NoInfer<
-  [Extract<Old, NotRequired>] extends [never]
+  [Extract<Old, { fallback: unknown }>] extends [never]
     ? unknown
-    : S extends NotRequired
+    : Fault<"this field has a fallback, so anything may be stored there; remove it and add it anew">
+> &
+  NoInfer<
+    [Extract<Old, NotRequired>] extends [never]
       ? unknown
-      : Fault<"this field may be absent, and would stay so; give it an optional schema">
->;
+      : S extends NotRequired
+        ? unknown
+        : Fault<"this field may be absent, and would stay so; give it an optional schema">
+  >;
 
 export type KeyIn<Table> = Table extends { entries: infer Entries } ? keyof Entries & string : never;
 
@@ -102,7 +107,7 @@ type TagsIn<S> = S extends { type: "variant"; key: infer Tag; options: readonly 
     ? TagsIn<Inner>
     : never;
 
-type NoSuchKey<Key> = Fault<`the old version has no key ${Name<Key>} here`>;
+type NoSuchKey<Key> = `the old version has no key ${Name<Key>} here`;
 
 /** The names in the new table, less the one that comes from the key `Except`. */
 type NamesBut<Table, Edits, Outer, Except> = Table extends { entries: infer Entries }
@@ -124,7 +129,7 @@ export type RenameFaults<Table, Edits, Outer = never, Rename = Get<Edits, "renam
     ? true extends IsChangedTwice<Key, Edits, Outer>
       ? Fault<`${Name<Key>} is moved or removed as well`>
       : FreeName<Rename[Key], NamesBut<Extract<Table, { entries: Record<Key, unknown> }>, Edits, Outer, Key>>
-    : NoSuchKey<Key>;
+    : Fault<NoSuchKey<Key>>;
 };
 
 export type AddFaults<Table, Edits, Outer = never> = {
@@ -133,10 +138,12 @@ export type AddFaults<Table, Edits, Outer = never> = {
 };
 
 export type ConvertFaults<Table, Convert, Tags = never> = {
-  [Key in keyof Convert]: Key extends Tags ? TagFault<Key> : Key extends KeyIn<Table> ? unknown : NoSuchKey<Key>;
+  [Key in keyof Convert]: Key extends Tags
+    ? Fault<`${Name<Key>} tells the options apart, so it can only be renamed`>
+    : Key extends KeyIn<Table>
+      ? unknown
+      : Fault<NoSuchKey<Key>>;
 };
-
-type TagFault<Key> = Fault<`${Name<Key>} tells the options apart, so it can only be renamed`>;
 
 export type MoveFaults<Table, Edits, Outer = never, Moves = Get<Edits, "move", []>> = Moves extends
   | readonly []
@@ -165,7 +172,7 @@ type SourceFault<Table, Path> = Path extends [infer Key, ...infer Rest]
       : [TablesIn<FieldIn<Table, Key>> | Unwrapped<FieldIn<Table, Key>>] extends [{ entries: unknown }]
         ? SourceFault<Unwrapped<FieldIn<Table, Key>>, Rest>
         : Fault<`a move cannot cross ${Name<Key>}, which is not a plain object schema`>
-    : NoSuchKey<Key>
+    : Fault<NoSuchKey<Key>>
   : Fault<"a path needs a key">;
 
 type TargetFault<Table, Path> = Path extends [infer Key, ...infer Rest]
@@ -186,7 +193,7 @@ export type Inside<Table, In, Paths> = {
     ? [Extract<TablesIn<FieldIn<Table, Key>>, string>] extends [never]
       ? TableEdits<TablesIn<FieldIn<Table, Key>>, In[Key], Below<Paths, Key>, TagsIn<FieldIn<Table, Key>>>
       : Fault<Extract<TablesIn<FieldIn<Table, Key>>, string>>
-    : NoSuchKey<Key>;
+    : Fault<NoSuchKey<Key>>;
 };
 
 type TableEdits<Table, Edits, Outer, Tags> = {

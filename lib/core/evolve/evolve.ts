@@ -55,7 +55,7 @@ export function evolve<
   From extends Version,
   const N extends number,
   Added extends Record<string, GenericSchema> = Nothing,
-  const Rename extends { [Key in KeyIn<From["schema"]>]?: string } = Nothing,
+  const Rename extends { [Key in KeyIn<From["schema"]> | (string & {})]?: string } = Nothing,
   const Removed extends KeyIn<From["schema"]> = never,
   F extends Format = never,
   const Moves extends readonly { from: Place; to: Place }[] = [],
@@ -109,7 +109,7 @@ export function evolve(previous: Version, change: VersionOptions<number, Format>
     downgrade: isReversible(plan) ? (value: Table, stored: Table = value) => downgrade(stored) : undefined,
   };
   const version = createVersion(definition, (created): Planned => {
-    const isMixing = mayMix(plan, created.marker, previous.marker);
+    const isMixing = mayMix(plan, created.marker, previous);
     return { plan, changes, downgrade, upgrade: stepUp(plan, created, isMixing), sift: isMixing ? sift : undefined };
   });
   for (const table of tablesIn(plan)) checkConstants(version, table);

@@ -3,6 +3,7 @@
 //
 // A file may mix the two. To read `{ colour, center }` as the older version, `center` is first turned back to `centre`.
 import type { Path } from "../../base/error.js";
+import { dotted } from "../../base/text.js";
 import { copySafely } from "../../base/values/copy.js";
 import { isSame } from "../../base/values/differences.js";
 import { entryOf } from "../../base/values/maps.js";
@@ -14,15 +15,17 @@ import type { Sifted, Version } from "../chain/types.js";
 import { readPartAs } from "../load/within.js";
 import { fieldsAt } from "../schema/layers.js";
 import type { Schema } from "../schema/shape.js";
+import { isRequired } from "../schema/traits.js";
 import { type Fate, isOpen, type Plan, planOf, type TablePlan, tablesIn, type Way } from "./plan.js";
 import { mapEach, optionFor, putAt, takeOut } from "./tables.js";
 
-/** Whether a step changes an open table, and no marker tells its two versions apart. */
-export function mayMix(plan: TablePlan, marker: Marker | undefined, older: Marker | undefined): boolean {
+/** Whether a step, or the run of steps before it, changes an open table, and no marker tells its two versions apart. */
+export function mayMix(plan: TablePlan, marker: Marker | undefined, previous: Version): boolean {
   const changesOpenTable = tablesIn(plan).some(
     (table) => isOpen(table) && table.fates.size + table.additions.length > 0,
   );
-  return changesOpenTable && (!marker || (!!older && overlap(marker, older)));
+  const isUnmarked = !marker || (!!previous.marker && overlap(marker, previous.marker));
+  return isUnmarked && (changesOpenTable || !!previous["~evolved"]?.sift);
 }
 
 function overlap(a: Marker, b: Marker): boolean {
@@ -49,6 +52,7 @@ export function sift(head: Version, version: Version, document: unknown): Sifted
       older: all.slice(index + 1),
       path: [],
       fields: new Map(),
+      rebuilt: new Set(),
       turns: index < own ? turns : [],
     };
     turned = turnBack(plan, turned, walk);
@@ -72,10 +76,12 @@ interface Walk {
   path: Path;
   /** The answers of `fieldsFor`, which are the same for every item of a list. */
   fields: Map<string, Schema[]>;
+  /** The paths of removed tables that were made again, to take a key back. */
+  rebuilt: Set<string>;
   /** Each key that was turned back: its old path, and the one that it had. */
   turns: [Path, Path][];
   /** The first key that only an older version has, and whose new name is not there. */
-  oldKey?: Path;
+  oldKey?: Sifted["oldKey"];
 }
 
 /** The schemas that the newer or the older versions name for a key. */
@@ -125,7 +131,7 @@ function turnBackTable(plan: TablePlan, given: Table, walk: Walk): Table {
   for (const shift of shifts.filter((one) => hasNew(one) && !hasOld(given, one)).reverse()) {
     const stored = valueAt(table, shift.to as string[]);
     const old = shift.fate.conversion ? unconverted(shift.fate, stored) : stored;
-    if (old === undefined) continue;
+    if (old === undefined || !hasHome(plan, given, shift.from, walk)) continue;
     table = takeOut(table, shift.to as string[], shift.holders);
     returning.push([shift, stored, old]);
   }
@@ -139,18 +145,44 @@ function turnBackTable(plan: TablePlan, given: Table, walk: Walk): Table {
     } else if (isFree(table, to as string[])) table = putAt(table, to as string[], stored);
     else return given;
   }
-  const stale = shifts.find((shift) => !hasNew(shift) && hasOld(table, shift));
-  if (stale) walk.oldKey ??= [...walk.path, ...stale.from];
+  const isWritten = ({ from }: Shift): boolean => !walk.rebuilt.has(JSON.stringify([...walk.path, ...from]));
+  const stale = shifts.find((shift) => !hasNew(shift) && hasOld(table, shift) && isWritten(shift));
+  if (stale)
+    walk.oldKey ??= {
+      path: [...walk.path, ...stale.from],
+      fate: stale.to ? `is now ${dotted(stale.to)}` : "was removed",
+    };
 
   for (const [key, fate] of plan.fates) {
     const stored = getOwn(table, key);
     if (stored === undefined) continue;
     if (fate.inner) table = { ...table, [key]: turnBackAt(key, fate.inner, stored, walk) };
     if (!fate.conversion || fate.name !== key) continue;
-    if (hasOld(table, { from: [key], fate })) walk.oldKey ??= [...walk.path, key];
+    if (hasOld(table, { from: [key], fate }))
+      walk.oldKey ??= { path: [...walk.path, key], fate: "now takes another value" };
     else if (!readPartAs(fate.before, stored, true)) table = { ...table, [key]: unconverted(fate, stored) ?? stored };
   }
   return table;
+}
+
+/**
+ * Whether the table that a key came from is there, under either name. Making it would change what the document says,
+ * unless the old version cannot do without it and the new one has removed it.
+ */
+function hasHome(
+  plan: TablePlan,
+  table: unknown,
+  [key = "", ...rest]: readonly string[],
+  walk: Walk,
+  way: string[] = [],
+): boolean {
+  const fate = plan.fates.get(key);
+  if (!rest.length || fate?.inner?.kind !== "table") return true;
+  const home = getOwn(table, key) ?? (fate.name === undefined ? undefined : getOwn(table, fate.name));
+  if (isTable(home)) return hasHome(fate.inner, home, rest, walk, [...way, key]);
+  const isRebuilt = fate.name === undefined && !fate.route && isRequired(fate.before);
+  if (isRebuilt) walk.rebuilt.add(JSON.stringify([...walk.path, ...way, key]));
+  return isRebuilt;
 }
 
 function shiftsOf({ fates, routes }: TablePlan): Shift[] {

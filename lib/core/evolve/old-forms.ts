@@ -2,15 +2,14 @@
 
 import { copySafely } from "../../base/values/copy.js";
 import { isSame } from "../../base/values/differences.js";
-import { valueAt } from "../../base/values/paths.js";
 import { getOwn, isObject, isPlain, type Table } from "../../base/values/table.js";
 import { withoutMarker } from "../chain/marker.js";
 import type { Context, Reading } from "../chain/types.js";
+import { dropUnknown } from "../load/lax.js";
 import { copyWithOrigins } from "../load/origins.js";
 import { newPass, read, withSchema } from "../load/reading.js";
 import { storedOf } from "../load/stored.js";
 import { fieldsAt } from "../schema/layers.js";
-import { EXTRA, inMode } from "../schema/outcome.js";
 import { compile } from "../schema/reader.js";
 
 /** The stored form without its marker. A step may have returned an instance, whose getters count. */
@@ -39,13 +38,7 @@ export function ownValue(old: Reading, context: Context): Table {
 }
 
 /** The stored form, less the keys that a lax version dropped. */
-export function laxlyKept({ version: { marker, schema }, input }: Reading, context: Context): Table {
-  const kept = copySafely({ ...(withoutMarker(input, marker, schema) as Table) }) as Table;
-  const { problems = [] } = compile(schema, true).read(kept, inMode(newPass(context, "parser"), "grade"));
-  for (const { path } of problems.filter(({ grade }) => grade === EXTRA)) {
-    const parent = valueAt(kept, path.slice(0, -1));
-    if (Array.isArray(parent)) parent.splice(path.at(-1) as number);
-    else if (isPlain(parent)) delete parent[path.at(-1) as string];
-  }
-  return kept;
+export function laxlyKept({ version, input }: Reading, context: Context): Table {
+  const copy = copySafely({ ...(withoutMarker(input, version.marker, version.schema) as Table) });
+  return dropUnknown(copy, version, context) as Table;
 }

@@ -9,8 +9,7 @@ import { historyOf } from "./carry/history.js";
 import { find, type Loaded, loadedFrom, type Result, type Success, startPass, successOf } from "./load.js";
 import type { Form, InferAs, LoadOptions } from "./options.js";
 import { type Source, textSource, valueSource } from "./source.js";
-import { arrive, call, stepFailed } from "./step.js";
-import { storedOf } from "./stored.js";
+import { arrive, call, formFor, stepFailed } from "./step.js";
 import { upgrade } from "./upgrade.js";
 
 /** As `tryMigrate`, and awaits each `migrateAsync`. */
@@ -81,7 +80,7 @@ async function stepAsync(old: Reading, to: Version, convert: Step, context: Cont
   let returned: unknown;
   try {
     const history = to.steps === "stored" ? undefined : historyOf(old, context);
-    returned = await call(convert, to.steps, old.value, storedOf(old));
+    returned = await call(convert, to.steps, old.value, formFor(old, to, to.steps, context));
     if (history) returned = carry(returned, to, history);
   } catch (cause) {
     throw stepFailed(old, to, cause);

@@ -25,8 +25,9 @@ export function problemsWith(link: Link, source: Source, pass: LoadPass): Proble
   const barring = barringMarker(link, document);
   if (!barring) {
     const { document: seen, oldKey, asWritten } = documentFor(link, document);
+    // The message shows this version too, since finishing the change may be the better way out.
     if (oldKey)
-      return [{ path: oldKey, message: "this key belongs to an older version", ofKey: true, distance: BARRED }];
+      return [{ path: oldKey.path, message: `this old key ${oldKey.fate}`, ofKey: true, distance: BARRED / 2 }];
     const problems = weighed(explain(version, seen, pass), version.schema, seen);
     return asWritten ? problems.map((problem) => ({ ...problem, path: asWritten(problem.path) })) : problems;
   }

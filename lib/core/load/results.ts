@@ -5,7 +5,7 @@ import type { Reading, Version } from "../chain/types.js";
 const given = /* @__PURE__ */ new WeakMap<object, Version>();
 
 /** A reading's value, on its way to the program. */
-export function handOut({ version, value }: Reading): unknown {
+export function handOut({ version, value }: Pick<Reading, "version" | "value">): unknown {
   if (version["~compiled"].transforms && isObject(value)) given.set(value, version);
   return value;
 }

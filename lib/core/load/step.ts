@@ -7,6 +7,7 @@ import type { Context, Reading, Step, Steps, Version } from "../chain/types.js";
 import type { Problem } from "../schema/outcome.js";
 import { carry } from "./carry/carry.js";
 import { historyOf } from "./carry/history.js";
+import { dropUnknown } from "./lax.js";
 import { attempt, causeOf, explain, issuesOf, type LoadPass, newPass } from "./reading.js";
 import { storedOf } from "./stored.js";
 
@@ -45,9 +46,20 @@ export function step(
 export function storedBy(old: Reading, to: Version, convert: Step, context: Context, calling: Calling): unknown {
   const history = calling === "stored" ? undefined : historyOf(old, context);
   // Without a history the two forms are equal, and a step that names one parameter is not worth a copy.
-  const returned = call(convert, calling, old.value, calling === "unary" && !history ? old.value : storedOf(old));
+  const returned = call(
+    convert,
+    calling,
+    old.value,
+    calling === "unary" && !history ? old.value : formFor(old, to, calling, context),
+  );
   demand(!defusePromise(returned), "it returned a promise, but it must be synchronous");
   return history ? carry(returned, to, history, (value) => call(convert, calling, value, storedOf(old))) : returned;
+}
+
+/** A step between stored forms has no value to spread, so it is spared the keys that a lax version drops. */
+export function formFor(old: Reading, to: Version, calling: Calling, context: Context): unknown {
+  const isTidied = calling === "stored" && !old.version.strict && to.strict;
+  return isTidied ? dropUnknown(storedOf(old), old.version, context) : storedOf(old);
 }
 
 export function call(convert: Step, calling: Calling, value: unknown, stored: unknown): unknown {

@@ -7,6 +7,7 @@ import { getOwn } from "../../base/values/table.js";
 import { chainOf } from "../chain/links.js";
 import type { Infer, InferStored, Version } from "../chain/types.js";
 import { newPass } from "../load/reading.js";
+import { handOut } from "../load/results.js";
 import { valueSource } from "../load/source.js";
 import { type Config, inMode, type Outcome, type Problem, type Reader, refuse } from "../schema/outcome.js";
 import type { Dataset } from "../schema/run.js";
@@ -24,7 +25,7 @@ export function versioned<V extends Version>(head: V): GenericSchema<InferStored
   const read = chainReader(head);
   const run = (input: unknown, config: Config = getGlobalConfig()): Dataset => {
     const { value, problems } = readAlone(head, read, input, config);
-    if (!problems) return { typed: true, value };
+    if (!problems) return { typed: true, value: handOut({ version: head, value }) };
     return { typed: false, value: input, issues: problems.map((problem) => valibotIssue(input, problem)) };
   };
   const schema = {

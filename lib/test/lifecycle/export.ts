@@ -13,7 +13,7 @@ export interface ExportedLayer {
   /** Equal for two layers only if their folders are. */
   digest: string;
   /** The content of each SBOM, by its suffix. */
-  sboms: Map<string, Buffer>;
+  sboms: Map<string, Uint8Array>;
 }
 
 export interface Image {
@@ -99,8 +99,8 @@ function metadataIn(document: unknown, entry: string): Json | undefined {
 }
 
 /** An SBOM belongs to the layer that its file name has before the first dot: `node.tools.sbom.cdx.json` to `node`. */
-function sbomsOf(name: string, entries: string[], layersDir: string, { sbomTypes }: Platform): Map<string, Buffer> {
-  const sboms = new Map<string, Buffer>();
+function sbomsOf(name: string, entries: string[], layersDir: string, { sbomTypes }: Platform): Map<string, Uint8Array> {
+  const sboms = new Map<string, Uint8Array>();
   for (const entry of entries) {
     if (entry.split(".")[0] !== name || !/\.sbom\..*\.json$/.test(entry)) continue;
     const known = Object.entries(SBOM_TYPES).find(([suffix]) => entry.endsWith(suffix));

@@ -23,7 +23,7 @@ export function afterLoss({ image, cache }: Exported, loss: Loss | undefined): E
 
 /** `layersDir` must hold the cache's folders. Those that come back stay where they are, and all else goes. */
 export function restore(layersDir: string, { image, cache }: Exported): void {
-  const files = new Map<string, string | Buffer>();
+  const files = new Map<string, string | Uint8Array>();
   const folders = new Set<string>();
   if (image.store !== undefined) files.set("store.toml", layerFileText(image.store));
   for (const name of new Set([...image.layers.keys(), ...cache.layers.keys()])) {

@@ -4,6 +4,7 @@ import { scratchProject } from "../../support/helpers.js";
 import { root, run } from "../../support/processes.js";
 
 const WRONG = {
+  'evolve(V1, { version: 2, rename: { b: "c" } })': "the old version has no key `b` here",
   'evolve(V1, { version: 2, rename: { a: "jobs" } })': "the name `jobs` is taken",
   'evolve(V1, { version: 2, in: { job: { remove: ["cmd"] } } })': "the old version has no key `job` here",
   'evolve(V1, { version: 2, in: { jobs: { rename: { cdm: "run" } } } })': "the old version has no key `cdm` here",

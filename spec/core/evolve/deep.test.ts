@@ -274,6 +274,7 @@ test.each([
   [table, { in: { t: {} }, remove: ["t"] }, "cannot be removed as well"],
   [table, { in: { t: {} }, convert: { t: toText } }, "converted whole"],
   [table, { in: { t: { convert: { b: toText } } } }, "optional schema"],
+  [v.fallback(text, ""), { convert: { t: toText } }, "has a fallback"],
   [table, { convert: { t: { schema: text } } }, "value and back are functions"],
   [table, { move: [{ from: "k" }] }, "{ from, to }"],
   [table, { move: [{ from: ["t", "z"], to: "x" }] }, 'no key "z"'],

@@ -131,3 +131,48 @@ test("any mix of the places that keys have had loads as the same value", () => {
     { numRuns: 500 },
   );
 });
+
+test.each([
+  ["optional", v.optional],
+  ["required", (table) => table],
+])("a key that left a removed table, which was %s, is no sign of age", (_, wrap) => {
+  const from = only(v.looseObject({ a: maybe, net: wrap(v.object({ proxy: maybe })) }));
+  const head = evolve(from, {
+    version: 2,
+    rename: { a: "b" },
+    move: [{ from: ["net", "proxy"], to: "proxy" }],
+    remove: ["net"],
+  });
+  expect(tryMigrate(head, serialize(head, { proxy: "p" }))).toMatchObject({ version: 2, value: { proxy: "p" } });
+  expect(loaded(tryMigrateValue(head, { a: "x", proxy: "p" }))).toEqual({ b: "x", proxy: "p" });
+});
+
+test("a new key does not make up the table that it left", () => {
+  const from = only(
+    v.looseObject({ t: v.optional(v.looseObject({ a: maybe, b: maybe }), { a: "default" }), x: maybe }),
+  );
+  const renamed = evolve(from, { version: 2, rename: { t: "d", x: "y" } });
+  const head = evolve(renamed, { version: 3, move: [{ from: ["d", "b"], to: "c" }] });
+  expect(loaded(tryMigrateValue(head, { t: { a: "A" }, c: "C" }))).toEqual({ d: { a: "A" }, c: "C" });
+  expect(loaded(tryMigrateValue(head, { x: "X", c: "C" }))).toEqual({ d: { a: "default" }, c: "C", y: "X" });
+});
+
+test("an old key is found behind later steps that change no open table", () => {
+  const from = only(v.object({ t: v.looseObject({ a: maybe }) }));
+  const head = evolve(evolve(from, { version: 2, in: { t: { rename: { a: "b" } } } }), {
+    version: 3,
+    rename: { t: "u" },
+  });
+  for (const key of ["t", "u"]) expect(loaded(tryMigrateValue(head, { [key]: { a: "x" } }))).toEqual({ u: { b: "x" } });
+});
+
+test("a mix that no version takes shows both ways out", () => {
+  const head = evolve(only(v.looseObject({ name: text, ssl: text })), {
+    version: 2,
+    rename: { name: "title" },
+    remove: ["ssl"],
+  });
+  expect(refused(tryMigrate(head, 'name = "x"'), "no-match").message).toMatch(
+    /ssl: missing key.*name: this old key is now title/s,
+  );
+});

@@ -57,6 +57,21 @@ describe("a moved value is refused", () => {
     ],
     ["out of a nested chain", Inner, seconds, (a) => a.t, { t: 3 }, "b"],
     ["into a nested chain", seconds, Inner, (t) => ({ t }), 3, "b.t"],
+    ["if it ends well", prefixed, prefixed, (a) => (a.endsWith(".ts") ? a : "other"), "x.ts", "b"],
+    ["if it is known", seconds, seconds, (a) => ([1000, 5000].includes(a) ? a : 1), 5, "b"],
+    ["at the edge of a clamp", seconds, seconds, (a) => Math.min(a, 30_000), 30, "b"],
+    ["out of a record's keys", v.record(prefixed, number), v.array(prefixed), Object.keys, { x: 1 }, "b.0"],
+    ["into a record's keys", prefixed, v.record(prefixed, number), (a) => ({ [a]: 1 }), "x", 'b."/x"'],
+    ["out of a stored set", v.set(seconds), v.array(seconds), (a) => [...a], new Set([1]), "b.0"],
+    ["into a stored map", seconds, v.map(v.string(), seconds), (a) => new Map([["k", a]]), 1, "b.0.1"],
+    [
+      "renamed by its table",
+      via(v.object({ s: number }), ({ s }) => ({ ms: s * 1000 })),
+      seconds,
+      (a) => a.ms,
+      { s: 3 },
+      "b",
+    ],
     ["by a step that checks it", seconds, seconds, (a) => Number(BigInt(a)), 3, "b"],
   ])("%s", (_, older, newer, step, a, place) => {
     const { message } = refused(tryMigrateValue(chain(older, newer, step), { a }), "migration-failed");
@@ -80,6 +95,7 @@ describe("a moved value is refused", () => {
 
 test.each([
   ["an equal constant", seconds, seconds, () => 1000, 1, 1_000_000],
+  ["one beside a check of the value", page, page, (a) => [0, 1].map(Boolean)[a].toString().length && 1, 2, 0],
   ["an equal text", prefixed, prefixed, () => "/x", "x", "//x"],
   ["an equal list", reversed, reversed, () => [2, 1], [1, 2], [1, 2]],
   ["numbers undone by hand", v.array(page), v.array(page), (a) => a.map((n) => n + 1), [1, 2, 3], [0, 1, 2]],
@@ -126,6 +142,18 @@ describe("an expanded secret is not stored", () => {
     const schema = v.object({ t: v.object({ token, port: v.nullable(number, 80) }), other: v.optional(token, "$KEY") });
     const head = next(only(schema, { format: json }), schema, same, { marker: "v", format: toml });
     expect(stored(head, { t: { token: "$KEY", port: null } })).toEqual({ t: { token: "$KEY", port: 80 } });
+  });
+
+  test("as the variable that it came from, or out of a shorthand", () => {
+    const either = via(v.string(), (text) => text.replace(/\$KEY|\$OTHER/, "secret"));
+    expect(
+      stored(
+        chain(v.array(either), either, (a) => a[1]),
+        { a: ["$KEY", "$OTHER"] },
+      ),
+    ).toEqual({ b: "$OTHER" });
+    const oneOrMore = via(v.union([token, v.array(token)]), (some) => [some].flat());
+    expect(stored(chain(oneOrMore, v.array(token), same), { a: "$KEY" })).toEqual({ b: ["$KEY"] });
   });
 
   test("under a new key, though a constant stays", () => {

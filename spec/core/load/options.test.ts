@@ -53,6 +53,12 @@ describe('steps: "stored"', () => {
     expect(migrate(head, "a.n = 1")).toEqual({ b: { n: 2 } });
   });
 
+  test("is spared the keys that a lax version drops", () => {
+    const from = only(schema, { strict: false, marker: "v" });
+    const head = defineVersion({ version: 2, from, schema, steps: "stored", migrate: (stored) => ({ ...stored }) });
+    expect(migrate(head, "v = 1\npage = 5\njunk = 1")).toEqual({ page: 4 });
+  });
+
   test("is spelt right", () => {
     expect(() => defineVersion({ version: 1, schema, steps: "store" })).toThrow("steps must be");
   });

@@ -5,31 +5,15 @@ import type { Path } from "../../../base/error.js";
 import { dotted } from "../../../base/text.js";
 import { isSame } from "../../../base/values/differences.js";
 import { cached, groupBy } from "../../../base/values/maps.js";
-import { patched, valueAt } from "../../../base/values/paths.js";
-import { getOwn, isObject } from "../../../base/values/table.js";
+import { type Patch, patched, valueAt } from "../../../base/values/paths.js";
+import { isObject } from "../../../base/values/table.js";
 import type { Version } from "../../chain/types.js";
-import { headOf } from "../../chain/version.js";
-import { fieldsIn, layersOf } from "../../schema/layers.js";
-import { transforms } from "../../schema/reader.js";
-import type { Schema } from "../../schema/shape.js";
-import { originOf } from "../origins.js";
 import { canStore } from "../round-trip.js";
-import { keysOf, reshapes, sketchOf, UNKNOWN } from "./past.js";
-import { type Again, type Doubt, stepsOwn } from "./probe.js";
+import { type Literal, literalsIn } from "./literals.js";
+import { sketchOf, UNKNOWN } from "./past.js";
+import { type Again, type Suspect, sourcesOf } from "./probe.js";
 import { type Transformed, transformedParts } from "./transformed.js";
 import type { History, Settled } from "./types.js";
-
-/** A part of what the step returned that stands as it is, and that a transform will get. */
-interface Literal {
-  path: Path;
-  returned: unknown;
-  fields: Schema[];
-  /** The new schema transforms a table or a list around it. */
-  isReshaped: boolean;
-  isInChain: boolean;
-}
-
-type Suspect = Literal & Doubt;
 
 export function transformedTwice(path: Path): TypeError {
   const place = dotted(path) || "the value";
@@ -42,56 +26,72 @@ export function fitsFormat(stored: unknown, to: Version, { version }: History): 
 }
 
 /** The stored form, unless it holds a value that would be transformed twice. */
-export function checkMoved(returned: unknown, settled: Settled, to: Version, history: History, again?: Again): unknown {
-  const { stored } = settled;
-  const suspects = suspectsAmong(literalsIn(returned, settled, to), history);
+export function checkMoved(
+  returned: unknown,
+  { stored, carried }: Settled,
+  to: Version,
+  history: History,
+  again?: Again,
+): unknown {
+  const suspects = suspectsAmong(literalsIn(returned, carried, to), history);
   if (!suspects.length) return stored;
-  const valuesAt = ({ fields }: Literal, input: unknown): unknown[] => history.valuesOf(fields, input, to);
-  const wholeWith = (some: Suspect[]): unknown[] =>
-    history.valuesOf(
-      [to.schema],
-      patched(
-        stored,
-        some.map(({ path, olds }) => ({ path, value: olds[0]?.stored })),
-      ),
-      to,
-    );
-
-  // A suspect matters only if the new schema does to it what the old one did to make it.
-  const twice: Suspect[] = [];
-  const unharmed: Suspect[] = [];
-  const others: Suspect[] = [];
-  for (const suspect of suspects) {
-    const made = valuesAt(suspect, suspect.returned);
-    const isUnharmed = includes(made, suspect.returned);
-    const repeats = (old: Transformed): boolean =>
-      includes(valuesAt(suspect, old.stored), old.value) ||
-      (!isUnharmed && history.valuesOf(old.fields, old.value).some((value) => includes(made, value)));
-    if (!distinct(suspect.olds).some(repeats)) others.push(suspect);
-    else if (!made.length) throw transformedTwice(suspect.path);
-    else (isUnharmed ? unharmed : twice).push(suspect);
-  }
-  // The transform may be that of the table around it.
-  const reshaped = others.filter(({ isReshaped }) => isReshaped);
-  const [asIs = [], asStored = []] = reshaped.length ? [wholeWith([]), wholeWith(reshaped)] : [];
-  twice.push(...reshaped.filter((suspect) => givesBack(asStored, suspect) && !givesBack(asIs, suspect)));
+  const trialWith = (patches: Patch[]): unknown[] => history.valuesOf([to.schema], patched(stored, patches), to);
+  const { harmed, unharmed } = sorted(suspects, to, history, trialWith);
+  const sources = sourcesOf([...harmed, ...unharmed], history, again);
+  const wrong = harmed.find((suspect) => sources.has(suspect));
+  if (wrong) throw transformedTwice(wrong.path);
 
   // A second expansion of `$TOKEN` changes nothing, but the secret would be stored. There the stored form goes back in.
-  const mendable = unharmed.filter(({ olds: [old, ...more], isInChain }) => {
-    const isCertain = more.every((other) => isSame(other.stored, old?.stored));
-    return isCertain && !isInChain && old?.stored !== UNKNOWN && fitsFormat(old?.stored, to, history);
-  });
-  const isOwn = stepsOwn([...twice, ...mendable], returned, history, again);
-  const wrong = twice.find((suspect) => !isOwn.has(suspect));
-  if (wrong) throw transformedTwice(wrong.path);
-  const moved = mendable.filter((suspect) => !isOwn.has(suspect));
-  const trial = moved.length ? wholeWith(moved) : [];
-  const sound = moved.filter((suspect) => trial.length && (suspect.isReshaped || givesBack(trial, suspect)));
+  const patches = unharmed
+    .filter((suspect) => sources.has(suspect))
+    .flatMap((suspect) => {
+      const serves = (old: Transformed | undefined): boolean =>
+        !!old &&
+        fitsFormat(old.stored, to, history) &&
+        includes(history.valuesOf(suspect.fields, old.stored, to), suspect.returned);
+      const old = [sources.get(suspect), ...distinct(suspect.olds)].find(serves);
+      return old ? [{ ...suspect, value: old.stored }] : [];
+    });
+  const trial = patches.length ? trialWith(patches) : [];
   return patched(
     stored,
-    sound.map(({ path, olds }) => ({ path, value: olds[0]?.stored })),
+    patches.filter((patch) => (patch.isReshaped ? trial.length : givesBack(trial, patch))),
   );
 }
+
+/** The suspects to which the new schema does what the old one did to make them, by whether that changes them. */
+function sorted(
+  suspects: Suspect[],
+  to: Version,
+  history: History,
+  trialWith: (patches: Patch[]) => unknown[],
+): Record<"harmed" | "unharmed", Suspect[]> {
+  const [harmed, unharmed, reshaped]: [Suspect[], Suspect[], Suspect[]] = [[], [], []];
+  for (const suspect of suspects) {
+    const { fields, returned, olds } = suspect;
+    const made = history.valuesOf(fields, returned, to);
+    const isHarmed = !includes(made, returned);
+    const repeats = (old: Transformed): boolean =>
+      includes(history.valuesOf(fields, old.stored, to), returned) ||
+      (isHarmed && history.valuesOf(old.fields, returned).some((value) => includes(made, value)));
+    if (!distinct(olds).some(repeats)) {
+      if (suspect.isReshaped && !suspect.isFixed) reshaped.push(suspect);
+    } else if (!made.length) throw transformedTwice(suspect.path);
+    else if (isHarmed) harmed.push(suspect);
+    else if (!suspect.isFixed) unharmed.push(suspect);
+  }
+  if (!reshaped.length) return { harmed, unharmed };
+  // The transform may be that of the table around it, which only reading the whole shows.
+  const asReturned = trialWith([]);
+  const asStored = trialWith(reshaped.map(({ path, olds }) => ({ path, value: olds[0]?.stored })));
+  const byTable = reshaped.filter((suspect) => givesBack(asStored, suspect) && !givesBack(asReturned, suspect));
+  return { harmed: [...harmed, ...byTable], unharmed };
+}
+
+/** One for each schema: the equal items of a long list are all alike. */
+const distinct = /* @__PURE__ */ cached((olds: Transformed[]) => [
+  ...new Map(olds.map((old) => [old.fields[0] ?? old.stored, old])).values(),
+]);
 
 function includes(values: unknown[], value: unknown): boolean {
   return values.some((other) => isSame(other, value));
@@ -100,41 +100,6 @@ function includes(values: unknown[], value: unknown): boolean {
 /** Whether a value of the whole has in this place just what the step returned there. */
 export function givesBack(trial: unknown[], { path, returned }: Pick<Literal, "path" | "returned">): boolean {
   return trial.some((value) => isSame(valueAt(value, path), returned));
-}
-
-/** One for each schema: the equal items of a long list are all alike. */
-const distinct = /* @__PURE__ */ cached((olds: Transformed[]) => [
-  ...new Map(olds.map((old) => [old.fields[0], old])).values(),
-]);
-
-function literalsIn(returned: unknown, { carried }: Settled, to: Version): Literal[] {
-  const found: Literal[] = [];
-  const visit = (place: Literal, carriedBelow: Path[], around: unknown[]): void => {
-    const { path, returned, fields, isReshaped } = place;
-    if (carriedBelow.some(({ length }) => length === path.length) || around.includes(returned)) return;
-    if (!isReshaped && !fields.some((field) => transforms(field, to.strict))) return;
-    if (!carriedBelow.length) found.push(place);
-    if (!isObject(returned)) return;
-    const layers = layersOf(fields, returned);
-    const chains = layers.filter((shape) => shape.kind === "chain").map((shape) => originOf(returned) ?? headOf(shape));
-    layers.push(
-      ...layersOf(
-        chains.map(({ schema }) => schema),
-        returned,
-      ),
-    );
-    const isInReshaped = isReshaped || layers.some(reshapes);
-    const isInChain = place.isInChain || chains.length > 0;
-    const byKey = groupBy(carriedBelow, (below) => below[path.length]);
-    const holders = [...around, returned];
-    for (const key of keysOf(returned)) {
-      const [part, schemas] = [getOwn(returned, key), fieldsIn(layers, key)];
-      const inner = { path: [...path, key], returned: part, fields: schemas, isReshaped: isInReshaped, isInChain };
-      visit(inner, byKey.get(key) ?? [], holders);
-    }
-  };
-  visit({ path: [], returned, fields: [to.schema], isReshaped: false, isInChain: false }, carried, []);
-  return found;
 }
 
 function suspectsAmong(literals: Literal[], history: History): Suspect[] {

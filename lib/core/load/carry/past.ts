@@ -57,3 +57,8 @@ export function sketchOf(value: unknown): string {
     .sort()
     .join();
 }
+
+/** The schemas that read the maps and sets among these layers as lists. */
+export function listsOf(layers: Shape[]): Schema[] {
+  return layers.filter((shape) => shape.kind === "collection").map(({ parts }) => parts[0]);
+}

@@ -1,12 +1,12 @@
 // Tells a value that a step handed on from one of its own that is merely equal: the step is called again with the old
 // value slightly changed. If the change shows in the result, it was handed on.
 import type { Path } from "../../../base/error.js";
-import { mapParts } from "../../../base/values/copy.js";
 import { isSame } from "../../../base/values/differences.js";
 import { groupBy } from "../../../base/values/maps.js";
 import { patched, valueAt } from "../../../base/values/paths.js";
-import { getOwn, isObject } from "../../../base/values/table.js";
+import { isObject, isPlain } from "../../../base/values/table.js";
 import { copyWithOrigins } from "../origins.js";
+import type { Literal } from "./literals.js";
 import type { Transformed } from "./transformed.js";
 import type { History } from "./types.js";
 
@@ -14,39 +14,79 @@ import type { History } from "./types.js";
 export type Again = (value: unknown) => unknown;
 
 /** A part of the step's result that equals these parts of the old value. */
-export interface Doubt {
-  path: Path;
-  returned: unknown;
+export interface Suspect extends Literal {
   olds: Transformed[];
 }
 
-/** A tiny change keeps comparisons as they were, in one direction or the other. A whole one keeps integers. */
-const NUDGES = [2 ** -20, -(2 ** -20), 7];
+/**
+ * The amounts by which values are changed, in rounds. A tiny one keeps a comparison as it was, in one direction or the
+ * other. Whole ones are for a step that refuses those.
+ */
+const ROUNDS = [
+  [2 ** -20, -(2 ** -20)],
+  [1, -1],
+];
 
-/** Those of the doubtful parts that are shown to be the step's own. */
-export function stepsOwn(doubts: Doubt[], returned: unknown, history: History, again: Again | undefined): Set<Doubt> {
+/** The old part that each suspect is, or may be. One that is shown to be the step's own has none. */
+export function sourcesOf(
+  suspects: Suspect[],
+  history: History,
+  again: Again | undefined,
+): Map<Suspect, Transformed | undefined> {
+  const sources = new Map(suspects.map((suspect) => [suspect, suspect.olds[0]]));
   // A step that awaits acts on the world, so it is never given made-up data. It may have restored the stored form.
   if (!again) {
-    const { stored } = history.whole;
-    return new Set(
-      doubts.filter(
-        ({ path, returned: part }) => hasPlace(stored, returned, path) && isSame(valueAt(stored, path), part),
-      ),
-    );
+    for (const one of suspects) if (isSame(one.placeIn(history.whole.stored), one.returned)) sources.delete(one);
+    return sources;
   }
-  const own = new Set<Doubt>();
   // There is only one other boolean, so those that are true and those that are false must change apart.
-  for (let open of groupBy(doubts, (doubt) => typeof doubt.returned === "boolean" && `${doubt.returned}`).values()) {
-    for (const amount of NUDGES) {
-      if (!open.length) break;
-      const { value, standIns } = nudgedValue(open, amount, history);
-      const result = tryStep(again, value);
-      const answered = new Set(open.filter(({ path }) => hasPlace(result, returned, path)));
-      for (const doubt of answered) if (!isSame(valueAt(result, doubt.path), standIns.get(doubt.olds))) own.add(doubt);
-      open = open.filter((doubt) => !answered.has(doubt));
+  for (let open of groupBy(suspects, ({ returned }) => typeof returned === "boolean" && `${returned}`).values()) {
+    for (const amounts of ROUNDS) {
+      const probes = open.length ? amounts.map((amount) => probe(open, amount, history, again)) : [];
+      open = open.filter((suspect) => {
+        const answers = probes.map((ask) => ask(suspect)).filter(({ part }) => part !== undefined);
+        const source = answers.find((answer) => answer.source)?.source;
+        if (source) sources.set(suspect, source);
+        else if (
+          showsOwn(
+            suspect.returned,
+            answers.map(({ part }) => part),
+          )
+        )
+          sources.delete(suspect);
+        return !answers.length;
+      });
     }
   }
-  return own;
+  return sources;
+}
+
+/** A constant stays, and what is computed varies. One and the same other value is another branch, which shows nothing. */
+function showsOwn(returned: unknown, [first, ...more]: unknown[]): boolean {
+  if (first === undefined) return false;
+  return typeof first === "boolean" || isSame(first, returned) || !more.length || !isSame(first, more[0]);
+}
+
+/** Calls the step once. The answer is what it then has in a suspect's place, and the old part whose stand-in that is. */
+function probe(
+  suspects: Suspect[],
+  amount: number,
+  history: History,
+  again: Again,
+): (suspect: Suspect) => { part: unknown; source: Transformed | undefined } {
+  const olds = [...new Set(suspects.map(({ olds }) => olds))].flat();
+  // Each moves by another amount, so that no sum imitates a neighbour's stand-in.
+  const standIns = new Map(olds.map((old, index) => [old, nudged(old.value, amount, index + 1)]));
+  const result = tryStep(again, withStandIns(history.whole.value, standIns));
+  const byStandIn = groupBy(olds, (old) => standIns.get(old));
+  return (suspect) => {
+    const part = suspect.placeIn(result);
+    const candidates = isObject(part) ? suspect.olds : (byStandIn.get(part) ?? []);
+    return {
+      part,
+      source: candidates.find((old) => isSame(standIns.get(old), part) && isSame(old.value, suspect.returned)),
+    };
+  };
 }
 
 function tryStep(again: Again, value: unknown): unknown {
@@ -57,56 +97,49 @@ function tryStep(again: Again, value: unknown): unknown {
   }
 }
 
-/** Whether `other` has something at a path of `returned`, in lists of the same lengths. */
-function hasPlace(other: unknown, returned: unknown, [key, ...rest]: Path): boolean {
-  if (key === undefined || other === undefined) return other !== undefined;
-  const isAsLong = !Array.isArray(returned) || returned.length === getOwn(other, "length");
-  return isAsLong && hasPlace(getOwn(other, key), getOwn(returned, key), rest);
-}
-
-/** The old value with a stand-in for each value in doubt. Each moves by another amount, so that no sum imitates one. */
-function nudgedValue(
-  doubts: Doubt[],
-  amount: number,
-  { whole }: History,
-): { value: unknown; standIns: Map<unknown, unknown> } {
-  const standIns = new Map<unknown, unknown>();
-  const changes: { within: Path; from: unknown; to: unknown }[] = [];
-  for (const { olds, returned } of doubts) {
-    if (standIns.has(olds)) continue;
-    const to = nudged(returned, amount * (standIns.size + 1));
-    standIns.set(olds, to);
-    for (const { within } of olds) changes.push({ within, from: returned, to });
+/** A copy of the old value. The deepest parts change first, as one that is only known to be `within` may hold them. */
+function withStandIns(whole: unknown, standIns: Map<Transformed, unknown>): unknown {
+  const deepestFirst = [...standIns.keys()].sort((a, b) => b.within.length - a.within.length);
+  let value = whole;
+  for (const level of groupBy(deepestFirst, ({ within }) => within.length).values()) {
+    const patches = [...groupBy(level, ({ within }) => JSON.stringify(within)).values()].map((olds) => {
+      const path = olds[0]?.within as Path;
+      const byValue = new Map(olds.map((old) => [old.value, old]));
+      const objects = olds.filter((old) => isObject(old.value));
+      const replace = (part: unknown): unknown => {
+        const old = byValue.get(part) ?? objects.find((one) => isSame(one.value, part));
+        return old ? standIns.get(old) : mapInside(part, replace, replace);
+      };
+      return { path, value: replace(valueAt(value, path)) };
+    });
+    value = patched(value, patches);
   }
-  const byPlace = [...groupBy(changes, ({ within }) => JSON.stringify(within)).values()];
-  const patches = byPlace.map((here) => {
-    const path = here[0]?.within as Path;
-    const byValue = new Map(here.map(({ from, to }) => [from, to]));
-    const objects = here.filter(({ from }) => isObject(from));
-    const replace = (part: unknown): unknown =>
-      byValue.get(part) ?? objects.find(({ from }) => isSame(from, part))?.to ?? mapInside(part, replace);
-    return { path, value: replace(valueAt(whole.value, path)) };
-  });
-  return { value: copyWithOrigins(patched(whole.value, patches)), standIns };
+  return copyWithOrigins(value);
 }
 
-function nudged(value: unknown, amount: number): unknown {
-  const whole = Math.round(amount % 1 ? amount / (NUDGES[0] as number) : amount);
+function nudged(value: unknown, amount: number, times: number): unknown {
+  const whole = Math.sign(amount) * times;
   switch (typeof value) {
     case "number":
-      return value + (amount % 1 ? amount * (Math.abs(value) + 1) : amount);
+      return value + (Math.abs(amount) < 1 ? amount * times * (Math.abs(value) + 1) : whole);
     case "bigint":
       return value + BigInt(whole);
     case "string":
-      return `${value}${whole}`;
+      return amount > 0 ? `${value}${times}` : `${times}${value}`;
     case "boolean":
       return !value;
     default:
-      return value instanceof Date ? new Date(+value + whole) : mapInside(value, (part) => nudged(part, amount));
+      return value instanceof Date ? new Date(+value + whole) : mapInside(value, (part) => nudged(part, amount, times));
   }
 }
 
-function mapInside(value: unknown, map: (part: unknown) => unknown): unknown {
-  if (value instanceof Map) return new Map([...value].map(([key, part]) => [key, map(part)]));
-  return value instanceof Set ? new Set([...value].map(map)) : mapParts(value, map);
+type Mapper = (part: unknown) => unknown;
+
+function mapInside(value: unknown, map: Mapper, mapKey: Mapper = (key) => key): unknown {
+  const entries = (all: [unknown, unknown][]): [unknown, unknown][] =>
+    all.map(([key, part]) => [mapKey(key), map(part)]);
+  if (value instanceof Map) return new Map(entries([...value]));
+  if (value instanceof Set) return new Set([...value].map(map));
+  if (Array.isArray(value)) return value.map(map);
+  return isPlain(value) ? Object.fromEntries(entries(Object.entries(value))) : value;
 }
