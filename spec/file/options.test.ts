@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { join } from "node:path";
-import { json, jsonc } from "try-migrate";
+import { evolve, json, jsonc } from "try-migrate";
 import { rewrite } from "try-migrate/edit";
 import { encode } from "try-migrate/envelope";
 import * as file from "try-migrate/file";
@@ -57,6 +57,13 @@ describe.each([
   test.each([{ tabel: "a" }, { verison: 1 }, { ID: 7 }, { as: "store" }])("throws for %j before it reads", (options) =>
     expect((async () => load(Seconds, join(scratchFolder(), "absent"), options))()).rejects.toThrow(TypeError),
   );
+});
+
+test("an envelope can be edited to hold an old key of an open table, since its header tells the version", () => {
+  const head = evolve(only(v.looseObject({ a: v.optional(v.number()) })), { version: 2, rename: { a: "b" } });
+  const path = fileWith(encode(head, { c: 1 }, { id: 7 }));
+  loaded(file.updateFileSync(head, path, () => ({ a: 1 }), { id: 7 }));
+  expect(loaded(file.loadFileSync(head, path, { id: 7 }))).toEqual({ a: 1 });
 });
 
 test("rewrite takes a stated version", () => {

@@ -167,6 +167,10 @@ describe("in an open table that mixes old and new keys", () => {
     expect(warnings(head, 'other = 1\ncenter = 1\ncolour = "red"')).toEqual(["3:1 `colour` is now `color`"]);
   });
 
+  test("a wrong value is named and placed as the file has it", () => {
+    expect(errors(head, 'colour = "red"\ncenter = "1"')).toEqual([expect.stringMatching(/^2:10 center: Invalid type/)]);
+  });
+
   test("an old key beside its new one is not said to become that", () => {
     expect(warnings(head, 'colour = "red"\ncolor = "blue"\ncentre = 1')).toEqual(["3:1 `centre` is now `center`"]);
   });

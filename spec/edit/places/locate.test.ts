@@ -67,6 +67,10 @@ describe("an unknown key points at the key, a wrong value at the value, and a mi
     expectPlaces("a = 1\n→b = 2\n", { schema: v.strictObject({ a: v.number() }, "not here") });
   });
 
+  test("a key that a record refuses", () => {
+    expectPlaces("A = 1\n→b = 2\n", { schema: v.record(v.picklist(["A"]), v.number()) });
+  });
+
   test("within a table, a nested chain, or a string that a transform parses", () => {
     expectPlaces('port = "1"\n→[tool.app]\nport = →"1"\n', { schema: Server, table: ["tool", "app"] });
     expectPlaces("[in]\nhost = →1\nport = 1\n→x = 1\n", { schema: v.object({ in: versioned(only(Server)) }) });
