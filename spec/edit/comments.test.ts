@@ -69,6 +69,7 @@ describe("a line that stays keeps its comment", () => {
     "in another order": [list, set({ l: ["b", "a", "c"] }), list.replace('"a", "b"', '"b", "a"')],
     "as the last line": [list, set({ l: ["a"] }), 'l = [\n  "a", # ab\n]\n'],
     "if the bracket opens on it": ['l = ["a", # so\n  "b"]\n', (s) => s.l.shift(), 'l = [ # so\n  "b"]\n'],
+    "even if the list is emptied": ['l = ["a", # so\n]\n', (s) => s.l.pop(), "l = [ # so\n]\n"],
     "but not one that goes": [list, set({ l: ["c"] }), 'l = [\n  "c",\n]\n'],
   });
   cases({ "in JSONC": ['{\n  "a": 1, "b": 2 // ab\n}', drop("b"), '{\n  "a": 1 // ab\n}'] }, editJsonc);
@@ -137,6 +138,11 @@ describe("keys and items are known by their names", () => {
       table,
       set({ deps: undefined, needs: ["alpha<2", "beta"] }),
       `# Deps\n${list.replace("deps", "needs")}`,
+    ],
+    "though the item has words of what is inside the key": [
+      '[deps]\nweb = { extras = ["async"] } # w\n',
+      set({ deps: undefined, needs: ["web[async]"] }),
+      'needs = [\n  "web[async]", # w\n]\n',
     ],
     "when a list becomes a table": [
       'deps = [\n  "alpha<2", # a\n  "beta", # b\n]\n',

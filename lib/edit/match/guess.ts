@@ -40,8 +40,8 @@ export const GUESSES_ACROSS_LISTS: Guess[] = [
   amongItems(by(valueAlone, pairsIfAsMany)), // a = ["x"] → b = ["x"]
   fromWhatLives(by(nameAndValue)), // jobs = [{ cwd = "x" }] → cwd = "x"
   fromWhatLives(by(valueUnlessFlag)), // hosts = ["x"] → main = "x"
-  whereReshaped(amongItems(itemsByText)), // skip = ["out"] → globs = ["!out"]
   whereReshaped(keysAndItems), // deps.alpha = "<2" → requires = ["alpha<2"]
+  whereReshaped(amongItems(itemsByText)), // skip = ["out"] → globs = ["!out"]
   containersByLinkedParts, // and so `globs` is `skip`
 ];
 

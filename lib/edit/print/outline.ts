@@ -45,3 +45,20 @@ export function addValue(page: Page, outline: Outline, target: Target): void {
   if (kept) outline.containers.set(kept, "copied");
   else addRows(page, outline, rowsIn(page, target), bracketsOf(target));
 }
+
+/** All that is needed to hand comments over. */
+export interface Handover extends Outline {
+  page: Page;
+  /** The old parts that are somewhere in the new document. */
+  fates: Map<Part, unknown>;
+}
+
+/** An entry whose place another item takes does not live. */
+export function lifeOf({ lives }: Handover, entry: Entry): Life | undefined {
+  const life = lives.get(entry);
+  return life?.target.isStandIn ? undefined : life;
+}
+
+export function keepsItsPlace(state: Handover, entry: Entry): boolean {
+  return lifeOf(state, entry)?.slot === entry.start;
+}
