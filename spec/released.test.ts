@@ -14,7 +14,7 @@ const value = {
   digests: { "Gemfile.lock": "c803e6f9" },
 };
 
-describe.each(["0.1.0", "0.2.0"])("%s", (release) => {
+describe.each(["0.1.0", "0.2.0", "0.3.0"])("%s", (release) => {
   const layersDir = join(root, "fixtures/released", release);
   test.each([
     ["marker", () => loadFileSync(Metadata, join(layersDir, "marker.toml"))],
@@ -26,7 +26,7 @@ describe.each(["0.1.0", "0.2.0"])("%s", (release) => {
   });
 });
 
-test("a marker inside a table, of 0.2.0", () => {
+test.each(["0.2.0", "0.3.0"])("a marker inside a table, of %s", (release) => {
   const head = only(Metadata.schema, { version: 3, marker: { key: ["file", "format"] } });
-  expect(loaded(loadFileSync(head, join(root, "fixtures/released/0.2.0/marker-in-table.toml")))).toStrictEqual(value);
+  expect(loaded(loadFileSync(head, join(root, "fixtures/released", release, "marker-in-table.toml")))).toStrictEqual(value);
 });
