@@ -28,5 +28,7 @@ describe.each(["0.1.0", "0.2.0", "0.3.0"])("%s", (release) => {
 
 test.each(["0.2.0", "0.3.0"])("a marker inside a table, of %s", (release) => {
   const head = only(Metadata.schema, { version: 3, marker: { key: ["file", "format"] } });
-  expect(loaded(loadFileSync(head, join(root, "fixtures/released", release, "marker-in-table.toml")))).toStrictEqual(value);
+  expect(loaded(loadFileSync(head, join(root, "fixtures/released", release, "marker-in-table.toml")))).toStrictEqual(
+    value,
+  );
 });

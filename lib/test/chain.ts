@@ -1,3 +1,8 @@
+// In: the head of a chain. Out: a report of what its steps do wrong. For `(old) => ({ title: old.name })` over
+// `{ name, mail }`, that is the finding "mail is lost", with the smallest document that has a `mail`.
+//
+// generate/ makes values from a schema, and explore.ts chooses which documents to try. examine.ts runs them through
+// each step, findings/ has a file for each kind of fault, shrink.ts makes a document small, and samples/ is the stored file.
 import { versionsOf } from "../core/internal.js";
 import type { Version } from "../index.js";
 import { examine } from "./examine.js";

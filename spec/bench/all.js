@@ -3,7 +3,21 @@ import { execFileSync } from "node:child_process";
 import { cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 
-const ALL = ["footprint", "load", "json", "evolve", "steps", "write", "edit", "db", "check", "types", "scaling"];
+const ALL = [
+  "footprint",
+  "load",
+  "json",
+  "evolve",
+  "steps",
+  "write",
+  "edit",
+  "db",
+  "check",
+  "test",
+  "test-faults",
+  "types",
+  "scaling",
+];
 
 const picked = process.argv.slice(2);
 console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`);
