@@ -49,7 +49,7 @@ export function isHarmless(older: Link, newer: Link, solver: Solver): boolean {
         change,
         version,
         way,
-        retires: isTaken && isRetired(way, version, span, chain) && !mayFeignNewName(change, version, chain),
+        retires: isTaken && isRetired(way, version, span, chain),
       };
     }),
   );
@@ -99,19 +99,6 @@ function isRetired(way: Way, step: Version, span: Version[], chain: Version[]): 
     mixes(version) && ends.some((admitted) => isSame(admitted, admittedBy(version.from as Version)));
   const usesName = (version: Version): boolean => mayDeclare(bodyOf(version), way, atomsOf);
   return span.slice(span.indexOf(step)).every(seesOldKeys) && !chain.slice(chain.indexOf(step)).some(usesName);
-}
-
-/** Turning a key back into the table that it later leaves makes that table, which then seems to be a new name. */
-function mayFeignNewName(change: Change, step: Version, chain: Version[]): boolean {
-  if (change.kind !== "move") return false;
-  const target = [...change.table, ...change.to];
-  const later = chain.slice(chain.indexOf(step) + 1).flatMap((version) => changesOf(version) ?? []);
-  return later.some(
-    (one) =>
-      one.kind === "move" &&
-      one.table.length < target.length &&
-      startsWith([...one.table, ...one.from.slice(0, -1)], target),
-  );
 }
 
 function admittedBy({ marker }: Version): unknown {

@@ -47,6 +47,7 @@ describe.each([
     ["converting to another type", { convert: { a: { schema: v.optional(text), value: String } } }],
     ["converting under a new name", { ...rename("a", "x"), convert: { a: { schema: maybe, value: () => 0 } } }],
     ["renaming twice", rename("a", "x"), rename("x", "y")],
+    ["renaming a table that a key then leaves", rename("net", "n"), { move: [{ from: ["n", "proxy"], to: "proxy" }] }],
     ["several steps", rename("a", "x"), { in: { net: rename("proxy", "via") } }, rename("net", "network")],
   ])("%s is harmless", (_, ...steps) => {
     expect(verdictOn(V1, ...steps)).toBe("harmless");
@@ -77,6 +78,11 @@ describe("harmless", () => {
     const Open = only(v.looseObject({ a: number }));
     for (const step of [rename("a", "b"), { add: { b: { schema: number, value: 1 } } }, { remove: ["a"] }])
       expect(verdictOn(Open, step)).toBe("harmless");
+  });
+
+  test("is a rename in an open table that a step elsewhere follows", () => {
+    const Closed = only(v.object({ x: maybe, t: v.looseObject({ a: maybe }) }));
+    expect(verdictOn(Closed, { in: { t: rename("a", "b") } }, rename("x", "y"))).toBe("harmless");
   });
 
   test("is never a function", () => {
