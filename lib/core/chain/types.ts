@@ -86,6 +86,8 @@ export interface Stated {
 export interface Context {
   /** Set if the document's version was not found by matching. */
   stated?: Stated | undefined;
+  /** The reading is only tried for comparison, so new keys beside old ones rule it out. */
+  isRival?: boolean | undefined;
   config: Config;
   refusesAmbiguous?: boolean | undefined;
 }

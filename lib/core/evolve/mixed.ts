@@ -146,7 +146,9 @@ function turnBackTable(plan: TablePlan, given: Table, walk: Walk): Table {
     else return given;
   }
   const isWritten = ({ from }: Shift): boolean => !walk.rebuilt.has(JSON.stringify([...walk.path, ...from]));
-  const stale = shifts.find((shift) => !hasNew(shift) && hasOld(table, shift) && isWritten(shift));
+  // A removed key with a value that it never could have is somebody else's, and nothing is lost by leaving it.
+  const isOurs = ({ from, to, fate }: Shift): boolean => !!to || !!readPartAs(fate.before, valueAt(table, from), false);
+  const stale = shifts.find((shift) => !hasNew(shift) && hasOld(table, shift) && isWritten(shift) && isOurs(shift));
   if (stale)
     walk.oldKey ??= {
       path: [...walk.path, ...stale.from],

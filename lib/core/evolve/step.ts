@@ -39,7 +39,7 @@ export function stepUp(plan: TablePlan, version: Version, mayMix: boolean): Evol
   const step = prepare(plan, version);
   const isStrict = version.strict && version.from?.strict;
   if (step.fresh.length || step.remade.length || isOpen(plan) || !isStrict)
-    return (old, _, context) => take(step, old, context, mayMix && !context.stated);
+    return (old, _, context) => take(step, old, context, mayMix && !context.stated && !context.isRival);
   const byHead = new WeakMap<Version, Renaming>();
   return (old, head) =>
     renamed(

@@ -21,7 +21,7 @@ export function* unopposed<Result>(
   context: Context,
   upgrade: Upgrade<Result>,
 ): Generator<Result, Reading, Reading> {
-  const apart = { config: context.config };
+  const apart = { config: context.config, isRival: true };
   function* upgraded(to: Version, rival: Reading): Generator<Result, Reading | undefined, Reading> {
     try {
       return yield upgrade(to, rival, apart);

@@ -63,6 +63,9 @@ export function misreading(reading: Reading, parsed: unknown, changed: boolean, 
   try {
     const { version } = reading;
     const { newest, migrated } = load(version, parsedSource(parsed), undefined, isStated ? version.version : undefined);
+    const oldKey = migrated && version["~evolved"]?.sift?.(version, version, parsed).oldKey;
+    if (oldKey)
+      return [{ path: oldKey.path, message: `this old key ${oldKey.fate}, and would make the document an older one` }];
     if (migrated) return [{ path: [], message: "it would read back as an older version, or hold one" }];
     return changesIn(reading, newest.value, changed);
   } catch (error) {

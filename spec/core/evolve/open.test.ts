@@ -23,6 +23,7 @@ test.each([
   ["an added key", { name: "t", label: "mine" }, 1, { title: "t", label: "mine" }],
   ["a converted value", { name: "t", port: 80 }, 1, { title: "t", port: 80, label: "t!" }],
   ["a value that is not converted", { title: "t", port: "80" }, 1, { title: "t", port: 80, label: "t!" }],
+  ["another's key under a removed name", { title: "t", legacy: 1 }, 2, { title: "t", legacy: 1 }],
   ["both names", { title: "t", colour: "a", color: "b" }, 2, { title: "t", colour: "a", color: "b" }],
   [
     "both, and an old key",
@@ -51,7 +52,9 @@ test("an issue names the key that the document has", () => {
 });
 
 test("a value that would read back as older is not written", () => {
-  thrown(() => serialize(V2, { title: "t", colour: "c" }), "invalid-value");
+  expect(thrown(() => serialize(V2, { title: "t", colour: "c" }), "invalid-value").message).toContain(
+    "colour: this old key is now color",
+  );
 });
 
 test("a stated version has no mixed keys", () => {
@@ -175,4 +178,12 @@ test("a mix that no version takes shows both ways out", () => {
   expect(refused(tryMigrate(head, 'name = "x"'), "no-match").message).toMatch(
     /ssl: missing key.*name: this old key is now title/s,
   );
+});
+
+test("a file with both names has no rival in an older version", () => {
+  const head = evolve(evolve(only(v.looseObject({ a: maybe })), { version: 2, rename: { a: "b" } }), {
+    version: 3,
+    rename: { b: "c" },
+  });
+  expect(migrate(head, 'a = "1"\nc = "2"', { onAmbiguous: "error" })).toEqual({ a: "1", c: "2" });
 });
