@@ -5,7 +5,7 @@ import { rewrite } from "try-migrate/edit";
 import * as v from "valibot";
 import { compare, duration, heading, median, row, size, timeOnce } from "./measure.js";
 
-const SIZES = [300_000, 3_000_000];
+const SIZES = [100_000, 1_000_000];
 const ROUNDS = 3;
 
 const Package = v.object({
