@@ -16,8 +16,6 @@ export interface Code {
   pieces: string[];
   patterns: RegExp[];
   numbers: number[];
-  /** For each `new SomeError(...)`, the class, and the longest fixed part of the message. */
-  errors: { name: string; words: string }[];
 }
 
 export function codeOf(functions: unknown[]): Code {
@@ -25,7 +23,7 @@ export function codeOf(functions: unknown[]): Code {
     .filter((one) => typeof one === "function")
     .map((one) => Function.prototype.toString.call(one));
   const text = texts.join(";\n").replace(/(?:\?\.)?(?<=[\w$)\].])\[(["'])([^"'\n]+)\1\]/g, ".$2");
-  const code: Code = { bare: "", strings: [], pieces: [], patterns: [], numbers: [], errors: [] };
+  const code: Code = { bare: "", strings: [], pieces: [], patterns: [], numbers: [] };
   code.bare = text.replace(TOKEN, (token: string, comment, _string, pattern, at: number) => {
     if (comment) return " ";
     if (pattern) code.patterns.push(...patternIn(token));
@@ -40,9 +38,8 @@ export function codeOf(functions: unknown[]): Code {
 function noteString(code: Code, token: string, before: string): void {
   const inner = token.slice(1, -1);
   const parts = (token.startsWith("`") ? inner.split(/\$\{[^}]*\}/) : [inner]).map(unescaped);
-  const name = /(\w*Error)\(\s*$/.exec(before)?.[1];
-  if (name) code.errors.push({ name, words: parts.reduce((a, b) => (b.length > a.length ? b : a)) });
-  else code.strings.push(...parts);
+  const isMessage = /Error\(\s*$/.test(before);
+  if (!isMessage) code.strings.push(...parts);
   if (/\.(startsWith|endsWith|includes|indexOf|lastIndexOf|split|replace|replaceAll)\(\s*$/.test(before))
     code.pieces.push(...parts);
 }

@@ -132,12 +132,17 @@ function inBatches(changes: Patch[], count: number): Patch[][] {
   const batches: Patch[][] = [];
   const isRelated = (a: Patch, b: Patch): boolean => isWithin(a.path, b.path) || isWithin(b.path, a.path);
   const least = Math.max(count, Math.ceil(changes.length / LARGEST_BATCH));
-  let next = 0;
+  let turn = 0;
+  const nextFree = (change: Patch): Patch[] | undefined => {
+    for (let tried = 0; tried < batches.length; tried++) {
+      const batch = batches[turn++ % batches.length] as Patch[];
+      if (!batch.some((other) => isRelated(other, change))) return batch;
+    }
+    return undefined;
+  };
   for (const change of changes) {
-    const isFree = (batch: Patch[]): boolean => !batch.some((other) => isRelated(other, change));
-    let tried = batches.length < least ? batches.length : 0;
-    while (tried < batches.length && !isFree(batches[next++ % batches.length] as Patch[])) tried++;
-    if (tried < batches.length) batches[(next - 1) % batches.length]?.push(change);
+    const batch = batches.length < least ? undefined : nextFree(change);
+    if (batch) batch.push(change);
     else batches.push([change]);
   }
   return batches;

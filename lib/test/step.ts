@@ -1,10 +1,10 @@
 // Runs one step, up or down, as the loader does, and tells a deliberate refusal from a fault.
 import { type Issue, MigrateError } from "../base/error.js";
-import { describeThrown } from "../base/text.js";
 import { changesOf, documentOf, downgrade, loadAsync, parsedSource, type Reading, upgrade } from "../core/internal.js";
 import type { Version } from "../index.js";
 import { type Code, codeOf } from "./code.js";
-import type { Stage } from "./stage.js";
+import { readingOf, type Stage } from "./stage.js";
+import { isAuthorsOwn, isOfEngineClass, notingErrors, siteOf } from "./thrown.js";
 
 export interface Step {
   from: Stage;
@@ -46,8 +46,23 @@ export function nameOf({ from, to, isDown }: Step): string {
   return `${isDown ? "downgrade" : "step"} from version ${from.version.version} to ${to.version.version}`;
 }
 
-/** The reading is used up. */
-export async function run(step: Step, reading: Reading): Promise<Outcome> {
+/** The reading is used up. `stored` is its stored form. */
+export async function run(step: Step, reading: Reading, stored: unknown): Promise<Outcome> {
+  const outcome = await runOnce(step, reading);
+  if (outcome.status !== "crashed" || !isOfEngineClass(outcome.thrown)) return outcome;
+  // It may be the author's own `throw new TypeError(...)`. Only this second run has the globals replaced.
+  const fresh = readingOf(step.from.version, stored);
+  const again = fresh && (await notingErrors(() => runOnce(step, fresh)));
+  return again?.status === "crashed" && isAuthorsOwn(again.thrown) ? { ...outcome, status: "refused" } : outcome;
+}
+
+/** As `run`, where it does not matter why a step gives nothing. */
+export async function advance(step: Step, reading: Reading): Promise<Reading | undefined> {
+  const outcome = await runOnce(step, reading);
+  return outcome.status === "passed" ? outcome.reading : undefined;
+}
+
+async function runOnce(step: Step, reading: Reading): Promise<Outcome> {
   try {
     return { status: "passed", reading: await convert(step, reading) };
   } catch (error) {
@@ -57,7 +72,7 @@ export async function run(step: Step, reading: Reading): Promise<Outcome> {
     if (error.message.includes("would be transformed twice")) return { status: "doubled", error };
     if (error.issues.length) return { status: "misfit", issues: error.issues };
     const thrown = error.cause;
-    return { status: isCrash(thrown, step.code) ? "crashed" : "refused", site: siteOf(thrown), thrown };
+    return { status: isOfEngineClass(thrown) ? "crashed" : "refused", site: siteOf(thrown), thrown };
   }
 }
 
@@ -75,23 +90,4 @@ export async function callBare(step: Step, value: unknown, stored: unknown): Pro
   } catch {
     return undefined;
   }
-}
-
-const ENGINE_ERRORS = ["TypeError", "RangeError", "ReferenceError", "SyntaxError", "URIError", "EvalError"];
-
-/** The language's own errors are crashes, unless the step's code spells out that very one. */
-function isCrash(thrown: unknown, { errors }: Code): boolean {
-  // By name, because a test runner's sandbox has classes of its own.
-  const { constructor: type, message } = Object(thrown) as Error;
-  const isOwn = errors.some(({ name, words }) => name === type?.name && words && `${message}`.includes(words));
-  return ENGINE_ERRORS.includes(type?.name) && !isOwn;
-}
-
-const FRAMES_OF_A_SITE = 2;
-
-/** The innermost calls that are not the platform's. A message would not do: it may quote the document. */
-function siteOf(thrown: unknown): string {
-  const { stack } = Object(thrown) as Error;
-  const frames = `${stack}`.split("\n").filter((line) => /:\d+:\d+\)?$/.test(line) && !line.includes("node:"));
-  return frames.length ? frames.slice(0, FRAMES_OF_A_SITE).join() : describeThrown(thrown).slice(0, 12);
 }

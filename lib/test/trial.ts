@@ -86,13 +86,15 @@ export class Trials {
   async #keep(specimen: Specimen, isShadowed: boolean, reading: Reading): Promise<Trial> {
     const trial: Trial = { ...specimen, features: featuresOf(this.stage.plan, specimen.stored), isShadowed };
     if (this.step && !isShadowed) {
-      const outcome = await run(this.step, reading);
+      const outcome = await run(this.step, reading, specimen.stored);
       trial.outcome = outcome.status === "passed" ? { status: "passed", result: storedOf(outcome.reading) } : outcome;
     }
     this.all.push(trial);
+    const hasPassed = isPassed(trial);
     for (const feature of trial.features) {
+      if (this.passed.has(feature)) continue;
       this.loaded.add(feature);
-      if (isPassed(trial)) this.passed.add(feature);
+      if (hasPassed) this.passed.add(feature);
     }
     return trial;
   }
@@ -101,5 +103,5 @@ export class Trials {
 /** Runs a step on a stored form, and keeps no record. Nothing if the form does not fit. */
 export async function outcomeOf(step: Step, stored: unknown): Promise<Outcome | undefined> {
   const reading = readingOf(step.from.version, stored);
-  return reading && run(step, reading);
+  return reading && run(step, reading, stored);
 }

@@ -4,7 +4,7 @@ import type { Finding, Suspect } from "./finding.js";
 import type { FastCheck } from "./generate/fast-check.js";
 import { shrink } from "./shrink.js";
 import { type Document, make } from "./stage.js";
-import { run, type Step } from "./step.js";
+import { advance, type Step } from "./step.js";
 
 /** `steps` lead from the version of the suspect's document to that of its specimen. */
 export async function witness(suspect: Suspect, steps: Step[], fc: FastCheck): Promise<Finding> {
@@ -21,9 +21,9 @@ export async function witness(suspect: Suspect, steps: Step[], fc: FastCheck): P
     if (made.issues || (made.isShadowed && !start.issues && !start.isShadowed)) return false;
     let { reading } = made;
     for (const step of steps) {
-      const outcome = await run(step, reading);
-      if (outcome.status !== "passed") return false;
-      reading = outcome.reading;
+      const next = await advance(step, reading);
+      if (!next) return false;
+      reading = next;
     }
     const message = await explain(storedOf(reading));
     if (message) shown = { document: made.document, message };

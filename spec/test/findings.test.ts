@@ -1,8 +1,11 @@
 // Each kind of fault is found, at its version and its field.
 import { randomUUID } from "node:crypto";
+import { join } from "node:path";
+import picomatch from "picomatch";
 import { defineVersion, evolve, json, versioned } from "try-migrate";
 import * as v from "valibot";
 import { describe, expect, test } from "vitest";
+import { msgpack } from "../support/formats.js";
 import { after, first, found, maybe, reportOn, seconds, stepOf, text, via } from "./support.js";
 
 const [number, flag] = [v.number(), v.boolean()];
@@ -20,7 +23,7 @@ describe("step-fails", () => {
     ["the old key stays", () => stepOf(person, titled, (old) => ({ ...old, title: old.name })), "step-fails 2 name"],
     [
       "what a lax version lets through",
-      () => after(first(person, { strict: false }), person, same, { steps: "stored" }),
+      () => after(first(person, { strict: false }), person, (_, stored) => stored),
       "step-fails 2 further_key",
     ],
     [
@@ -98,6 +101,25 @@ describe("step-fails", () => {
           return { mail: old.mail };
         }),
       "step-fails 2 mail",
+    ],
+    [
+      "a crash beside a TypeError of the step's own, with the same words",
+      () =>
+        stepOf(person, person, (old) => {
+          if (!old.name) throw new TypeError("Cannot read");
+          return { ...old, mail: old.mail.trim() };
+        }),
+      "step-fails 2",
+    ],
+    [
+      "Node refuses a value",
+      () => stepOf(person, { all: text }, (old) => ({ all: join(old.name, old.mail) })),
+      "step-fails 2",
+    ],
+    [
+      "a package refuses a value",
+      () => stepOf({ name: text }, { name: text }, (old) => ({ name: old.name || picomatch(old.name) })),
+      "step-fails 2",
     ],
     [
       "a function of evolve",
@@ -316,6 +338,15 @@ describe("ambiguous", () => {
     expect(findings).toMatchObject([
       { kind: "ambiguous", older: 1, version: 2, document: expect.stringContaining("n = ") },
     ]);
+  });
+
+  test.each([
+    ["no markers", undefined, undefined],
+    ["the same marker", { key: "v", value: 1 }, { key: "v", value: 1 }],
+    ["ranges that overlap", { key: "v", value: "1", range: [1, 3] }, { key: "v", value: "2", range: [2, 3] }],
+  ])("a change to the author's own format, with %s", async (_, older, marker) => {
+    const from = first(person, { marker: older });
+    expect(await found(after(from, person, same, { format: msgpack, marker }))).toEqual(["ambiguous 2"]);
   });
 
   test("the step of an allowed pair is still tested, because a stated version reaches it", async () => {

@@ -168,7 +168,8 @@ function suspectFor(step: Step, field: Plan, specimen: Trial, isDropped: boolean
       )
     : messageOf(
         `${name} is lost: it has no effect on what the ${nameOf(step)} returns.`,
-        "hand it on. If it is meant to go, remove it with evolve, or allow this finding.",
+        "hand it on. If it is meant to go, remove it with evolve, or allow this finding." +
+          (dependsOnUnseen(step.code) ? " If a helper uses it only for certain values, give those in examples." : ""),
       );
   // An empty string or list would show nothing being lost.
   const shown = placeOf(step, field, specimen.stored)?.value;

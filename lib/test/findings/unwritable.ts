@@ -9,7 +9,7 @@ import { messageOf, type Suspect } from "../finding.js";
 import { placesIn } from "../generate/places.js";
 import { generalPath } from "../generate/plan.js";
 import { formatOf, HOLDER, readingOf, type Stage } from "../stage.js";
-import { run, type Step } from "../step.js";
+import { advance, type Step } from "../step.js";
 import type { Trial } from "../trial.js";
 
 /** Following every document to the newest version would take time by the square of the chain's length. */
@@ -77,9 +77,8 @@ async function blockers(steps: [Step, ...Step[]], stored: unknown): Promise<Bloc
   let reading = readingOf(steps[0].from.version, stored);
   let blamed: { stage: Stage; issues: Issue[] } | undefined;
   for (const step of steps) {
-    const outcome = reading && (await run(step, reading));
-    if (outcome?.status !== "passed") return [];
-    reading = outcome.reading;
+    reading &&= await advance(step, reading);
+    if (!reading) return [];
     const issues = writingIssues(step.to, reading);
     blamed = issues.length ? (blamed ?? { stage: step.to, issues }) : undefined;
   }

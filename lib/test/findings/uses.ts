@@ -18,8 +18,10 @@ const TRANSPARENT = new Set([
   ...["min", "max", "round", "floor", "ceil", "abs", "log", "warn", "stringify", "resolve"],
 ]);
 
+/** As in `a === B` or `case B`, where neither side is a literal. */
 const COMPARISON_OF_NAMES =
   /(?<!["\d]\s*)(?:[=!]==?|(?<!=)[<>]=?|\bcase)\s*(?!undefined|null|true|false|void)[A-Za-z_$]/;
+/** As in `table[name]` or `name in table`. */
 const LOOKUP = /(?<!\b(?:const|let|var|return|of))(?:[\w$)\]]|\?\.)\[[A-Za-z_$]|[\w$)\]] in /;
 
 /** The code compares with, looks up in, or calls something that it does not show. */
@@ -33,16 +35,24 @@ export function hasRareCondition({ bare }: Code, isOpen: boolean): boolean {
   return isOpen ? /[=!]==?|[^=][<>]/.test(bare) : bare.includes("&&");
 }
 
+/** The brace that closes a destructuring is followed by `=`, by `of`, or by the end of a list of parameters. */
+const ENDS_A_DESTRUCTURING = /(?=[^;()]*\}\s*(?:=[^=>]|of\b|(?:,[^()]*)?\)\s*(?:=>|\{)))/;
+
 /** `"names"`: the code only sets the field aside or deletes it. */
 export function mentionOf({ bare, strings }: Code, key: string): "uses" | "names" | "none" {
   const count = (pattern: string): number => bare.match(new RegExp(pattern, "g"))?.length ?? 0;
   const name = escaped(key);
+  // `old.key`, unless it is deleted or assigned to.
   const asProperty = count(`(?<!\\b(?:delete|void) [\\w$.?]*)(?<!\\.\\.)\\.${name}(?![\\w$]|\\s*=[^=])`);
-  // In `{ key: alias }` before `=` or `) =>`, the field goes by another name.
-  const renaming = `(?<![\\w$.])${name}\\s*:\\s*([\\w$]+)(?=[^;()]*\\}\\s*(?:=[^=>]|of\\b|(?:,[^()]*)?\\)\\s*(?:=>|\\{)))`;
+  // In `{ key: alias }`, the field goes by another name.
+  const renaming = `(?<![\\w$.])${name}\\s*:\\s*([\\w$]+)${ENDS_A_DESTRUCTURING.source}`;
   const aliases = [...bare.matchAll(new RegExp(renaming, "g"))].map(([, alias]) => escaped(alias as string));
-  const isUsedVariable = (variable: string): boolean =>
-    count(`(?<![\\w$]|[^.]\\.|void )${variable}(?![\\w$])`) - count(`[{,]\\s*${variable}\\s*:`) > 1;
+  const isUsedVariable = (variable: string): boolean => {
+    const alone = count(`(?<![\\w$]|[^.]\\.|void )${variable}(?![\\w$])`);
+    const asKey = count(`[{,]\\s*${variable}\\s*:`);
+    // One mention declares it.
+    return alone - asKey > 1;
+  };
   if (asProperty || [name, ...aliases].some(isUsedVariable)) return "uses";
   return strings.includes(key) || count(`(?<![\\w$])${name}(?![\\w$])`) ? "names" : "none";
 }
@@ -71,11 +81,17 @@ export async function reachOf(step: Step, stored: unknown, path: Path): Promise<
         return Reflect.ownKeys(target);
       },
       getOwnPropertyDescriptor(target, name) {
-        if (name === key) isCopying = seen.described = true;
+        if (name === key) {
+          seen.described = true;
+          isCopying = true;
+        }
         return Reflect.getOwnPropertyDescriptor(target, name);
       },
       get(target, name) {
-        if (name === key) [seen.asked, isCopying] = [seen.asked || !isCopying, false];
+        if (name === key) {
+          if (!isCopying) seen.asked = true;
+          isCopying = false;
+        }
         return Reflect.get(target, name);
       },
     });

@@ -58,7 +58,10 @@ export function stringsFor(name: string, checks: Action[], chance: Chance): Cand
   const patterns = checks.flatMap(({ type, requirement }) =>
     requirement instanceof RegExp && !FORMATS[type] ? requirement : [],
   );
-  const matches = patterns.flatMap((pattern) => stringsMatching(pattern, chance));
+  const ofEach = patterns.map((pattern) => stringsMatching(pattern, chance));
+  // Several patterns may each ask for a part, as the rules for a password do.
+  const ofAll = ofEach.length > 1 ? [ofEach.map(([first = ""]) => first).join("")] : [];
+  const matches = [...ofEach.flat(), ...ofAll];
   const named = requirementsOf(checks, "value", "values", "min_value", "max_value").map(String);
   const words = requirementsOf(checks, "words", "min_words", "max_words").map((count) =>
     Array(count).fill("word").join(" "),

@@ -3,7 +3,7 @@ import type { Issue, Path } from "../../base/error.js";
 import { describeIssue, describeThrown, firstOf, oneLine } from "../../base/text.js";
 import { patched, valueAt } from "../../base/values/paths.js";
 import { isObject } from "../../base/values/table.js";
-import { issuesWith, type Reading } from "../../core/internal.js";
+import { issuesWith, type Reading, storedOf } from "../../core/internal.js";
 import { type Portable, portable } from "../portable.js";
 import { type Document, open, type Stage, sourceOf } from "../stage.js";
 import { run, type Step } from "../step.js";
@@ -27,7 +27,7 @@ export async function resultOf(stage: Stage, step: Step | undefined, document: D
     return { ...refusedFor(issuesWith(stage.head, stage.version, sourceOf(stage, document))), isUnfit: true };
   }
   if (!step) return { value: portableValue(made.reading) };
-  const outcome = await run(step, made.reading);
+  const outcome = await run(step, made.reading, storedOf(made.reading));
   switch (outcome.status) {
     case "passed":
       return { value: portableValue(outcome.reading) };

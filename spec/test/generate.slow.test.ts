@@ -77,6 +77,11 @@ test("what a format can hold is tried, and only that", async () => {
   expect(await valuesOf(v.instance(Uint8Array), { format: msgpack })).toContainEqual(Uint8Array.of(0, 1, 255));
 });
 
+test("several patterns are met at once", async () => {
+  const code = string(v.minLength(8), v.regex(/[A-Z]/), v.regex(/\d/), v.regex(/[#%]/));
+  expect(await found(first({ code }))).toEqual([]);
+});
+
 test("a recursion is followed", async () => {
   const Nest = v.union([v.literal(1), v.array(v.lazy(() => Nest))]);
   expect(await valuesOf(Nest)).toContainEqual([[1]]);

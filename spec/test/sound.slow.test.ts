@@ -3,6 +3,7 @@ import { createHash, randomUUID } from "node:crypto";
 import { defineVersion, evolve, json, versioned } from "try-migrate";
 import * as v from "valibot";
 import { expect, test } from "vitest";
+import { msgpack } from "../support/formats.js";
 import { after, first, maybe, reportOn, seconds, stepOf, text, via } from "./support.js";
 
 const [number, flag] = [v.number(), v.boolean()];
@@ -16,6 +17,11 @@ let count = 0;
 
 function demand(condition, reason) {
   if (!condition) throw new Error(reason);
+}
+
+function filled(name) {
+  if (!name) throw new TypeError("the name is empty");
+  return name;
 }
 
 const Tree = v.object({ name: text, note: maybe, children: v.array(v.lazy(() => Tree)) });
@@ -76,6 +82,12 @@ const SOUND = {
       if (!Number.isInteger(old.port) || old.port < 1 || old.port > 65_535)
         throw new RangeError(`${old.port} is no port`);
       return old;
+    }),
+  "a refusal with a TypeError that a helper throws": () =>
+    stepOf({ name: text }, { name: v.pipe(text, v.nonEmpty()) }, (old) => ({ name: filled(old.name) })),
+  "the same, after an await": () =>
+    stepOf({ name: text }, { name: v.pipe(text, v.nonEmpty()) }, undefined, {
+      migrateAsync: async (old) => ({ name: filled(await old.name) }),
     }),
   "several guards, each of which wants another kind of text": () =>
     stepOf(
@@ -232,6 +244,8 @@ const SOUND = {
   },
   "an open table that changes its format": () =>
     evolve(first(v.looseObject({ name: text })), { version: 2, format: json }),
+  "a change to the author's own format, between two markers": () =>
+    evolve(first({ name: text }), { version: 2, format: msgpack }),
   "an optional key that is renamed without a marker": () =>
     evolve(defineVersion({ version: 1, schema: v.object({ mail: maybe }) }), { version: 2, rename: { mail: "email" } }),
   "a conversion that compares with a constant outside": () =>
