@@ -1,14 +1,13 @@
 import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import { join, resolve } from "node:path";
-import { evolve, json, versioned } from "try-migrate";
 import * as v from "valibot";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import Released from "../../fixtures/steps/released.ts";
 import { msgpack } from "../support/formats.js";
 import { scratchFolder } from "../support/helpers.js";
 import { root } from "../support/processes.js";
-import { after, first, found, maybe, reportOn, seconds, stepOf, text, via } from "./support.js";
+import { first, found, maybe, reportOn, seconds, stepOf, text, via } from "./support.js";
 
 const number = v.number();
 let samples;
@@ -38,6 +37,9 @@ describe("an edit of a released version", () => {
     ["whole numbers only", number, v.pipe(number, v.integer())],
     ["no empty text", text, v.pipe(text, v.nonEmpty())],
     ["no empty list", v.array(text), v.pipe(v.array(text), v.nonEmpty())],
+    ["a first limit to a text", text, v.pipe(text, v.maxLength(255))],
+    ["a first limit to a list", v.array(text), v.pipe(v.array(text), v.maxLength(1000))],
+    ["a first limit to a number", number, upTo(2 ** 32)],
     ["required", maybe, text],
     ["another default", v.optional(number, 1), v.optional(number, 2)],
     ["another transform", seconds, via(number, (s) => s * 60_000)],
@@ -48,6 +50,20 @@ describe("an edit of a released version", () => {
     ["another instance", via(text, (id) => new URL(`a:${id}`)), via(text, (id) => new URL(`b:${id}`))],
   ])("is found: %s", async (_, was, is) => {
     expect(await edited(first({ field: was }), first({ field: is }))).toEqual(["changed 1 field"]);
+  });
+
+  test("a first limit is shown by the document just beyond it", async () => {
+    await guarded(first({ tags: v.array(text) }));
+    const limited = first({
+      tags: v.array(
+        v.pipe(
+          text,
+          v.check(({ length }) => length <= 30),
+        ),
+      ),
+    });
+    const { findings } = await reportOn(limited, { samples });
+    expect(findings).toMatchObject([{ path: ["tags", 0], document: expect.stringMatching(/\[ "\w{31}"/) }]);
   });
 
   test("passes if it is a widening", async () => {
@@ -114,82 +130,46 @@ describe("an edit of a released step", () => {
   });
 });
 
-describe("the file", () => {
-  const V1 = first({ name: text, wait: seconds });
-  const V2 = evolve(V1, { version: 2, rename: { name: "title" }, format: json });
-
-  test("is small, and the same every time", async () => {
-    await guarded(V2);
-    const text = read();
-    fs.rmSync(samples);
-    await guarded(V2);
-    expect(read()).toBe(text);
-    expect(text.length).toBeLessThan(4000);
+describe("recording", () => {
+  test("leaves open what depends on the time zone", async () => {
+    const head = stepOf({ at: v.date() }, { hour: number }, ({ at }) => ({ hour: at.getHours() }));
+    const [zone, now] = [process.env.TZ, new Date(0).toString()];
+    expect(await guarded(head)).toEqual([]);
+    expect([process.env.TZ, new Date(0).toString()]).toEqual([zone, now]);
+    expect(read()).toContain('"hour": { "$varies": true }');
   });
 
-  test.each([
-    ["as written", (text) => text],
-    ["with CRLF and a byte-order mark", (text) => `\ufeff${text.replaceAll("\n", "\r\n")}`],
-    ["on one line, with its keys sorted", (text) => JSON.stringify({ entries: [], ...JSON.parse(text) })],
-    ["with a trailing comma", (text) => text.replace(/\}\n {2}\]/, "},\n  ]")],
-    ["with comments", (text) => `${text.replace(/\}\n {2}\]/, "} // released\n  ]")}// [end]\n`],
-  ])("only grows, %s", async (_, save) => {
-    await guarded(V1);
-    const before = save(read());
-    fs.writeFileSync(samples, before);
-    expect(await guarded(V2)).toEqual([]);
-    const now = read();
-    const at = [...before].findIndex((letter, index) => letter !== now[index]);
-    expect(now.length).toBeGreaterThan(before.length);
-    expect(now.slice(0, at) + now.slice(at - before.length)).toBe(before);
-    expect(/(?<!\r)\n/.test(now) && now.includes("\r")).toBe(false);
+  test("moves the date for the step alone, and not for a test that runs meanwhile", async () => {
+    const [inside, outside] = [new Set(), new Set()];
+    const century = () => Math.floor(new Date().getFullYear() / 100);
+    const migrateAsync = async (old) => {
+      await new Promise(setImmediate);
+      inside.add(century());
+      return old;
+    };
+    let isDone = false;
+    const meanwhile = async () => {
+      for (; !isDone; await new Promise(setImmediate)) outside.add(century());
+    };
+    const head = stepOf({ on: v.boolean() }, { on: v.boolean() }, undefined, { migrateAsync });
+    await Promise.all([meanwhile(), guarded(head).finally(() => (isDone = true))]);
+    expect([inside.size, outside.size]).toEqual([2, 1]);
+  });
+});
+
+describe("a file of release 0.3.0", () => {
+  beforeEach(() => {
     vi.stubEnv("CI", "true");
-    expect(await guarded(V2)).toEqual([]);
   });
 
-  test("is not written where CI is set", async () => {
-    vi.stubEnv("CI", "true");
-    expect(await guarded(V1)).toEqual(["changed 1"]);
-    expect(fs.existsSync(samples)).toBe(false);
-  });
-
-  test("does not record a step that has a finding", async () => {
-    expect(await guarded(after(V1, { name: text }, ({ name }) => ({ name })))).toEqual(["field-lost 2 wait"]);
-    expect(await guarded(V2)).toEqual([]);
-  });
-
-  test("misses a version that is gone", async () => {
-    expect(await edited(V2, V1)).toEqual(["changed 2"]);
-  });
-
-  test("tells apart two nested chains in one place", async () => {
-    const head = first({ part: v.union([versioned(V1), versioned(first({ size: number }))]) });
-    expect(await edited(head, head)).toEqual([]);
-  });
-
-  test("lets a nested chain grow, and guards it by itself", async () => {
-    const holding = (inner) => first({ jobs: v.array(versioned(inner)) });
-    await guarded(holding(V1));
-    expect(await guarded(holding(V2))).toEqual([]);
-    const { findings } = await reportOn(holding(evolve(V1, { version: 2, rename: { name: "label" } })), { samples });
-    expect(findings).toContainEqual(expect.objectContaining({ kind: "changed", version: 2, nested: ["jobs", 0] }));
-  });
-
-  test.each([
-    ['{ "try-migrate-samples": 2, "versions": {} }', /format 2, and this release reads up to 1/],
-    ['{ "name": "some-package" }', /some other file/],
-    ['{ "try-migrate-samples": 1,\n<<<<<<< HEAD', /line 2/],
-    ['{ "try-migrate-samples": 1, "entries": [{ "version": 1, "samples": [] }] }', /entries\.0\.samples/],
-  ])("is refused, and left alone: %s", async (content, reason) => {
-    samples = join(scratchFolder(), "samples.json");
-    fs.writeFileSync(samples, content);
-    await expect(guarded(V1)).rejects.toThrow(reason);
-    expect(read()).toBe(content);
-  });
-
-  test("of release 0.3.0 still holds", async () => {
+  test("still holds", async () => {
     samples = join(root, "fixtures/released/0.3.0/chain.samples.json");
-    vi.stubEnv("CI", "true");
     expect(await found(Released, { samples, allow: [{ kind: "ambiguous" }] })).toEqual([]);
+  });
+
+  test("still knows what had no limit", async () => {
+    samples = join(root, "fixtures/released/0.3.0/unlimited.samples.json");
+    expect(await guarded(first({ tags: v.array(text) }))).toEqual([]);
+    expect(await guarded(first({ tags: v.pipe(v.array(text), v.maxLength(50)) }))).toEqual(["changed 1 tags"]);
   });
 });

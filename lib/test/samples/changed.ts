@@ -12,6 +12,7 @@ import type { Step } from "../step.js";
 import { documentIn, type Entry } from "./file.js";
 import { type Mismatch, mismatches } from "./pattern.js";
 import { REFUSED, type Result, resultOf } from "./result.js";
+import { beyondLimit } from "./unlimited.js";
 
 /** What an entry is about. */
 export type Name = Omit<Entry, "samples">;
@@ -31,7 +32,12 @@ const FIX =
 /** One finding for each field that changed, with the shortest document that shows it. */
 export async function changesIn(entry: Entry, stage: Stage, step: Step | undefined): Promise<Finding[]> {
   const found = new Map<string, Finding>();
-  const samples = entry.samples.map((sample) => ({ document: documentIn(sample), recorded: sample.value }));
+  const samples = entry.samples.flatMap((sample) => {
+    const document = documentIn(sample);
+    const grown = (sample.unlimited ?? []).flatMap((path) => beyondLimit(stage, document, path) ?? []);
+    // A grown document is one that does not load, so its value is never compared.
+    return [document, ...grown].map((one) => ({ document: one, recorded: sample.value }));
+  });
   for (const { document, recorded } of samples.sort((a, b) => a.document.length - b.document.length)) {
     const result = await resultOf(stage, step, document);
     const change = changeOf(entry, recorded, result);

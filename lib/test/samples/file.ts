@@ -4,6 +4,7 @@ import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as v from "valibot";
 import { decodeText } from "../../base/decode.js";
+import type { Path } from "../../base/error.js";
 import { describeThrown, printable } from "../../base/text.js";
 import { isSame } from "../../base/values/differences.js";
 import { getOwn } from "../../base/values/table.js";
@@ -21,6 +22,8 @@ export interface Sample {
   /** The lines of a text, so that no tool changes their ends. Bytes are in base64. */
   document: string[] | { $bytes: string };
   value: Portable;
+  /** The places where the document would also load with a far longer text or list, or a far greater number. */
+  unlimited?: Path[];
 }
 
 /** What a version makes of a few documents or, with `to`, what the step to that version makes of them. */
@@ -70,17 +73,19 @@ function entriesIn(text: string): Entry[] {
   if (format !== FORMAT) throw new Error(`it lacks "${FORMAT_KEY}": ${FORMAT}, so it is some other file.`);
 
   const document = v.union([v.array(v.string()), v.strictObject({ $bytes: v.pipe(v.string(), v.base64()) })]);
+  const path = v.array(v.union([v.string(), v.number()]));
+  const sample = v.strictObject({ document, value: v.unknown(), unlimited: v.optional(v.array(path)) });
   const entry = v.strictObject({
     nested: v.optional(
       v.strictObject({
         version: v.number(),
-        path: v.array(v.union([v.string(), v.number()])),
+        path,
         option: v.optional(v.number()),
       }),
     ),
     version: v.number(),
     to: v.optional(v.number()),
-    samples: v.pipe(v.array(v.strictObject({ document, value: v.unknown() })), v.nonEmpty("no samples are left")),
+    samples: v.pipe(v.array(sample), v.nonEmpty("no samples are left")),
   });
   const { issues } = v.safeParse(v.object({ entries: v.array(entry) }), content);
   if (issues) throw new Error(`${v.getDotPath(issues[0])}: ${issues[0].message}`);

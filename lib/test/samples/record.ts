@@ -1,14 +1,16 @@
 // Makes the entry for a version or a step: a few documents that between them use every field, option and bound.
 import { groupBy } from "../../base/values/maps.js";
 import { type Feature, featuresOf } from "../generate/places.js";
+import type { Plan } from "../generate/plan.js";
 import type { Portable } from "../portable.js";
 import type { Document, Stage } from "../stage.js";
 import type { Step } from "../step.js";
 import type { Trial } from "../trial.js";
-import { atAnotherTime, LONG_TIME } from "./clock.js";
 import { type Sample, sampleDocument } from "./file.js";
 import { commonTo } from "./pattern.js";
 import { resultOf } from "./result.js";
+import { FAR_ZONES, inZone, onAnotherDay } from "./time.js";
+import { unlimitedIn } from "./unlimited.js";
 
 /** A document at a bound such as a million characters is tested, but is not for a file that people read. */
 const LONGEST_DOCUMENT = 20_000;
@@ -19,9 +21,12 @@ export async function record(stage: Stage, step: Step | undefined, trials: Trial
   const own = trials.filter(({ origin }) => origin.stage === stage && origin.document.length <= LONGEST_DOCUMENT);
   const chosen = step ? forStep(step, own) : covering(own, ({ features }) => features);
   const samples: Sample[] = [];
+  const grown = new Set<Plan>();
   for (const { origin } of chosen) {
     const value = await patternOf(stage, step, origin.document);
-    if (value !== undefined) samples.push({ document: sampleDocument(origin.document), value });
+    if (value === undefined) continue;
+    const unlimited = step ? [] : unlimitedIn(stage, origin.document, grown);
+    samples.push({ document: sampleDocument(origin.document), value, ...(unlimited.length && { unlimited }) });
   }
   return samples;
 }
@@ -60,6 +65,7 @@ async function patternOf(stage: Stage, step: Step | undefined, document: Documen
   const once = async (): Promise<Portable | undefined> => (await resultOf(stage, step, document)).value;
   const results: (Portable | undefined)[] = [];
   for (let run = 0; run < RUNS_OF_A_SAMPLE; run++) results.push(await once());
-  results.push(await atAnotherTime(LONG_TIME, once));
+  results.push(await onAnotherDay(once));
+  for (const zone of FAR_ZONES) results.push(await inZone(zone, once));
   return results.includes(undefined) ? undefined : commonTo(results as Portable[]);
 }
