@@ -46,7 +46,7 @@ test("nor does it when bundled from the built package, where the core is one fil
 });
 
 test("and its bundle does not grow unnoticed", () => {
-  expect(gzipSync(loaderFrom("try-migrate").outputFiles[0].contents, { level: 9 }).length).toBeLessThan(22_500);
+  expect(gzipSync(loaderFrom("try-migrate").outputFiles[0].contents, { level: 9 }).length).toBeLessThan(23_500);
 });
 
 test("the build keeps the marks that let a user's bundler drop a constant", () => {

@@ -67,7 +67,8 @@ export async function decide(question: Question): Promise<Answer> {
   }
   const match = await compare(table, request);
   if (!match.isMatch) return cleared(match.reason, match);
-  const unfit = whyNeverRecorded(match, request) ?? whyUndeclared(restored);
+  // What does not depend on `env` comes first: after `record`, it may count on a folder that `install` has filled.
+  const unfit = whyNeverRecorded(match, request) ?? whyUndeclared(restored) ?? whyNoFolder(restored, question);
   if (unfit) return cleared(unfit, match);
 
   const { previous, stored, wanted } = match;
@@ -95,9 +96,16 @@ function whyUndeclared(restored: Layer): string | undefined {
   return type && `its SBOM is of the type ${quote(type)}, which is not under sbom-formats in buildpack.toml`;
 }
 
+/** Only a launch-only layer can do without. It is reused from the previous image, which knows it by name. */
+function whyNoFolder({ folder }: Layer, { isLaunchOnly, former }: Question): string | undefined {
+  const entry = entryAt(folder);
+  if (entry) return entry.isDirectory() ? undefined : "something else stands in place of its folder";
+  if (!isLaunchOnly) return "its folder was not restored";
+  return former && "the previous image has it under another name";
+}
+
 async function inspectFolder(candidate: Candidate): Promise<Finding> {
   const { layer, former, restored, match, env } = candidate;
-  if (!entryAt(restored.folder)?.isDirectory()) return { objection: "something else stands in place of its folder" };
   const survey = await surveyEnv(restored, env, match.notes);
   const contested = contestedFile(survey);
   if (contested) return { objection: `${printable(contested)} has to change, but env did not write it` };
@@ -117,11 +125,9 @@ async function inspectFolder(candidate: Candidate): Promise<Finding> {
   return unmovable ? { objection: unmovable } : { lastEnv: match.notes };
 }
 
-/** Left without a folder, a launch-only layer is reused from the previous image, which knows it by name. */
+/** Whether the previous image has what a launch-only layer without a folder should hold. */
 async function inspectImage(candidate: Candidate): Promise<Finding> {
-  const { layer, former, match, env, isLaunchOnly } = candidate;
-  if (!isLaunchOnly) return { objection: "its folder was not restored" };
-  if (former) return { objection: "the previous image has it under another name" };
+  const { layer, match, env } = candidate;
   const inImage = inPreviousImage(layer);
   if (inImage.kind === "absent")
     return { objection: "its folder was not restored, and the previous image does not have it" };

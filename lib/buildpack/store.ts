@@ -36,9 +36,11 @@ export function writeStore<V extends Version>(head: V, value: InferStored<V>, op
 function warnOfNewer({ file }: Layer, { code, message }: MigrateError): void {
   // A list of issues quotes values, and those of a store are often secrets.
   const [detail] = code === "no-match" ? ["It fits no version of this one's chain."] : message.split("\n");
+  // The store comes back in every build, and a `force` that stays in the code would defeat the next rollback.
+  const ifOlder = code === "too-new" ? "" : " If it is old or damaged, add a version with a higher marker instead.";
   process.emitWarning(
     `${printable(file)} is left as it is, because a newer buildpack seems to have written it. ${detail} ` +
-      "To replace it, pass force: true.",
+      `To replace it, pass force: true.${ifOlder}`,
     { code: "TRY_MIGRATE_NEWER_STORE" },
   );
 }

@@ -1,6 +1,6 @@
 // The documents that the loader gives to a version: what its schema accepts, with its markers.
 import * as v from "valibot";
-import { changesOf, laterMarkersOf, type Schema, versionsOf } from "../core/internal.js";
+import { changesOf, laterMarkersOf, mixes, type Schema, versionsOf } from "../core/internal.js";
 import type { Version } from "../index.js";
 import { type AtomsOf, mayDeclare, type Way } from "./places.js";
 import { rangeSchema } from "./ranges.js";
@@ -18,11 +18,6 @@ export interface Link {
 /** The versions of a chain, newest first. */
 export function linksOf(head: Version): Link[] {
   return versionsOf(head).map((version) => ({ head, version, laterMarkers: laterMarkersOf(head, version) }));
-}
-
-/** Whether people may mix this version's keys with those of the one before, as in an open table with no new marker. */
-export function mixes(version: Version): boolean {
-  return !!version["~evolved"]?.sift;
 }
 
 /**

@@ -5,11 +5,11 @@
 // argument: every change between the two versions must be idle on the documents that they share.
 import { isSame } from "../base/values/differences.js";
 import { valueAt } from "../base/values/paths.js";
-import { type Change, changesOf, versionsOf } from "../core/internal.js";
+import { type Change, changesOf, mixes, versionsOf } from "../core/internal.js";
 import type { Version } from "../index.js";
 import { atomsOf } from "./atoms.js";
 import type { Solver } from "./common.js";
-import { documentsOf, documentsTakenBy, type Link, mixes } from "./documents.js";
+import { documentsOf, documentsTakenBy, type Link } from "./documents.js";
 import { atomsAt, isSameWay, mayDeclare, startsWith, termsUnder, type Way } from "./places.js";
 import { type Atom, type Term, termOf } from "./terms.js";
 

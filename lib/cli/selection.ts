@@ -1,8 +1,11 @@
 // Which of the files and folders that `migrate` meets in a folder it takes. Their paths are relative to that folder.
-import { extname } from "node:path";
+import { existsSync } from "node:fs";
+import { extname, join, posix } from "node:path";
+import { quote } from "../base/text.js";
 import { versionsOf } from "../core/internal.js";
 import type { Version } from "../index.js";
 import type { Call } from "./call.js";
+import { UsageError } from "./terminal.js";
 
 const OTHER_ENDINGS = new Map([
   ["yaml", ".yml"],
@@ -19,12 +22,15 @@ export interface Selection {
   description: string;
 }
 
-export async function selectionOf(head: Version, { include, exclude }: Call): Promise<Selection> {
+export async function selectionOf(head: Version, { paths, include, exclude }: Call): Promise<Selection> {
+  for (const glob of [...include, ...exclude]) refuseRepeatedFolder(glob, paths);
   const endings = endingsOf(head);
   const isExcluded = await matcherOf(exclude);
   // `config/**` must not bring in notes and images, but `*.conf` and `.apprc` say which files are meant.
-  const isNamed = await matcherOf(include.filter((glob) => !glob.endsWith("*")));
-  const isInScope = include.length ? await matcherOf(include) : () => true;
+  const names = include.filter((glob) => !glob.endsWith("*"));
+  const isNamed = await matcherOf(names);
+  // A name may be that of a folder, as it may for `--exclude`.
+  const isInScope = include.length ? await matcherOf([...include, ...names.map((name) => `${name}/**`)]) : () => true;
   const hasEnding = (path: string): boolean => endings.includes(extname(path).toLowerCase());
   return {
     takesFile(path) {
@@ -37,6 +43,16 @@ export async function selectionOf(head: Version, { include, exclude }: Call): Pr
         ? "for these globs, which are relative to the folder given"
         : `ending in ${endings.join(" or ")}`,
   };
+}
+
+/** In `migrate data --exclude data/vendor`, as a shell completes it, the glob would leave out nothing. */
+function refuseRepeatedFolder(glob: string, paths: string[]): void {
+  const whole = posix.normalize(glob);
+  for (const folder of paths.map((path) => posix.normalize(`${path}/`))) {
+    if (!whole.startsWith(folder) || paths.some((path) => existsSync(join(path, folder)))) continue;
+    const meant = whole.slice(folder.length);
+    throw new UsageError(`A glob is relative to the folder given. Write ${quote(meant)}, not ${quote(glob)}.`);
+  }
 }
 
 /** The endings of files in the chain's formats, such as `.toml`. */

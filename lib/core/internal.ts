@@ -32,7 +32,7 @@ export { canStore } from "./load/round-trip.js";
 
 // What a step changed.
 export type { Change } from "./chain/change.js";
-export { changesOf, trace } from "./evolve/trace.js";
+export { changesOf, mixes, trace } from "./evolve/trace.js";
 
 // Walk a schema.
 export { type Action, ANYTHING, type Schema, type Shape, shapeOf } from "./schema/shape.js";

@@ -65,6 +65,14 @@ export class Catalog {
     return registered;
   }
 
+  /**
+   * For a collection that is to be renamed or dropped. An upgrade that the file skipped may be the running one under
+   * its former name, and would then run on records that were never meant for it.
+   */
+  demandMovable(name: string): void {
+    this.#demandUpgradesKnown(name, true);
+  }
+
   /** Throws `corrupt` if any description is damaged, or names a table that is not there. */
   demandReadable(): void {
     this.upgrades();
@@ -135,10 +143,10 @@ export class Catalog {
     return { stamp: Number(row[0]), layout, notes };
   }
 
-  #demandUpgradesKnown(name: string, isAbsent: boolean): void {
+  #demandUpgradesKnown(name: string, countsSkipped: boolean): void {
     const past = this.upgrades();
     const unknown = past.filter((upgrade) => !this.knownUpgrades.includes(upgrade.name));
-    const culprit = unknown.find(({ touched, skipped }) => touched.includes(name) || (skipped && isAbsent));
+    const culprit = unknown.find(({ touched, skipped }) => touched.includes(name) || (skipped && countsSkipped));
     if (!culprit) return;
     const message = `The collection ${quote(name)} needs the upgrade ${quote(culprit.name)}, which the file has had and this program lacks.`;
     throw new MigrateError(`${printable(this.connection.path)}: ${message}`, {

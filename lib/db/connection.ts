@@ -20,7 +20,7 @@ const NOT_UNIQUE = 2067;
 
 const BEGIN_WRITING = "BEGIN IMMEDIATE";
 
-export function hasCode(error: unknown, code: ErrorCode): boolean {
+export function hasCode<Code extends ErrorCode>(error: unknown, code: Code): error is MigrateError & { code: Code } {
   return error instanceof MigrateError && error.code === code;
 }
 

@@ -9,10 +9,10 @@ import { isObject } from "../base/values/table.js";
 import { absent, attach, demandPath, demandPresent, forWriting, startLog } from "./attach.js";
 import { Catalog } from "./catalog.js";
 import { openCollection } from "./collection.js";
-import { Connection, isBlocking } from "./connection.js";
+import { Connection, hasCode, isBlocking } from "./connection.js";
 import { isEmpty, markFormat } from "./file-format.js";
 import { checkIntegrity } from "./integrity.js";
-import { type Declared, declareAll, openReading, openUnchanged, openWriting } from "./prepare.js";
+import { type Declared, declareAll, openReading, openUnchanged, openUnnoted, openWriting } from "./prepare.js";
 import { forReading } from "./read-only.js";
 import type { Records } from "./records.js";
 import { checkMigrateOptions } from "./rewrite.js";
@@ -82,30 +82,49 @@ interface Opening extends MigrateOptions {
 
 function openAllWriting(catalog: Catalog, opening: Opening): Records[] {
   const { connection } = catalog;
-  const { declared, upgrades, create, timeout } = opening;
+  const { create, timeout } = opening;
   if (!create) demandPresent(connection);
   attach(connection, timeout, forWriting);
+  if (!create && connection.read(() => isEmpty(connection))) throw absent(connection);
   // Most openings change nothing, and need not wait for a writer.
-  const ready = connection.read(() => {
-    const isNew = isEmpty(connection);
-    if (isNew && !create) throw absent(connection);
-    if (isNew || pendingUpgrades(catalog, upgrades).length) return undefined;
-    return declared.map((one) => openUnchanged(catalog, one));
-  });
+  const unchanged = openWithoutWriting(catalog, opening, (one) => openUnchanged(catalog, one));
   startLog(connection, timeout);
-  if (ready?.every((records) => records !== undefined)) return ready;
-  // Another process may have done the work by now, so everything is looked at again under the lock.
-  return connection.transaction(() => {
-    const isNew = isEmpty(connection);
-    if (isNew) catalog.create();
-    for (const upgrade of pendingUpgrades(catalog, upgrades)) {
-      if (isNew) skipUpgrade(catalog, upgrade);
-      else runUpgrade(catalog, upgrade, opening);
-    }
-    const opened = declared.map((one) => openWriting(catalog, one, opening));
-    markFormat(connection);
+  if (unchanged) return unchanged;
+  try {
+    return connection.transaction(() => bringUpToDate(catalog, opening));
+  } catch (error) {
+    if (!hasCode(error, "io") && !hasCode(error, "conflict")) throw error;
+    const openOne = (one: Declared) => openUnchanged(catalog, one) ?? openUnnoted(catalog, one, error);
+    const opened = openWithoutWriting(catalog, opening, openOne);
+    if (!opened) throw error;
     return opened;
+  }
+}
+
+/** Gives the collections only if `openOne` gives every one, and the file needs nothing else. */
+function openWithoutWriting(
+  catalog: Catalog,
+  { declared, upgrades }: Opening,
+  openOne: (declared: Declared) => Records | undefined,
+): Records[] | undefined {
+  return catalog.connection.read(() => {
+    if (isEmpty(catalog.connection) || pendingUpgrades(catalog, upgrades).length) return undefined;
+    const opened = declared.map(openOne);
+    return opened.every((records) => records !== undefined) ? opened : undefined;
   });
+}
+
+/** Another process may have done the work by now, so everything is looked at again. Call it in a transaction. */
+function bringUpToDate(catalog: Catalog, opening: Opening): Records[] {
+  const isNew = isEmpty(catalog.connection);
+  if (isNew) catalog.create();
+  for (const upgrade of pendingUpgrades(catalog, opening.upgrades)) {
+    if (isNew) skipUpgrade(catalog, upgrade);
+    else runUpgrade(catalog, upgrade, opening);
+  }
+  const opened = opening.declared.map((one) => openWriting(catalog, one, opening));
+  markFormat(catalog.connection);
+  return opened;
 }
 
 function openAllReading(catalog: Catalog, { declared, upgrades, timeout }: Opening): Records[] {

@@ -6,8 +6,9 @@ import { invalidValue } from "../base/invalid-value.js";
 import { isSame } from "../base/values/differences.js";
 import { entryOf } from "../base/values/maps.js";
 import { type Patch, patched } from "../base/values/paths.js";
-import { getOwn, isObject } from "../base/values/table.js";
+import { getOwn } from "../base/values/table.js";
 import {
+  canStore,
   headOf,
   type Reading,
   readersWithin,
@@ -18,9 +19,10 @@ import {
   storedOf,
   transforms,
 } from "../core/internal.js";
-import type { Version } from "../index.js";
+import type { Format, Version } from "../index.js";
 import type { Field } from "./layout.js";
 import { needsRecord, outlineOf, type Part } from "./outline.js";
+import { mayVary } from "./varying.js";
 
 /** Whether a field's value may be anything but its stored form. */
 export function isDerived({ schema, strict }: Version, field: Field): boolean {
@@ -54,6 +56,8 @@ interface Spot {
   stored: unknown;
   path: Path;
   strict: boolean;
+  /** That of the whole record. */
+  format: Format;
   /** The top-level fields that keys are taken from. */
   keyFields: Set<Field>;
 }
@@ -66,6 +70,7 @@ export function madeDefaults(reading: Reading, keyFields: Set<Field>): Patch[] {
     stored: nested ? storedOf(reading) : input,
     path: [],
     strict: version.strict,
+    format: version.format,
     keyFields,
   });
 }
@@ -106,9 +111,19 @@ function madeByDefault(schema: Schema, { parts: [wrapped], passes }: Shape & { k
   const value: unknown = getDefault(schema);
   // To store one of these would only call for the default again.
   if (value === undefined || passes.includes(value)) return [];
-  // A default that is no function may still have one inside it.
-  const isMade = hasDefaultFunction(schema) || madeIn(wrapped, { ...spot, stored: value }).length > 0;
-  return isMade ? [{ path: spot.path, value }] : [];
+  const isMade = hasDefaultFunction(schema) && !mayStayUnstored(value, () => getDefault(schema), spot);
+  // Any other default may still have a function inside it.
+  return isMade || madeIn(wrapped, { ...spot, stored: value }).length ? [{ path: spot.path, value }] : [];
+}
+
+/** Whether the format cannot hold `value` and need not, as with `() => new Set()`: every read makes the same. */
+function mayStayUnstored(value: unknown, makeAgain: () => unknown, spot: Spot): boolean {
+  return !isInKey(spot) && !fitsAnyFormat(value) && !canStore(value, spot.format) && !mayVary(value, makeAgain());
+}
+
+/** Spares the usual ids and times the cost of `canStore`. */
+function fitsAnyFormat(value: unknown): boolean {
+  return typeof value === "string" || (Number.isSafeInteger(value) && !Object.is(value, -0));
 }
 
 /** A tuple of `length` items may be stored without its last ones. No patch makes a list longer, so it is replaced. */
@@ -169,23 +184,9 @@ function madeByFallback(schema: Schema, spot: Spot): Patch[] {
   // A fallback may fill a gap, but must not replace what was given. It skips the schema's transforms, so it can be
   // stored only if reading it gives the same again.
   if (stored === undefined && isSame(readPartAs(withMarkedFallback(schema), value, strict)?.value, value))
-    return [{ path, value }];
+    return mayStayUnstored(value, make, spot) ? [] : [{ path, value }];
   if (isInKey(spot) || mayVary(value, make())) throw unsteady(spot, "a fallback function makes it");
   return [];
-}
-
-/** Judges a function whose result cannot be stored, by two of its results. A clock gives the same twice. */
-function mayVary(first: unknown, second: unknown): boolean {
-  return !isSame(first, second) || mayTellTime(first);
-}
-
-/** In seconds since 1970, this was in 2001. */
-const EARLIEST_TIME = 1e9;
-
-function mayTellTime(value: unknown): boolean {
-  if (typeof value === "number" || typeof value === "bigint") return value >= EARLIEST_TIME;
-  if (typeof value === "string") return /\d{4}|\d:\d\d/.test(value);
-  return value instanceof Date || (isObject(value) && Object.values(value).some(mayTellTime));
 }
 
 function isInKey({ path, keyFields }: Spot): boolean {

@@ -16,7 +16,8 @@ export type OpenIndex = UniqueIndex<unknown, Key>;
 
 export function openIndex(records: Records, observers: Observers, definition: KeyDefinition, place: number): OpenIndex {
   const { table } = records;
-  // With `each`, a record stands in several places, and only the scan knows at which of them it gave a value.
+  // Where a scan gave each value, for `after`. The value itself may not tell: with `each` a record stands in several
+  // places, and a program that works through pages may have edited it since.
   const foundAt = new WeakMap<object, Encoded>();
   const remember = (value: unknown, entry: Encoded): void => {
     if (isObject(value)) foundAt.set(value, entry);
@@ -36,8 +37,11 @@ export function openIndex(records: Records, observers: Observers, definition: Ke
     return entry;
   };
   const spanFor = (range: Range<Key, unknown> = {}): Span => spanOf(range, entryOf);
-  const scanOf = (range?: Range<Key, unknown>): Generator<unknown, undefined> =>
-    scan(records, observers, place, spanFor(range), definition.each ? remember : undefined);
+  const scanOf = (range?: Range<Key, unknown>): Generator<unknown, undefined> => {
+    const span = spanFor(range);
+    const isPage = span.limit < Infinity;
+    return scan(records, observers, place, span, isPage || definition.each ? remember : undefined);
+  };
 
   return {
     get(key) {

@@ -1,6 +1,6 @@
 // Makes the file agree with the collections that a program declares. From the least work to the most, a collection
 // is opened as it is, is given its new layout, has some records settled, or has its table made anew.
-import { demand } from "../base/error.js";
+import { demand, type MigrateError } from "../base/error.js";
 import type { Bounds } from "../base/limits.js";
 import { quote } from "../base/text.js";
 import { isSame } from "../base/values/differences.js";
@@ -14,7 +14,7 @@ import { hasStaleEntries } from "./integrity.js";
 import { aheadOf, describeKeys, isSameLayout, keepsEntries, type Layout, namedFields } from "./layout.js";
 import { describeNested } from "./nested.js";
 import { Records } from "./records.js";
-import { needsSettling, rebuild, type Settling, settle } from "./rewrite.js";
+import { needsSettling, rebuild, type Settling, settle, warnUnsettled } from "./rewrite.js";
 import { hazardsOf, isSteadySince } from "./steadiness.js";
 import { create } from "./structure.js";
 import { Table } from "./table.js";
@@ -56,27 +56,30 @@ export function openUnchanged(catalog: Catalog, declared: Declared): Records | u
 export function openWriting(catalog: Catalog, declared: Declared, options: MigrateOptions): Records {
   const unchanged = openUnchanged(catalog, declared);
   if (unchanged) return unchanged;
-  const { name, layout, notes } = declared;
   const stored = find(catalog, declared);
-  if (stored && holdsEntries(catalog, declared, stored)) {
-    const records = recordsOf(catalog, declared, stored.stamp);
-    const settling = settlingFor(records, declared, stored);
-    const isSettled = !settling || settle(records, settling, options);
-    const before = stored.notes?.settled ?? [];
-    const settled = notes.settled.filter((hazard) => isSettled || before.includes(hazard));
-    // Other connections may go on unless they would write records that are wrong for this one.
-    const keepsStamp = isSameLayout(stored.layout, layout) && isSame(before, settled);
-    const stamp = catalog.register(
-      name,
-      { layout, notes: { ...notes, settled } },
-      keepsStamp ? stored.stamp : undefined,
-    );
-    return recordsOf(catalog, declared, stamp);
-  }
-  const records = recordsOf(catalog, declared, catalog.register(name, declared));
+  if (stored && holdsEntries(catalog, declared, stored)) return openKeepingEntries(catalog, declared, stored, options);
+  const records = recordsOf(catalog, declared, catalog.register(declared.name, declared));
   if (stored) rebuild(records, stored.layout, options);
   else create(catalog.connection, records.table.structure);
   return records;
+}
+
+/** Settles the records that need it, and notes the new layout. */
+function openKeepingEntries(
+  catalog: Catalog,
+  declared: Declared,
+  stored: Registered,
+  options: MigrateOptions,
+): Records {
+  const { name, layout, notes } = declared;
+  const records = recordsOf(catalog, declared, stored.stamp);
+  const settling = settlingFor(records, declared, stored);
+  const isSettled = !settling || settle(records, settling, options);
+  const before = stored.notes?.settled ?? [];
+  const settled = notes.settled.filter((hazard) => isSettled || before.includes(hazard));
+  // Other connections may go on unless they would write records that are wrong for this one.
+  const keptStamp = isSameLayout(stored.layout, layout) && isSame(before, settled) ? stored.stamp : undefined;
+  return recordsOf(catalog, declared, catalog.register(name, { layout, notes: { ...notes, settled } }, keptStamp));
 }
 
 /** Opens the collection without a write, or refuses. One that the file lacks is empty. */
@@ -93,6 +96,23 @@ export function openReading(catalog: Catalog, declared: Declared): Records {
     if (!settling || !needsSettling(records, settling)) return records;
   }
   throw connection.readOnly(`Opening would have to rewrite the collection ${quote(declared.name)}`);
+}
+
+/**
+ * Release 0.2.0 opens an unchanged collection without a write. So where the write that adds our notes is refused, as
+ * the file is write-protected or locked, such a collection opens without them. A later opening adds them.
+ */
+export function openUnnoted(catalog: Catalog, declared: Declared, refusal: MigrateError): Records | undefined {
+  const stored = find(catalog, declared);
+  if (!stored || stored.notes || !isSameLayout(stored.layout, declared.layout)) return undefined;
+  if (!holdsEntries(catalog, declared, stored)) return undefined;
+  const records = recordsOf(catalog, declared, stored.stamp);
+  const settling = settlingFor(records, declared, stored);
+  if (!settling || !needsSettling(records, settling)) return records;
+  // A lock goes away, so the caller can try again. Write protection stays.
+  if (refusal.code === "conflict") return undefined;
+  warnUnsettled(records, refusal);
+  return records;
 }
 
 /** Whether the file's entries are those that the declared collection gives. */

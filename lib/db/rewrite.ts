@@ -49,18 +49,24 @@ export function migrateInPlace(records: Records, options: MigrateOptions): numbe
 export interface Settling {
   /** Whether the records of a version need a look. */
   isWanted(version: number): boolean;
-  /** A record that cannot be read or written stays as it is, with a warning. Otherwise it is a refusal. */
+  /** Any record that cannot be read or written stays as it is, with a warning. Otherwise only a damaged one does. */
   isLenient: boolean;
 }
 
 /** Rewrites the records that would not read the same every time. Gives whether none had to be left out. */
 export function settle(records: Records, { isWanted, isLenient }: Settling, options: MigrateOptions): boolean {
   const isDue: Work["isDue"] = (row, loaded) => isUnsteady(records, row, loaded);
-  const { leftOut } = rewrite(records, { ...rowsOf(records.table, isWanted), isDue, isLenient }, options);
-  if (!leftOut) return true;
-  const message = `Records of ${quote(records.table.name)} may not read the same every time, so each opening tries again to store them. ${oneLine(leftOut.message)}`;
-  process.emitWarning(Object.assign(new Error(message, { cause: leftOut }), { name: "RecordWarning" }));
-  return false;
+  // No other release could read a damaged or an oversized record either, so a refusal would save nothing.
+  const mayLeaveOut: Work["mayLeaveOut"] = (row, { code }) =>
+    isLenient || ((code === "parse" || code === "limit") && !records.tryLoad(row));
+  const { leftOut } = rewrite(records, { ...rowsOf(records.table, isWanted), isDue, mayLeaveOut }, options);
+  if (leftOut) warnUnsettled(records, leftOut);
+  return !leftOut;
+}
+
+export function warnUnsettled({ table }: Records, cause: Error): void {
+  const message = `Records of ${quote(table.name)} may not read the same every time, so each opening tries again to store them. ${oneLine(cause.message)}`;
+  process.emitWarning(Object.assign(new Error(message, { cause }), { name: "RecordWarning" }));
 }
 
 /** Whether `settle` would write. This writes nothing. */
@@ -99,7 +105,7 @@ function rowsOf(table: Table, isWanted: (version: number) => boolean): Rows {
 
 interface Work extends Rows {
   isDue(row: Row, loaded: Loaded): boolean;
-  isLenient?: boolean;
+  mayLeaveOut?(row: Row, refusal: MigrateError): boolean;
 }
 
 interface Outcome {
@@ -110,7 +116,7 @@ interface Outcome {
 
 function rewrite(records: Records, work: Work, { onProgress }: MigrateOptions): Outcome {
   const { table } = records;
-  const { batches, total, isLenient } = work;
+  const { batches, total, mayLeaveOut } = work;
   const refusals: MigrateError[] = [];
   let done = 0;
   let written = 0;
@@ -122,7 +128,7 @@ function rewrite(records: Records, work: Work, { onProgress }: MigrateOptions): 
       const outcome = rewriteRow(records, work, row);
       if (outcome === "written") written++;
       else if (outcome === "current") continue;
-      else if (isLenient) leftOut ??= outcome;
+      else if (mayLeaveOut?.(row, outcome)) leftOut ??= outcome;
       else refusals.push(outcome);
       if (refusals.length === MOST_REFUSALS) throw summary(table, refusals);
     }

@@ -112,6 +112,7 @@ class Run {
     demand(!this.isOver, "rename and drop work only while their upgrade runs.");
     for (const name of names) {
       demand(typeof name === "string", `rename and drop take the names of collections, not ${quote(name)}.`);
+      this.catalog.demandMovable(name);
       this.touched.add(name);
     }
   }

@@ -20,7 +20,7 @@ export function* readFile(path: string, { limits, id }: ReadOptions): Steps<Uint
 }
 
 const ADVICE: Record<string, string> = {
-  EBUSY: "it cannot be replaced, probably because it is mounted singly into a container; mount its folder instead",
+  EBUSY: "another program has it in use",
   ENOENT: "its folder does not exist",
   EISDIR: "it is a folder",
 };

@@ -1,5 +1,7 @@
 // A file that is mounted singly can only be written in place, and such a write can be cut short. So the old and the new
 // bytes first go to a journal, two files beside it. While that exists, a half-written file is read as its old bytes.
+import type { Stats } from "node:fs";
+import { MigrateError } from "../base/error.js";
 import { io, type ReadOptions, readFile } from "./io.js";
 import { namedAfter } from "./paths.js";
 import { readAll } from "./read.js";
@@ -15,12 +17,33 @@ export function journalPaths(target: string): Journal<string> {
   return { before: namedAfter(target, "", ".try-migrate.old"), after: namedAfter(target, "", ".try-migrate.new") };
 }
 
-/** A file's content as of its last finished write. */
+const MOST_READS = 20;
+
+/** A file's content as of its last finished write. Readers take no lock, so a write may begin or end meanwhile. */
 export function* readWhole(path: string, options: ReadOptions): Steps<Uint8Array> {
-  const bytes = yield* readFile(path, options);
-  const target = yield* tolerating(call("realpath", path));
-  const journal = target && (yield* io("read", path, readJournal(target)));
-  return journal && stateOf(bytes, journal) === "half-written" ? journal.before : bytes;
+  for (let reads = 0; reads < MOST_READS; reads++) {
+    const file = yield* tolerating(fileBehind(path));
+    if (!file?.stats.isFile()) return yield* readFile(path, options);
+    // A write that is under way by now has its journal, and one that begins later changes the file's time.
+    const journal = yield* io("read", path, readJournal(file.target));
+    const bytes = yield* readFile(path, options);
+    if (isWrittenInto(file.stats, yield* tolerating(call("lstat", file.target)))) continue;
+    return journal && stateOf(bytes, journal) === "half-written" ? journal.before : bytes;
+  }
+  throw new MigrateError("The file keeps changing while it is read.", { code: "conflict", path });
+}
+
+/** Only a link needs `realpath`, which asks the system about every folder on the way. */
+function* fileBehind(path: string): Steps<{ target: string; stats: Stats }> {
+  const stats = yield* call("lstat", path);
+  if (!stats.isSymbolicLink()) return { target: path, stats };
+  const target = yield* call("realpath", path);
+  return { target, stats: yield* call("lstat", target) };
+}
+
+/** A file that was replaced or removed is no such case: its reader still had the whole of it. */
+function isWrittenInto(earlier: Stats, now: Stats | undefined): boolean {
+  return now?.ino === earlier.ino && (now.mtimeMs !== earlier.mtimeMs || now.size !== earlier.size);
 }
 
 export function* readJournal(target: string): Steps<Journal | undefined> {

@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import fs from "node:fs";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 import { duration, heading, median, row } from "./measure.js";
@@ -12,15 +13,6 @@ function importTimes(entry) {
   return JSON.parse(execFileSync(process.execPath, ["--input-type=module", "-e", script], { encoding: "utf8" }));
 }
 
-const [bundle] = buildSync({
-  stdin: { contents: 'export { defineVersion, tryMigrate } from "try-migrate"', resolveDir: "." },
-  external: ["valibot", "smol-toml"],
-  bundle: true,
-  minify: true,
-  format: "esm",
-  write: false,
-}).outputFiles;
-
 heading("Importing, after valibot and smol-toml", "entry point", "time", "ratio to importing those two");
 for (const entry of ["try-migrate", "try-migrate/buildpack", "try-migrate/file", "try-migrate/db"]) {
   const runs = upTo(31).map(() => importTimes(entry));
@@ -28,8 +20,19 @@ for (const entry of ["try-migrate", "try-migrate/buildpack", "try-migrate/file",
   row(`\`${entry}\``, duration(median(runs.map(([, ours]) => ours))), ratio.toFixed(2));
 }
 
-heading("Bundling, without valibot and smol-toml", "what", "size");
+function bundled(contents, resolveDir, external) {
+  const options = { external, bundle: true, minify: true, format: "esm", write: false };
+  const [bundle] = buildSync({ stdin: { contents, resolveDir }, ...options }).outputFiles;
+  return `${(gzipSync(bundle.contents, { level: 9 }).length / 1000).toFixed(1)} kB`;
+}
+
+fs.mkdirSync(".scratch/recipe", { recursive: true });
+for (const [, name, text] of fs.readFileSync("docs/browser.md", "utf8").matchAll(/title="(.*?)"\n(.*?)```/gs))
+  fs.writeFileSync(`.scratch/recipe/${name}`, text);
+
+heading("Bundling with esbuild, minified and gzipped", "what", "size");
 row(
-  "`defineVersion` and `tryMigrate`, minified and gzipped",
-  `${(gzipSync(bundle.contents, { level: 9 }).length / 1000).toFixed(1)} kB`,
+  "`defineVersion` and `tryMigrate`, without valibot and smol-toml",
+  bundled('export { defineVersion, tryMigrate } from "try-migrate"', ".", ["valibot", "smol-toml"]),
 );
+row("The localStorage recipe, with all that it needs", bundled('export * from "./settings.ts"', ".scratch/recipe", []));

@@ -30,6 +30,14 @@ describe("record", () => {
     expect(metadata().npm).toBe("11");
   });
 
+  test("env is not asked about a layer whose folder is lost, but about the new one", async () => {
+    const env = (dir) => ({ all: { NPM: fs.readFileSync(`${dir}/npm`, "utf8") } });
+    const { build, call } = builds({ ...recording, chain: chainWith(v.string()), types: { build: true }, env });
+    fs.rmSync((await build()).path, { recursive: true });
+    const { reason, path } = await call();
+    expect([reason, filesIn(path)["env/NPM.override"]]).toEqual(["its folder was not restored", "10"]);
+  });
+
   test("a recorded value follows its key through a migration", async () => {
     const chain = chainWith(v.string());
     const { build, metadata } = builds({ ...recording, chain });

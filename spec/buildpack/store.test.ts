@@ -53,6 +53,15 @@ test.each([
   expect(writeOver(metadata, chain)).toEqual({ isReplaced: true, warned: [] });
 });
 
+test.each([
+  ["no marker", unmarked, 'retired = "s"', "v"],
+  ["this version's number", numbered, 'v = 2\nretired = "s"', "v"],
+  ["this release", dotted, 'v = "2.1.0"\nsecret = 5', { key: "v", value: "2.2.0" }],
+])("an old store with %s is got rid of as the warning says", (_, chain, metadata, marker) => {
+  expect(writeOver(metadata, chain).warned).toEqual([expect.stringContaining("add a version with a higher marker")]);
+  expect(writeOver(metadata, evolve(chain, { version: 3, marker })).isReplaced).toBe(true);
+});
+
 test("the warning quotes no value", () => {
   expect(writeOver("secret = 12345.678", unmarked).warned).toEqual([expect.not.stringContaining("12345.678")]);
 });

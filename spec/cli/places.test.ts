@@ -54,6 +54,7 @@ describe("--include and --exclude", () => {
     ["--exclude sub/", "app.json package.json"],
     ["--include *.json", "app.json package.json"],
     ["--include sub/**", "sub/.hidden.json sub/package.json"],
+    ["--include sub", "sub/.hidden.json sub/package.json"],
     ["--include {sub/**,none}", "sub/.hidden.json sub/package.json"],
     ["--include **/.apprc --include {app,none}.json", ".apprc app.json"],
     ["--include **/*.json --exclude **/p*", "app.json sub/.hidden.json"],

@@ -221,3 +221,12 @@ test.each([
   expect(call).toThrow(TypeError);
   expect(call).toThrow(advice);
 });
+
+test("an upgrade that a new file skipped does not run under another name", () => {
+  const path = newPath();
+  const items = collection(first(v.object({ id: v.number() })), { key: "id" });
+  const named = (name) => ({ upgrades: [{ name, run: ({ drop }) => void drop("items") }] });
+  itemsOf(path, items, named("start afersh")).insert({ id: 1 });
+  thrown(() => itemsOf(path, items, named("start afresh")), "too-new");
+  expect(itemsOf(path, items, named("start afersh")).count()).toBe(1);
+});

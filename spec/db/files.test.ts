@@ -63,11 +63,11 @@ test("a snapshot replaces no part of an open database, and no folder", () => {
 test("compact gives space back", () => {
   const path = filled(
     people2,
-    upTo(2000).map((id) => person(id)),
+    upTo(200).map((id) => person(id, { city: "x".repeat(1000) })),
   );
   const before = fs.statSync(path).size;
   const db = open(path, { items: people2 });
-  db.transaction(() => upTo(1990).map(db.collections.items.remove));
+  db.transaction(() => upTo(190).map(db.collections.items.remove));
   db.compact();
   expect(fs.statSync(path).size + fs.statSync(`${path}-wal`).size).toBeLessThan(before / 5);
   expect([db.collections.items.count(), db.checkIntegrity().ok]).toEqual([10, true]);

@@ -61,6 +61,13 @@ describe("after", () => {
     ]);
   });
 
+  test("goes on from where the page had a record, even if the program has edited it since", () => {
+    const { books } = notes();
+    const [after] = books.scan({ limit: 1 });
+    after.book = "b";
+    expect(ids(books.scan({ after }))).toEqual([3, 4, 2]);
+  });
+
   test("refuses what has no one place in the index", () => {
     const { books, tags } = notes();
     for (const after of [null, 1, "a", { book: "a" }, NOTES[4]]) expect(() => books.scan({ after })).toThrow(TypeError);

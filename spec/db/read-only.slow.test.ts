@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { dirname } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { runScript, startScript } from "../support/processes.js";
-import { CHILD, crash, filled, folderOf, itemsOf, many, newPath, open, texts } from "./support.js";
+import { CHILD, crash, dropNotes, filled, folderOf, itemsOf, many, newPath, open, texts } from "./support.js";
 
 const readOnly = true;
 
@@ -46,6 +46,14 @@ test("a database in a read-only folder can be copied, and restored from", () => 
       openAs(V1, { readOnly: true }).snapshot(copy + ".snapshot"); restoreDatabase(path, copy)`;
   expect([runScript(script, path), itemsOf(`${copy}.snapshot`, texts, { readOnly }).count()]).toEqual(["3\n", 3]);
   expect([fs.statSync(copy).mode & 0o777, itemsOf(copy, texts).remove(0)]).toEqual([0o644, true]);
+});
+
+test("a write-protected file of release 0.2.0 opens without readOnly, as it did there", () => {
+  const path = filled(texts, many(3));
+  dropNotes(path);
+  fs.chmodSync(path, 0o444);
+  fs.chmodSync(dirname(path), 0o777);
+  expect(runScript(COUNT.replace("readOnly: true", ""), path)).toBe("3\n");
 });
 
 test("a reader without locks is refused once the file has been written", async () => {

@@ -52,11 +52,10 @@ describe("order", () => {
   test("encoded keys sort as the keys do, and decode to them", () => {
     fc.assert(
       fc.property(fc.array(key, { minLength: 10 }), (keys) => {
-        for (const a of keys) {
-          expect(compare(decodeKey(encodeKey(a)), a)).toBe(0);
-          const order = keys.map((b) => (encodeKey(a) < encodeKey(b) ? -1 : +(encodeKey(a) > encodeKey(b))));
-          expect(order).toEqual(keys.map((b) => compare(a, b)));
-        }
+        const encoded = keys.map((one) => encodeKey(one));
+        expect(keys.filter((one, at) => compare(decodeKey(encoded[at]), one) !== 0)).toEqual([]);
+        const order = encoded.map((a) => encoded.map((b) => (a < b ? -1 : +(a > b))).join());
+        expect(order).toEqual(keys.map((a) => keys.map((b) => compare(a, b)).join()));
       }),
     );
   });

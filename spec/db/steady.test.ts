@@ -5,7 +5,7 @@ import { collection, openDatabase } from "try-migrate/db";
 import * as v from "valibot";
 import { describe, expect, test, vi } from "vitest";
 import { thrown } from "../support/helpers.js";
-import { filled, first, folderOf, ids, itemsOf, newPath, open, sql } from "./support.js";
+import { dropNotes, filled, first, folderOf, ids, itemsOf, newPath, open, sql } from "./support.js";
 
 let ticks = 0;
 const tick = () => ++ticks;
@@ -26,9 +26,6 @@ function works(path, items) {
   openDatabase(path, { items }, { onProgress: () => (hasWorked = true) }).close();
   return hasWorked;
 }
-
-/** Leaves the file as release 0.2.0 would have written it. */
-const dropNotes = (path) => sql(path, `UPDATE "$collections" SET layout = json_remove(layout, '$.notes')`);
 
 describe("a write stores what a function makes", () => {
   const format = { name: "devalue", parse, stringify };
@@ -55,6 +52,22 @@ describe("a write stores what a function makes", () => {
     expect(items.update(1, () => ({ id: 1, field: stored }))).toEqual(items.get(1));
   });
 
+  test.each([
+    ["a set", v.optional(v.set(v.string()), () => new Set()), undefined, new Set()],
+    ["no bound", v.optional(v.number(), () => Infinity), undefined, Infinity],
+    ["a bigint", v.optional(v.bigint(), () => 0n), undefined, 0n],
+    ["a date that stands for never", v.optional(v.date(), () => new Date(0)), undefined, new Date(0)],
+    ["a fallback for a gap", v.fallback(v.date(), () => new Date(0)), undefined, new Date(0)],
+    ["a fallback for a wrong value", v.fallback(v.string(), () => "9999-12-31"), 1, "9999-12-31"],
+  ])("but leaves out what is the same each time and cannot be stored: %s", (_, field, stored, value) => {
+    const head = withId({ field });
+    const path = filled(keyed(head), [{ id: 1, field: stored }]);
+    dropNotes(path);
+    const items = itemsOf(path, keyed(step(head, adding(0))));
+    expect([items.get(1).field, items.migrate(), items.migrate()]).toEqual([value, 1, 0]);
+    expect(items.update(1, (old) => old).field).toEqual(value);
+  });
+
   test.each([json, toml])("null too, unless the format drops it: $name", (format) => {
     const path = filled(keyed(withId({ by: v.optional(v.nullable(v.string()), () => null) }, { format })), [{ id: 1 }]);
     expect(sql(path, "SELECT body FROM items")).toEqual([[format === json ? '{"id":1,"by":null}' : "id = 1\n"]]);
@@ -68,6 +81,10 @@ describe("a write stores what a function makes", () => {
   test.each([
     ["a counter in place of a wrong value", v.fallback(v.number(), tick), "wrong"],
     ["a clock in place of a wrong value", v.fallback(v.number(), Date.now), "wrong"],
+    ["one in seconds", v.fallback(v.number(), () => Math.floor(Date.now() / 1000)), "wrong"],
+    ["today", v.fallback(v.string(), () => new Date().toISOString().slice(0, 10)), 1],
+    ["a set that varies", v.optional(v.set(v.number()), () => new Set([tick()])), undefined],
+    ["a set with the time", v.optional(v.set(v.number()), () => new Set([Date.now()])), undefined],
     ["a default behind a transform", v.pipe(v.string(), v.transform(JSON.parse), holder), "{}"],
   ])("or refuses it: %s", (_, field, stored) => {
     const items = itemsOf(":memory:", keyed(withId({ field })));
@@ -184,6 +201,25 @@ describe("opening settles the records", () => {
     const items = itemsOf(path, keyed(withId({ a: v.string(), token })));
     expect([items.get(2), items.remove(1)]).toEqual([items.get(2), true]);
     expect(warn.mock.calls).toMatchObject([[{ name: "RecordWarning", cause: { code: "parse", key: 1 } }]]);
+  });
+
+  test("nor a later release, although that rewrites the others", () => {
+    const path = filled(keyed(V1), records);
+    sql(path, "UPDATE items SET body = '{' WHERE id = 1");
+    const warn = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
+    expect(itemsOf(path, keyed(Generating)).versions()).toEqual({ 1: 1, 2: 1 });
+    expect(warn).toHaveBeenLastCalledWith(expect.objectContaining({ name: "RecordWarning" }));
+  });
+
+  test("a file of release 0.2.0 opens beside a writer, unless records need settling", () => {
+    const path = filled(keyed(V1), records);
+    const writer = open(path, { items: keyed(V1) });
+    dropNotes(path);
+    writer.transaction(() => {
+      expect(itemsOf(path, keyed(V1), { timeout: 0 }).count()).toBe(2);
+      for (const head of [withId({ a: v.string(), token }), step(V1, adding(0))])
+        thrown(() => itemsOf(path, keyed(head), { timeout: 0 }), "conflict");
+    });
   });
 
   test("a connection that would write unsettled records is refused", () => {

@@ -50,6 +50,9 @@ export function sql(path, ...statements) {
   }
 }
 
+/** Leaves the file as release 0.2.0 would have written it. */
+export const dropNotes = (path) => sql(path, `UPDATE "$collections" SET layout = json_remove(layout, '$.notes')`);
+
 export const formatOf = (path) => sql(path, "PRAGMA file.user_version")[0][0];
 
 /** Every file in the database's folder, with a hash of its bytes. Call it only while this process has none open. */

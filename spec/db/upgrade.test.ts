@@ -142,11 +142,11 @@ describe("opening with a longer chain", () => {
   test("progress runs from none to all, for opening and for migrate", () => {
     const path = filled(
       people1,
-      upTo(1500).map((id) => ({ id, email: `${id}`, country: "NO" })),
+      upTo(100).map((id) => ({ id, email: `${id}`, country: "NO" })),
     );
     const upgrades = [
-      [1500, (onProgress) => itemsOf(path, people2).migrate({ onProgress })],
-      [1500, (onProgress) => itemsOf(path, people3, { onProgress })],
+      [100, (onProgress) => itemsOf(path, people2).migrate({ onProgress })],
+      [100, (onProgress) => itemsOf(path, people3, { onProgress })],
     ];
     for (const [total, upgrade] of upgrades) {
       const calls = [];

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { join } from "node:path";
-import { setTimeout } from "node:timers/promises";
-import { updateFile } from "try-migrate/file";
+import { setImmediate, setTimeout } from "node:timers/promises";
+import { loadFileSync, saveFile, saveFileSync, updateFile } from "try-migrate/file";
 import { expect, test } from "vitest";
 import { loaded } from "../support/helpers.js";
 import { run } from "../support/processes.js";
@@ -105,3 +105,18 @@ test.runIf(run("unshare", [...CONTAINER.slice(1), "true"]).status === 0)(
     ).toEqual([...Array(3).fill(["held ok", 101, "a.toml"]), ["held ", 1, "a.toml"]]);
   },
 );
+
+test("a blocking save goes ahead of a promise-based one at any point, and both are stored", async () => {
+  const { path, folder } = counterFile();
+  for (let n = 0, isDone = false; !isDone; n++) {
+    const saving = saveFile(Counter, path, { n }, { table: "a" }).then(() => (isDone = true));
+    // Each round lets the first get further, until it ends before the second begins.
+    for (let turn = 0; turn < 1.2 ** n && !isDone; turn++) await setImmediate();
+    const wasDone = isDone;
+    saveFileSync(Counter, path, { n }, { table: "b" });
+    await saving;
+    isDone = wasDone;
+    expect(["a", "b"].map((table) => loaded(loadFileSync(Counter, path, { table })).n)).toEqual([n, n]);
+    expect(fs.readdirSync(folder)).toEqual(["a.toml"]);
+  }
+});

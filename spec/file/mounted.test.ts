@@ -96,6 +96,57 @@ describe("where the rename gives EBUSY", () => {
     expect(state()).toEqual([OLD, "a.toml"]);
   });
 
+  /** Runs `before` and `after` around the reading of the file, each time that it is opened. */
+  function aroundRead(before, after) {
+    const { openSync, closeSync } = fs;
+    let reader;
+    vi.spyOn(fs, "openSync").mockImplementation((name, flags, mode) => {
+      if (name !== path || flags !== "r") return openSync(name, flags, mode);
+      before();
+      reader = openSync(name, flags, mode);
+      return reader;
+    });
+    vi.spyOn(fs, "closeSync").mockImplementation((fd) => {
+      closeSync(fd);
+      if (fd !== reader) return;
+      reader = undefined;
+      after();
+    });
+  }
+
+  test.each([
+    ["began before", true],
+    ["begins during", false],
+  ])("a write that %s a read, and ends just after it, gives the reader no mixture", (_, hasBegun) => {
+    const begin = () => interrupted(MIXED);
+    const end = () => {
+      fs.writeFileSync(path, NEW);
+      for (const ending of ["old", "new"]) fs.rmSync(`${path}.try-migrate.${ending}`);
+    };
+    if (hasBegun) begin();
+    fs.utimesSync(path, 1, 1);
+    aroundRead(
+      vi.fn().mockImplementationOnce(() => hasBegun || begin()),
+      vi.fn().mockImplementationOnce(end),
+    );
+    expect(loaded(loadFileSync(Pair, path))).toEqual({ a: 2, b: 2 });
+  });
+
+  test("a file that changes during every read is refused", () => {
+    aroundRead(
+      () => {},
+      () => fs.appendFileSync(path, "\n"),
+    );
+    refused(loadFileSync(Pair, path), "conflict");
+  });
+
+  test("the journal is found through a link", () => {
+    interrupted(MIXED);
+    const link = join(scratchFolder(), "link");
+    fs.symlinkSync(path, link);
+    expect(loaded(loadFileSync(Pair, link))).toEqual({ a: 1, b: 1 });
+  });
+
   test("a file that a person has mended counts, and the old bytes are kept", () => {
     interrupted("a = 7\n");
     expect(loaded(loadFileSync(Pair, path))).toEqual({ a: 7 });

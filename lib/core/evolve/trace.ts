@@ -13,6 +13,11 @@ export function changesOf(version: Version): readonly Change[] | undefined {
   return version["~evolved"]?.changes;
 }
 
+/** Whether people may mix this version's keys with those of the one before, as in an open table with no new marker. */
+export function mixes(version: Version): boolean {
+  return !!version["~evolved"]?.sift;
+}
+
 type Moved = [before: Path | undefined, after: Path | undefined, isConverted?: boolean];
 
 export interface Trace {
