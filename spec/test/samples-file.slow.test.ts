@@ -4,7 +4,7 @@ import { evolve, json, versioned } from "try-migrate";
 import * as v from "valibot";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import { scratchFolder } from "../support/helpers.js";
-import { after, first, found, reportOn, seconds, text } from "./support.js";
+import { after, edited, first, found, reportOn, seconds, text } from "./support.js";
 
 const number = v.number();
 let samples;
@@ -15,15 +15,6 @@ beforeEach(() => {
   samples = join(scratchFolder(), "new", "chain.samples.json");
   vi.stubEnv("CI", undefined);
 });
-
-/** Records one chain, and gives the findings for the other. */
-async function edited(released, now) {
-  expect(await guarded(released)).toEqual([]);
-  const recorded = read();
-  const findings = await guarded(now);
-  expect(read()).toBe(recorded);
-  return findings;
-}
 
 describe("the file", () => {
   const V1 = first({ name: text, wait: seconds });
@@ -70,12 +61,12 @@ describe("the file", () => {
   });
 
   test("misses a version that is gone", async () => {
-    expect(await edited(V2, V1)).toEqual(["changed 2"]);
+    expect(await edited(samples, V2, V1)).toEqual(["changed 2"]);
   });
 
   test("tells apart two nested chains in one place", async () => {
     const head = first({ part: v.union([versioned(V1), versioned(first({ size: number }))]) });
-    expect(await edited(head, head)).toEqual([]);
+    expect(await edited(samples, head, head)).toEqual([]);
   });
 
   test("lets a nested chain grow, and guards it by itself", async () => {

@@ -7,7 +7,7 @@ import Released from "../../fixtures/steps/released.ts";
 import { msgpack } from "../support/formats.js";
 import { scratchFolder } from "../support/helpers.js";
 import { root } from "../support/processes.js";
-import { first, found, maybe, reportOn, seconds, stepOf, text, via } from "./support.js";
+import { edited, first, found, maybe, reportOn, seconds, stepOf, text, via } from "./support.js";
 
 const number = v.number();
 let samples;
@@ -19,15 +19,6 @@ beforeEach(() => {
   vi.stubEnv("CI", undefined);
 });
 afterEach(() => vi.useRealTimers());
-
-/** Records one chain, and gives the findings for the other. */
-async function edited(released, now) {
-  expect(await guarded(released)).toEqual([]);
-  const recorded = read();
-  const findings = await guarded(now);
-  expect(read()).toBe(recorded);
-  return findings;
-}
 
 describe("an edit of a released version", () => {
   const upTo = (most) => v.pipe(number, v.maxValue(most));
@@ -49,7 +40,7 @@ describe("an edit of a released version", () => {
     ["another set", via(v.array(text), (all) => new Set(all)), via(v.array(text), (all) => new Set(all.slice(1)))],
     ["another instance", via(text, (id) => new URL(`a:${id}`)), via(text, (id) => new URL(`b:${id}`))],
   ])("is found: %s", async (_, was, is) => {
-    expect(await edited(first({ field: was }), first({ field: is }))).toEqual(["changed 1 field"]);
+    expect(await edited(samples, first({ field: was }), first({ field: is }))).toEqual(["changed 1 field"]);
   });
 
   test("a first limit is shown by the document just beyond it", async () => {
@@ -68,7 +59,7 @@ describe("an edit of a released version", () => {
 
   test("passes if it is a widening", async () => {
     const wider = first({ n: v.union([upTo(200), text]), name: maybe, more: maybe });
-    expect(await edited(first({ n: upTo(100), name: text }), wider)).toEqual([]);
+    expect(await edited(samples, first({ n: upTo(100), name: text }), wider)).toEqual([]);
   });
 
   test("is found in the bytes of a binary format", async () => {
@@ -76,14 +67,14 @@ describe("an edit of a released version", () => {
     const [was, is] = [bytes, via(bytes, (all) => all.toReversed())].map((data) =>
       first({ data }, { format: msgpack }),
     );
-    expect(await edited(was, is)).toEqual(["changed 1 data"]);
+    expect(await edited(samples, was, is)).toEqual(["changed 1 data"]);
     expect(await guarded(was)).toEqual([]);
     expect((await reportOn(is, { samples })).findings[0].document).toBeInstanceOf(Uint8Array);
   });
 
   test("is found in data that looks like the file's own signs", async () => {
     const holding = ($varies) => first({ field: via(text, () => ({ $varies, n: 1 / 0 })) });
-    expect(await edited(holding(true), holding(false))).toEqual(["changed 1 field.$varies"]);
+    expect(await edited(samples, holding(true), holding(false))).toEqual(["changed 1 field.$varies"]);
   });
 });
 
@@ -106,7 +97,7 @@ describe("an edit of a released step", () => {
         if (names.includes(a)) throw new Error("refused");
         return { x: a, y: b };
       });
-    expect(await edited(refusing(""), refusing())).toEqual([]);
+    expect(await edited(samples, refusing(""), refusing())).toEqual([]);
     expect(await guarded(refusing("", "a"))).toEqual(["changed 2"]);
   });
 

@@ -1,6 +1,8 @@
+import fs from "node:fs";
 import { defineVersion } from "try-migrate";
 import { testChain } from "try-migrate/test";
 import * as v from "valibot";
+import { expect } from "vitest";
 
 export const via = (schema, change) => v.pipe(schema, v.transform(change));
 export const seconds = via(v.number(), (s) => s * 1000);
@@ -26,4 +28,13 @@ export const reportOn = (head, options?) => testChain(head, { runs: 20, ...optio
 export async function found(head, options?) {
   const { findings } = await reportOn(head, options);
   return findings.map(({ kind, version, path }) => [kind, version, path?.join(".")].join(" ").trim());
+}
+
+/** Records one chain in a samples file, and gives the findings for the other. */
+export async function edited(samples, released, now) {
+  expect(await found(released, { samples })).toEqual([]);
+  const recorded = fs.readFileSync(samples, "utf8");
+  const findings = await found(now, { samples });
+  expect(fs.readFileSync(samples, "utf8")).toBe(recorded);
+  return findings;
 }
