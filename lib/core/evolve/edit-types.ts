@@ -8,9 +8,11 @@ import type {
   Get,
   Keys,
   Leaving,
+  MovesOf,
   NotRequired,
   PathOf,
   RemovedBy,
+  SingleKeys,
   TableOf,
   Unwrapped,
 } from "./types.js";
@@ -110,8 +112,12 @@ type TagsIn<S> = S extends { type: "variant"; key: infer Tag; options: readonly 
 type NoSuchKey<Key> = `the old version has no key ${Name<Key>} here`;
 
 /** The names in the new table, less the one that comes from the key `Except`. */
-type NamesBut<Table, Edits, Outer, Except> = Table extends { entries: infer Entries }
-  ? Get<FlatPairs<Omit<Entries, Except & string>, Edits, Outer>, 0, never>
+type NamesBut<Table, Edits, Outer, Except, Rename = Get<Edits, "rename">> = Table extends unknown
+  ?
+      | Exclude<KeyIn<Table>, keyof Rename | RemovedBy<Edits> | SingleKeys<Leaving<Edits, Outer>>>
+      | Rename[Exclude<keyof Rename & KeyIn<Table>, Except>]
+      | keyof Get<Edits, "add">
+      | SingleKeys<PathOf<Get<MovesOf<Edits>, "to", never>>>
   : never;
 
 /** Anything for a sound new name. */

@@ -51,13 +51,24 @@ export type FlatPairs<Entries, Edits, Outer> =
   | AddedPairs<Get<Edits, "add">>
   | ArrivingPairs<MovesOf<Edits>, Entries, Edits, Outer>;
 
-export type KeptPairs<Entries, Edits, Paths> = {
-  [Key in keyof Entries]: Key extends RemovedBy<Edits>
-    ? never
-    : [Key] extends Paths
-      ? never
-      : [Get<Get<Edits, "rename">, Key, Key>, Field<Entries, Key, Edits, Paths>];
+/** Most keys are not `Named` by any change, and asking nothing more about those keeps a long chain quick to check. */
+type KeptPairs<Entries, Edits, Paths, Named = NamedBy<Edits, Paths>> = {
+  [Key in keyof Entries]: Key extends Named ? ChangedPair<Entries, Key, Edits, Paths> : [Key, Entries[Key]];
 }[keyof Entries];
+
+type NamedBy<Edits, Paths> =
+  | keyof Get<Edits, "rename">
+  | keyof Get<Edits, "convert">
+  | keyof Get<Edits, "in">
+  | RemovedBy<Edits>
+  | (Paths extends [infer Key, ...unknown[]] ? Key : never);
+
+type ChangedPair<Entries, Key, Edits, Paths> = Key extends RemovedBy<Edits> | SingleKeys<Paths>
+  ? never
+  : [Get<Get<Edits, "rename">, Key, Key>, Field<Entries, Key, Edits, Paths>];
+
+/** The keys of those paths that have only one. */
+export type SingleKeys<Paths> = Paths extends [infer Key] ? Key : never;
 
 type AddedPairs<Add> = { [Key in keyof Add]: [Key, Get<Add[Key], "schema">] }[keyof Add];
 
