@@ -31,7 +31,7 @@ import type {
   Sketch,
 } from "./edit-types.js";
 import { EDIT_NAMES } from "./edits.js";
-import { forward, type Run } from "./forward.js";
+import { forward } from "./forward.js";
 import { addedValues, runOf } from "./functions.js";
 import { mayMix, sift } from "./mixed.js";
 import { type Planned, type TablePlan, tablesIn } from "./plan.js";
@@ -119,9 +119,7 @@ export function evolve(previous: Version, change: VersionOptions<number, Format>
 /** The step for a program that calls a version's `migrate` itself. The loader has one that reads less. */
 function migrateByHand(plan: TablePlan, previous: Version, old: Table, stored: Table): unknown {
   const run = runOf(previous, previous, defaultContext());
-  const add: Run["add"] = (additions, table, at) =>
-    at === plan ? addedValues(additions, old, stored) : run.add(additions, table, at);
-  return forward(plan, stored, { ...run, add });
+  return forward(plan, stored, { ...run, addAtTop: (additions) => addedValues(additions, old, stored) });
 }
 
 function checkConstants(version: Version, { additions, way }: TablePlan): void {

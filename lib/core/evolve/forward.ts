@@ -20,6 +20,8 @@ export interface Run {
   convert(conversion: Conversion, stored: unknown): unknown;
   /** The stored forms of these additions, for one old table. */
   add(additions: Addition[], table: Table, plan: TablePlan): Table;
+  /** In place of `add` for the document itself, whose old value the caller has. */
+  addAtTop?(additions: Addition[]): Table;
   /** Hears of a key of an open table that has a new name's place. Unless it throws, that key is dropped. */
   onTaken(key: string): void;
   /** Hears of each key that goes, comes, moves or is converted, by its paths from the table of `plan`. */
@@ -63,7 +65,8 @@ function forwardTable(plan: TablePlan, table: Table, run: Run): Table {
   }
   if (plan.additions.length) {
     const missing = plan.additions.filter(({ key }) => getOwn(result, key) === undefined);
-    for (const [key, value] of Object.entries(run.add(missing, table, plan))) setOwn(result, key, value);
+    const added = run.addAtTop && !plan.way.length ? run.addAtTop(missing) : run.add(missing, table, plan);
+    for (const key of Object.keys(added)) setOwn(result, key, added[key]);
     for (const { key } of missing) run.onChange?.(plan, undefined, [key]);
   }
   for (const route of plan.routes) {

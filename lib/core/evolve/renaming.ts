@@ -43,18 +43,30 @@ function nameAfter(changes: readonly Change[], key: string): string | undefined 
   return key;
 }
 
-export function renamed(old: Reading, { version, names }: Renaming): Reading {
-  const nameOf = (key: string): string | undefined => (names.has(key) ? names.get(key) : key);
-  const rename = (table: Table): Table => {
-    const result: Table = {};
-    for (const key of Object.keys(table)) {
-      const name = nameOf(key);
-      if (name !== undefined) setOwn(result, name, table[key]);
-    }
-    return result;
+export function renamed(old: Reading, renaming: Renaming): Reading {
+  return {
+    version: renaming.version,
+    input: renamedKeys(tableOf(old), renaming),
+    value: renamedKeys(old.value as Table, renaming),
+    nested: renamedNested(old, renaming),
   };
-  const nested = old.nested
-    ?.filter(({ path }) => nameOf(path[0] as string) !== undefined)
-    .map((entry) => ({ ...entry, path: entry.path.with(0, nameOf(entry.path[0] as string) as string) }));
-  return { version, input: rename(tableOf(old)), value: rename(old.value as Table), nested };
+}
+
+export function renamedKeys(table: Table, renaming: Renaming): Table {
+  const result: Table = {};
+  for (const key of Object.keys(table)) {
+    const name = nameOf(key, renaming);
+    if (name !== undefined) setOwn(result, name, table[key]);
+  }
+  return result;
+}
+
+export function renamedNested({ nested }: Reading, renaming: Renaming): Reading["nested"] {
+  return nested
+    ?.filter(({ path }) => nameOf(path[0] as string, renaming) !== undefined)
+    .map((entry) => ({ ...entry, path: entry.path.with(0, nameOf(entry.path[0] as string, renaming) as string) }));
+}
+
+function nameOf(key: string, { names }: Renaming): string | undefined {
+  return names.has(key) ? names.get(key) : key;
 }

@@ -5,7 +5,7 @@ import { object } from "valibot";
 import { describeIssue, describeThrown } from "../../base/text.js";
 import { entryOf } from "../../base/values/maps.js";
 import { valueAt } from "../../base/values/paths.js";
-import { type Table, without } from "../../base/values/table.js";
+import { getOwn, setOwn, type Table } from "../../base/values/table.js";
 import { markerIn } from "../chain/marker.js";
 import type { Context, Evolved, Reading, Version } from "../chain/types.js";
 import { historyOf } from "../load/carry/history.js";
@@ -16,8 +16,8 @@ import type { Node } from "../schema/shape.js";
 import { forward, type Run } from "./forward.js";
 import { computedValues, runOf } from "./functions.js";
 import { laxlyKept, ownValue, tableOf } from "./old-forms.js";
-import { computes, isOpen, type TablePlan, tablesIn } from "./plan.js";
-import { type Renaming, renamed, renamingsFrom } from "./renaming.js";
+import { callsFunctions, computes, isOpen, type TablePlan, tablesIn } from "./plan.js";
+import { type Renaming, renamed, renamedKeys, renamedNested, renamingsFrom } from "./renaming.js";
 
 /** What a step needs, worked out once. */
 interface Prepared {
@@ -32,6 +32,8 @@ interface Prepared {
   /** The top-level keys that only the new version has, and the ends of the moves. */
   newPaths: (readonly string[])[];
   hasFunctions: boolean;
+  /** Keys only change their names or go, and values are their own stored forms. So what fitted before fits after. */
+  isSureToFit: boolean;
 }
 
 /** With `mayMix`, a document that was matched may have new keys beside old ones. */
@@ -59,6 +61,8 @@ function prepare(plan: TablePlan, version: Version): Prepared {
   const kept = oldKeys.filter((key) => !remade.includes(key)).map((key) => names.get(key));
   const fresh = Object.keys(entries).filter((key) => !kept.includes(key));
   const newKeys = Object.keys(entries).filter((key) => !oldKeys.includes(key));
+  const tables = tablesIn(plan);
+  const isPlainData = [version, version.from].every((one) => one?.strict && !one["~compiled"].transforms);
   return {
     plan,
     version,
@@ -67,12 +71,16 @@ function prepare(plan: TablePlan, version: Version): Prepared {
     fresh,
     freshPart: withSchema(version, object(pick(entries, fresh))),
     newPaths: [...newKeys.map((key) => [key]), ...plan.routes.map(({ change }) => change.to)],
-    hasFunctions: tablesIn(plan).some(computes),
+    hasFunctions: tables.some(computes),
+    isSureToFit:
+      isPlainData &&
+      !callsFunctions(plan) &&
+      tables.every(({ additions, routes }) => !additions.length && !routes.length),
   };
 }
 
 function take(step: Prepared, given: Reading, context: Context, isMixed: boolean): Reading {
-  const { version, fresh } = step;
+  const { version } = step;
   const { strict } = given.version;
   const run = runOf(given.version, version, context, isMixed);
   // A new key that people wrote already has yet to pass its schema, so then all is read again.
@@ -80,41 +88,48 @@ function take(step: Prepared, given: Reading, context: Context, isMixed: boolean
   let old: Reading;
   let stored: Table;
   try {
-    old = { ...given, input: strict ? tableOf(given) : laxlyKept(given, context) };
+    const input = strict ? tableOf(given) : laxlyKept(given, context);
+    old = { version: given.version, input, value: given.value, nested: given.nested };
     stored = storedAfter(step, old, run, context, isWhole);
   } catch (cause) {
     throw stepFailed(given, version, cause, describeIssue({ path: run.path, message: describeThrown(cause) }));
   }
   if (isWhole) return arrive(old, version, stored, context);
 
-  const unread = renamed(old, step.renaming);
-  const part = arrive(old, step.freshPart, pick(stored, fresh), context);
-  const nested = [
-    ...(unread.nested ?? []).filter(({ path }) => !fresh.includes(path[0] as string)),
-    ...(part.nested ?? []),
-  ];
-  const reading = {
-    version,
-    input: { ...stored, ...(part.input as Table) },
-    value: replaced(unread.value as Table, fresh, part.value as Table),
-    nested: nested.length ? nested : undefined,
-  };
+  const fresh = pick(stored, step.fresh);
+  const part =
+    step.isSureToFit && !isMixed && !old.nested
+      ? { version, input: fresh, value: fresh, nested: undefined }
+      : arrive(old, step.freshPart, fresh, context);
+  const reading = joined(step, old, stored, part);
   // What was read laxly has yet to pass the strict schema, and an open table may hold the key of the new marker.
-  const isClash = version.marker && markerIn(reading.input, version.marker) !== undefined;
-  if (isClash) return arrive(old, version, reading.input, context);
+  const isClash = version.marker && markerIn(stored, version.marker) !== undefined;
+  if (isClash) return arrive(old, version, stored, context);
   return version.strict && !strict ? arrive(old, version, storedOf(reading), context) : reading;
 }
 
 function storedAfter(step: Prepared, old: Reading, run: Run, context: Context, isWhole: boolean): Table {
   const { plan, remade } = step;
-  const own = isWhole || remade.length ? ownForm(old, context, step.hasFunctions) : {};
   // The old value of the whole document is at hand, so no function needs it to be read again.
-  const add: Run["add"] = (additions, table, at) => {
-    if (at !== plan || !computes(plan)) return run.add(additions, table, at);
-    const value = ownValue(old, context);
-    return computedValues(additions, { ...old, value }, withSchema(step.version, plan.added), context);
-  };
-  return forward(plan, isWhole ? own : { ...(old.input as Table), ...pick(own, remade) }, { ...run, add }) as Table;
+  if (computes(plan)) {
+    const added = withSchema(step.version, plan.added);
+    run.addAtTop = (additions) => computedValues(additions, { ...old, value: ownValue(old, context) }, added, context);
+  }
+  if (!isWhole && !remade.length) return forward(plan, old.input, run) as Table;
+  const own = ownForm(old, context, step.hasFunctions);
+  return forward(plan, isWhole ? own : { ...(old.input as Table), ...pick(own, remade) }, run) as Table;
+}
+
+/** The new reading, of the fields that moved on unread and the `part` that was made anew. It takes `stored` over. */
+function joined({ version, renaming, fresh }: Prepared, old: Reading, stored: Table, part: Reading): Reading {
+  const value = renamedKeys(old.value as Table, renaming);
+  for (const key of fresh) {
+    if (Object.hasOwn(stored, key)) setOwn(stored, key, getOwn(part.input, key));
+    if (Object.hasOwn(part.value as Table, key)) setOwn(value, key, getOwn(part.value, key));
+    else delete value[key];
+  }
+  const kept = renamedNested(old, renaming)?.filter(({ path }) => !fresh.includes(path[0] as string));
+  return { version, input: stored, value, nested: kept?.length ? [...kept, ...(part.nested ?? [])] : part.nested };
 }
 
 /** A stored form that is ours to read again. A function may refer to a generated default, so that is then stored. */
@@ -125,10 +140,7 @@ function ownForm(old: Reading, context: Context, hasFunctions: boolean): Table {
 }
 
 function pick<Value>(table: Record<string, Value>, keys: string[]): Record<string, Value> {
-  return Object.fromEntries(keys.filter((key) => Object.hasOwn(table, key)).map((key) => [key, table[key] as Value]));
-}
-
-/** `table` with these keys as `fresh` has or lacks them. Each keeps its place. */
-function replaced(table: Table, keys: string[], fresh: Table): Table {
-  return { ...without(table, ...keys.filter((key) => !Object.hasOwn(fresh, key))), ...fresh };
+  const picked = {};
+  for (const key of keys) if (Object.hasOwn(table, key)) setOwn(picked, key, table[key]);
+  return picked;
 }

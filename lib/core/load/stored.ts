@@ -1,6 +1,6 @@
 // The stored form of a reading: what its schema was given, not what transforms made of it.
 
-import { copySafely } from "../../base/values/copy.js";
+import { copyAll, copySafely } from "../../base/values/copy.js";
 import { patched } from "../../base/values/paths.js";
 import { withoutMarker } from "../chain/marker.js";
 import type { Reading } from "../chain/types.js";
@@ -20,5 +20,7 @@ export function formOf(
 
 /** A copy of the stored form for the author's code: it has no markers, and every nested chain is at its newest. */
 export function storedOf(reading: Reading): unknown {
-  return formOf(reading, (inner) => noteOrigin(storedOf(inner), inner.version), copySafely);
+  // What a schema of bounded depth has accepted cannot be circular, and is much quicker to copy.
+  const copy = reading.version["~compiled"].depth < Infinity ? copyAll : copySafely;
+  return formOf(reading, (inner) => noteOrigin(storedOf(inner), inner.version), copy);
 }
