@@ -3,8 +3,14 @@
 // In: `{ in: { jobs: { rename: { cmd: "command" } } } }`. Out: a version whose schema has `command` in every job, and
 // whose step makes `{ jobs: [{ command: "a" }] }` of `{ jobs: [{ cmd: "a" }] }`.
 //
-// derive.ts makes the new schema and a plan (plan.ts). forward.ts applies the plan to a stored form, and backward.ts
-// undoes it. step.ts is what the loader runs, mixed.ts tells the age of open tables, and trace.ts serves the editor.
+//   edits.ts                   the declaration, and its checks
+//   derive.ts, plan.ts         make the new schema (with rebuild.ts) and a plan of the changes; read them next
+//   forward.ts, backward.ts    apply the plan to a stored form, and undo it; tables.ts helps both
+//   step.ts                    what the loader runs, with old-forms.ts; renaming.ts is its shortcut for plain renames
+//   functions.ts               calls the author's functions in `add` and `convert`
+//   mixed.ts                   tells the age of an open table by its keys
+//   trace.ts                   tells the entry points where each key went
+//   edit-types.ts, types.ts    the types of the declaration, and of the derived schema
 import { type GenericSchema, object } from "valibot";
 import { demand } from "../../base/error.js";
 import { checkOptionNames } from "../../base/options.js";

@@ -92,7 +92,7 @@ function closestFirst(options: Reader[], input: unknown, pass: Pass): Outcome[] 
 // Between MISTAKEN and WRONG: one nested chain's "too new" stands, unless another chain knows the value's marker.
 const KNOWN_BY_MARKER = 2.4;
 const REFUSED_FOR_GOOD = 2.5;
-/** Only a chain that knows the marker comes this close: it is less than any one fault counts. */
+/** An option closer than this is a nested chain that knows the value's marker: any one fault counts for more. */
 const MARKED_DISTANCE = 0.3;
 
 /** An option's grade, with two more steps for nested chains. The mildest speaks for the union. */

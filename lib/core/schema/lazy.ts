@@ -1,4 +1,4 @@
-// What a lazy schema's getter does without an input. This is the only module that reads a function's text.
+// What a lazy schema's getter does without an input. No other module of the core reads a function's text.
 import type { Schema } from "./shape.js";
 
 type Getter = (input: unknown) => Schema;

@@ -8,7 +8,7 @@ import { describeThrown } from "../../base/text.js";
 
 export type Config = v.Config<v.BaseIssue<unknown>>;
 
-// The grades, from mild to grave. Short of WRONG only we refuse the value, and valibot would take it.
+// The grades, from mild to grave. Below WRONG, valibot would take the value, and only our readers refuse it.
 /** A key or an item that valibot would drop. In an intersect, another option may still keep it. */
 export const EXTRA = 0;
 /** Sound data that cannot be read whole, such as two keys that are read as one. A fallback must not replace it. */

@@ -1,3 +1,4 @@
+// Tells equal values: by comparing two, or by a string under which a map finds them.
 import { isSameData } from "../../base/values/differences.js";
 import { getOwn, isObject, type Table } from "../../base/values/table.js";
 import { isContainer } from "../syntax/tree.js";

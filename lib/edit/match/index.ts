@@ -7,6 +7,9 @@
 // links.ts goes down both documents together. In a table it follows first what the chain declares (chain.ts,
 // declared.ts), then goes by name, and guesses for the keys that are left (guess.ts). In an array it asks items.ts. A
 // wrong link can misplace a comment, but never a value: values come from the new document alone.
+//
+//   target.ts, matching.ts                the new document's tree, and what is linked so far
+//   clues.ts, fingerprint.ts, words.ts    pair parts by what they share, such as a value or the words of a name
 import type { Part, Tree } from "../syntax/tree.js";
 import type { Chains } from "./chain.js";
 import { partOn } from "./declared.js";

@@ -1,3 +1,4 @@
+// The new document as a tree, in which each value can note the old part that it came from.
 import { isPlain, type Table } from "../../base/values/table.js";
 import type { Key, Part } from "../syntax/tree.js";
 

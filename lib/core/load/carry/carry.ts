@@ -7,6 +7,12 @@
 // history.ts notes both forms of each old part before the step runs. offers.ts finds the parts that came back
 // unchanged, and offers their old stored forms. This file keeps the offers that the new schema bears out.
 // What is left may still be a transformed value under another key, which moved.ts refuses.
+//
+//   types.ts                       the terms, such as a part's past and an offer; read it next
+//   past.ts, parts.ts              what one old part was stored as, and the same for the parts inside it
+//   nested.ts, generated.ts        values of nested chains, and defaults that a function made
+//   transformed.ts, literals.ts    what moved.ts compares: old transformed values, and the step's other results
+//   probe.ts                       calls the step again, to tell a moved value from an equal constant
 
 import type { Path } from "../../../base/error.js";
 import { isSame } from "../../../base/values/differences.js";

@@ -1,3 +1,4 @@
+// Helpers for tracing a part of the old value back to its stored form.
 import { groupBy } from "../../../base/values/maps.js";
 import { getOwn, isObject, isTable } from "../../../base/values/table.js";
 import type { Node, Schema, Shape } from "../../schema/shape.js";

@@ -1,3 +1,5 @@
+// The terms of carry-over. A part's *past* is its old value with its old stored form. An *offer* proposes that stored
+// form in place of what the step returned.
 import type { Path } from "../../../base/error.js";
 import type { Version } from "../../chain/types.js";
 import type { Schema } from "../../schema/shape.js";
