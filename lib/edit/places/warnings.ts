@@ -84,11 +84,11 @@ function predicateOf(fate: Fate, { head, to }: OldPart): string {
   const newName = (path: Path): string => nameOf([...to, ...path]);
   switch (fate.kind) {
     case "moved":
-      return `is now ${newName(fate.to)}${fate.isChanged ? ", and is written differently" : ""}`;
+      return `is now ${newName(fate.to)}${fate.isChanged ? ", and takes another value" : ""}`;
     case "removed":
       return "is no longer used";
     case "changed":
-      return `is written differently in version ${head.version}`;
+      return `takes another value in version ${head.version}`;
     case "gone":
       return `is gone in version ${head.version}${fate.to ? `; its value is now at ${newName(fate.to)}` : ""}`;
   }

@@ -145,8 +145,8 @@ describe("at any depth", () => {
     const text = `port = "80"\nsize = "1"\nnet = { proxy = "p", retries = 1 }
 [[jobs]]\ncmd = "a"\n[[jobs]]\ncmd = "b"\nold = true\n[tasks."a b"]\ncmd = "c"`;
     expect(warnings(head, text)).toEqual([
-      "1:1 `port` is written differently in version 2",
-      "2:1 `size` is now `bytes`, and is written differently",
+      "1:1 `port` takes another value in version 2",
+      "2:1 `size` is now `bytes`, and takes another value",
       "3:1 `net` is no longer used",
       "3:9 `net.proxy` is now `http.proxy`",
       "4:3 `jobs` is now `steps`",
@@ -191,7 +191,7 @@ describe("of a step written by hand, warnings say only what is plain to see:", (
 
   test("a value that changes, but not the value itself", () => {
     expect(stepped((old) => ({ ...old, token: "x" }), 'token = "secret"\nkept = 1')).toEqual([
-      "1:1 `token` is written differently in version 2",
+      "1:1 `token` takes another value in version 2",
     ]);
   });
 
@@ -218,7 +218,7 @@ describe("of a step written by hand, warnings say only what is plain to see:", (
       "4:1 `jobs.1.cmd` is gone in version 2; its value is now at `jobs.1.run`",
     ]);
     expect(stepped(({ jobs }) => ({ jobs: jobs.slice(1) }), text)).toEqual([
-      "1:3 `jobs` is written differently in version 2",
+      "1:3 `jobs` takes another value in version 2",
     ]);
   });
 
