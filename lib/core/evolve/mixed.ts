@@ -8,7 +8,7 @@ import { copySafely } from "../../base/values/copy.js";
 import { isSame } from "../../base/values/differences.js";
 import { entryOf } from "../../base/values/maps.js";
 import { isWithin, valueAt } from "../../base/values/paths.js";
-import { getOwn, isTable, type Table } from "../../base/values/table.js";
+import { getOwn, isObject, isTable, type Table } from "../../base/values/table.js";
 import { versionsOf } from "../chain/links.js";
 import { admits, type Marker, markerIn } from "../chain/marker.js";
 import type { Sifted, Version } from "../chain/types.js";
@@ -146,8 +146,12 @@ function turnBackTable(plan: TablePlan, given: Table, walk: Walk): Table {
     else return given;
   }
   const isWritten = ({ from }: Shift): boolean => !walk.rebuilt.has(JSON.stringify([...walk.path, ...from]));
-  // A removed key with a value that it never could have is somebody else's, and nothing is lost by leaving it.
-  const isOurs = ({ from, to, fate }: Shift): boolean => !!to || !!readPartAs(fate.before, valueAt(table, from), false);
+  // A removed key with a plain value that it never could have is somebody else's, and nothing is lost by leaving it.
+  const isOurs = ({ from, to }: Shift): boolean => {
+    const stored = valueAt(table, from);
+    const fits = (field: Schema): boolean => !!readPartAs(field, stored, false);
+    return !!to || isObject(stored) || fieldsFor("older", [...plan.way, ...from], walk).some(fits);
+  };
   const stale = shifts.find((shift) => !hasNew(shift) && hasOld(table, shift) && isWritten(shift) && isOurs(shift));
   if (stale)
     walk.oldKey ??= {

@@ -187,3 +187,11 @@ test("a file with both names has no rival in an older version", () => {
   });
   expect(migrate(head, 'a = "1"\nc = "2"', { onAmbiguous: "error" })).toEqual({ a: "1", c: "2" });
 });
+
+test("a removed key is old in any shape that it has had", () => {
+  const from = only(v.looseObject({ t: v.optional(v.looseObject({})), n: maybe }));
+  const convert = { n: { schema: v.optional(v.number()), value: Number } };
+  const changed = evolve(from, { version: 2, convert, in: { t: { add: { a: { schema: text, value: "" } } } } });
+  const head = evolve(changed, { version: 3, remove: ["t", "n"] });
+  for (const document of [{ t: {} }, { n: "1" }]) expect(loaded(tryMigrateValue(head, document))).toEqual({});
+});
