@@ -3,9 +3,7 @@
 import { failure, MigrateError } from "../base/error.js";
 import { boundsOf, type Limits } from "../base/limits.js";
 import { describeThrown, printable } from "../base/text.js";
-import { type Loaded, successOf } from "../core/internal.js";
 import { HEADER_SIZE } from "../envelope/header.js";
-import type { Result } from "../index.js";
 import { readBytes } from "./read.js";
 import { codeOf, type Steps } from "./steps.js";
 
@@ -56,13 +54,4 @@ export function* naming<T>(path: string, steps: Steps<T>): Steps<T> {
 export function named(path: string, caught: unknown): MigrateError {
   const { error } = failure(caught);
   return new MigrateError(`${printable(path)}: ${error.message}`, { ...error, cause: error.cause });
-}
-
-/** Runs a load, and gives its result or its named refusal. */
-export function* resultSteps(path: string, steps: Steps<Loaded>): Steps<Result<unknown>> {
-  try {
-    return successOf(yield* steps);
-  } catch (caught) {
-    return failure(named(path, caught));
-  }
 }

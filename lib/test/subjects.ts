@@ -45,7 +45,7 @@ export function subjectsOf(head: Version, chance: Chance): Subject[] {
   return subjects;
 }
 
-export function leadsTo(version: Version, head: Version): boolean {
+function leadsTo(version: Version, head: Version): boolean {
   return versionsOf(head).includes(version);
 }
 

@@ -18,6 +18,10 @@ export interface Move extends InTable {
   readonly to: readonly string[];
 }
 
+export function isRename({ from, to }: Move): boolean {
+  return from.length === 1 && to.length === 1;
+}
+
 export interface Removal extends InTable {
   readonly kind: "remove";
   readonly key: string;

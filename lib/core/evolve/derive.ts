@@ -4,7 +4,7 @@ import { array, object, optional, record, variant } from "valibot";
 import { demand } from "../../base/error.js";
 import { dotted, quote } from "../../base/text.js";
 import { getOwn, setOwn } from "../../base/values/table.js";
-import type { Addition, Change, Move } from "../chain/change.js";
+import { type Addition, type Change, isRename, type Move } from "../chain/change.js";
 import type { Version } from "../chain/types.js";
 import { defaultContext } from "../load/reading.js";
 import { type Node, type Schema, shapeOf } from "../schema/shape.js";
@@ -182,10 +182,6 @@ function deriveTable(before: Schema, edits: Edits, outer: Site): Derived<TablePl
     schema: withEntries(before, entries),
     plan: { kind: "table", before, way, newWay, fates, routes, additions, added, newNames },
   };
-}
-
-function isRename({ from, to }: Move): boolean {
-  return from.length === 1 && to.length === 1;
 }
 
 function fateOf(key: string, before: Schema, edits: Edits, site: Site): Fate {

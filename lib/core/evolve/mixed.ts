@@ -6,7 +6,7 @@ import type { Path } from "../../base/error.js";
 import { dotted } from "../../base/text.js";
 import { copySafely } from "../../base/values/copy.js";
 import { isSame } from "../../base/values/differences.js";
-import { entryOf } from "../../base/values/maps.js";
+import { cached, entryOf } from "../../base/values/maps.js";
 import { isWithin, valueAt } from "../../base/values/paths.js";
 import { getOwn, isObject, isTable, type Table } from "../../base/values/table.js";
 import { versionsOf } from "../chain/links.js";
@@ -18,6 +18,7 @@ import type { Schema } from "../schema/shape.js";
 import { isRequired } from "../schema/traits.js";
 import { type Fate, isOpen, type Plan, planOf, type TablePlan, tablesIn, type Way } from "./plan.js";
 import { mapEach, optionFor, putAt, takeOut } from "./tables.js";
+import { mixes } from "./trace.js";
 
 /** Whether a step, or the run of steps before it, changes an open table, and no marker tells its two versions apart. */
 export function mayMix(plan: TablePlan, marker: Marker | undefined, previous: Version): boolean {
@@ -25,7 +26,7 @@ export function mayMix(plan: TablePlan, marker: Marker | undefined, previous: Ve
     (table) => isOpen(table) && table.fates.size + table.additions.length > 0,
   );
   const isUnmarked = !marker || (!!previous.marker && overlap(marker, previous.marker));
-  return isUnmarked && (changesOpenTable || !!previous["~evolved"]?.sift);
+  return isUnmarked && (changesOpenTable || mixes(previous));
 }
 
 function overlap(a: Marker, b: Marker): boolean {
@@ -38,7 +39,7 @@ export function sift(head: Version, version: Version, document: unknown): Sifted
   const all = versionsOf(head);
   const spans = (newer: Version | undefined): boolean => {
     const marker = newer?.marker && newer.from?.marker;
-    return !!newer?.["~evolved"]?.sift && (!marker || admits(marker, markerIn(document, marker)));
+    return !!newer && mixes(newer) && (!marker || admits(marker, markerIn(document, marker)));
   };
   const own = all.indexOf(version);
   let index = own;
@@ -191,7 +192,7 @@ function hasHome(
   return isRebuilt;
 }
 
-function shiftsOf({ fates, routes }: TablePlan): Shift[] {
+const shiftsOf = /* @__PURE__ */ cached(({ fates, routes }: TablePlan): readonly Shift[] => {
   const inTable = [...fates].filter(([key, { name, route }]) => name !== key && !route);
   return [
     ...inTable.map(([key, fate]) => ({
@@ -202,7 +203,7 @@ function shiftsOf({ fates, routes }: TablePlan): Shift[] {
     })),
     ...routes.map(({ change: { from, to }, fate, holders }) => ({ from, to, fate, holders })),
   ];
-}
+});
 
 function isFree(table: unknown, [key, ...rest]: readonly string[]): boolean {
   return table === undefined || (key !== undefined && isTable(table) && isFree(getOwn(table, key), rest));

@@ -10,7 +10,7 @@ import { copyWithOrigins } from "../load/origins.js";
 import { newPass, read, withSchema } from "../load/reading.js";
 import { storedOf } from "../load/stored.js";
 import { fieldsAt } from "../schema/layers.js";
-import { compile } from "../schema/reader.js";
+import { transforms } from "../schema/reader.js";
 
 /** The stored form without its marker. A step may have returned an instance, whose getters count. */
 export function tableOf({ version: { marker, schema }, input, value }: Reading): Table {
@@ -29,7 +29,7 @@ export function ownValue(old: Reading, context: Context): Table {
   let stored: unknown;
   const fields = Object.entries(old.value as Table).map(([key, part]) => {
     const [field] = isObject(part) ? fieldsAt(schema, old.input, [key]) : [];
-    if (!field || !compile(field, strict).transforms) return [key, copyWithOrigins(part)];
+    if (!field || !transforms(field, strict)) return [key, copyWithOrigins(part)];
     stored ??= storedOf(old);
     const again = read(withSchema(old.version, field), getOwn(stored, key), newPass(context, "program"));
     return [key, again && isSame(again.value, part) ? again.value : copyWithOrigins(part)];

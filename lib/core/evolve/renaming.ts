@@ -1,7 +1,7 @@
 // Renames and removes top-level keys in both forms of a reading at once. A run of such steps is taken as one.
 import { isSame } from "../../base/values/differences.js";
 import { setOwn, type Table } from "../../base/values/table.js";
-import type { Change } from "../chain/change.js";
+import { type Change, isRename } from "../chain/change.js";
 import { type Link, linkOf } from "../chain/links.js";
 import type { Reading, Version } from "../chain/types.js";
 import type { Node } from "../schema/shape.js";
@@ -32,7 +32,7 @@ export function renamingsFrom(head: Version, first: Version): Renaming {
 
 function isRenaming(change: Change): boolean {
   if (change.table.length) return false;
-  return change.kind === "remove" || (change.kind === "move" && change.from.length === 1 && change.to.length === 1);
+  return change.kind === "remove" || (change.kind === "move" && isRename(change));
 }
 
 function nameAfter(changes: readonly Change[], key: string): string | undefined {

@@ -43,7 +43,7 @@ export function trace(stored: Version, head: Version, old: Table): Trace {
     if (!plan) continue;
     const made: Moved[] = [];
     try {
-      document = forward(plan, document, dryRun(made, !!step["~evolved"]?.sift));
+      document = forward(plan, document, dryRun(made, mixes(step)));
     } catch {
       // A move has found its place taken, so a step written by hand has changed more than can be known.
       break;

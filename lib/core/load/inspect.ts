@@ -5,7 +5,7 @@ import type { Reading, Version } from "../chain/types.js";
 import { find, type Loaded, loadedFrom, startPass } from "./load.js";
 import { match, readLink } from "./match.js";
 import type { Form, LoadOptions } from "./options.js";
-import { problemsWith, withPlaces } from "./problems.js";
+import { placedProblemsWith } from "./problems.js";
 import { issuesOf } from "./reading.js";
 import type { Source } from "./source.js";
 
@@ -23,5 +23,5 @@ export function readAs(head: Version, version: Version, source: Source): Reading
 
 /** Why `readAs` gives nothing. */
 export function issuesWith(head: Version, version: Version, source: Source): Issue[] {
-  return issuesOf(withPlaces(problemsWith(linkOf(head, version), source, startPass()), version, source));
+  return issuesOf(placedProblemsWith(linkOf(head, version), source, startPass()));
 }

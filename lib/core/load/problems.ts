@@ -55,6 +55,11 @@ export function problemsWith(link: Link, source: Source, pass: LoadPass): Proble
   return weighed([missing, ...others], version.schema, document);
 }
 
+/** `problemsWith`, as a message shows them. */
+export function placedProblemsWith(link: Link, source: Source, pass: LoadPass): Problem[] {
+  return withPlaces(problemsWith(link, source, pass), link.version, source);
+}
+
 /** The problems with their lines and columns, if the source knows them. */
 export function withPlaces(problems: Problem[], { format }: Version, { placeOf }: Source): Problem[] {
   if (!placeOf) return problems;

@@ -4,7 +4,7 @@ import { firstOf, listIssues } from "../../base/text.js";
 import { chainOf, type Link } from "../chain/links.js";
 import type { Version } from "../chain/types.js";
 import { distanceOf, type Problem } from "../schema/outcome.js";
-import { BARRED, problemsWith, withPlaces } from "./problems.js";
+import { BARRED, placedProblemsWith, problemsWith } from "./problems.js";
 import { causeOf, issuesOf, type LoadPass } from "./reading.js";
 import type { Source } from "./source.js";
 import { unknownMarker } from "./unknown.js";
@@ -31,7 +31,7 @@ export function refuseIfFinal(head: Version, link: Link, source: Source, pass: L
 function attemptsAt(links: Link[], source: Source, pass: LoadPass): { version: number; problems: Problem[] }[] {
   return links.map((link) => ({
     version: link.version.version,
-    problems: withPlaces(problemsWith(link, source, pass), link.version, source),
+    problems: placedProblemsWith(link, source, pass),
   }));
 }
 

@@ -6,7 +6,7 @@ import { isSame } from "../../base/values/differences.js";
 import { chainOf, selects, versionsOf } from "../chain/links.js";
 import { declares, isNamedBy, keyOf, type Marker, markerIn, spellingOf } from "../chain/marker.js";
 import type { Stated, Version } from "../chain/types.js";
-import { problemsWith, withPlaces } from "./problems.js";
+import { placedProblemsWith } from "./problems.js";
 import type { LoadPass } from "./reading.js";
 import type { Source } from "./source.js";
 
@@ -25,7 +25,7 @@ export function unknownMarker(head: Version, source: Source, pass: LoadPass): Mi
     if (number === undefined && marker.numbered && owners.some(({ version }) => !version.marker)) continue;
     // Where it may be such a field, the true fault may be a typo elsewhere.
     const doubts = owners.slice(0, 3).map((link) => {
-      const issues = listIssues(withPlaces(problemsWith(link, source, pass), link.version, source), "  ", 3);
+      const issues = listIssues(placedProblemsWith(link, source, pass), "  ", 3);
       return `\nIn version ${link.version.version} that key is data, but the document does not fit it:${issues}`;
     });
     const spelt = typeof marker.value === "number" ? (number ?? found) : found;

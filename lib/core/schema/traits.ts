@@ -26,7 +26,7 @@ export function hasMessage(schema: Schema): boolean {
 }
 
 /** The type of a schema that has no parts and nothing around it. Otherwise empty. */
-export function leafTypeOf(part: Part): string {
+function leafTypeOf(part: Part): string {
   return shapeOf(part).kind === "leaf" ? part.type : "";
 }
 

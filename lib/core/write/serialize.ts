@@ -1,4 +1,3 @@
-import { getGlobalConfig } from "valibot";
 import { invalidValue } from "../../base/invalid-value.js";
 import { boundsOf, checkValue, type Limits } from "../../base/limits.js";
 import { describeThrown } from "../../base/text.js";
@@ -6,7 +5,7 @@ import { copyAll } from "../../base/values/copy.js";
 import { areKin, assertHead } from "../chain/links.js";
 import type { InferStored, Reading, Version, WrittenBy, WrittenByAny } from "../chain/types.js";
 import { copyWithOrigins } from "../load/origins.js";
-import { attempt, causeOf, explain, issuesOf } from "../load/reading.js";
+import { attempt, causeOf, defaultContext, explain, issuesOf } from "../load/reading.js";
 import { loadedAs } from "../load/results.js";
 import { passFor } from "../load/step.js";
 import { downgrade } from "./downgrade.js";
@@ -53,7 +52,7 @@ export function accept(head: Version, value: unknown, { to, limits }: WriteOptio
   } catch (cause) {
     throw invalidValue(heading(), [{ path: [], message: describeThrown(cause) }], cause);
   }
-  const pass = passFor(head, input, { config: getGlobalConfig() });
+  const pass = passFor(head, input, defaultContext());
   const reading = attempt(head, input, pass);
   const origin = loadedAs(value);
   const isHandedBack = !!origin && areKin(head, origin);

@@ -41,8 +41,9 @@ export function literalsIn(returned: unknown, carried: Path[], to: Version): Lit
     const byKey = groupBy(carriedBelow, (below) => below[path.length]);
     const keySchemas = keySchemasOf(layers);
     const keys = keysOf(holder);
+    const keysMayChange = mayChange(keySchemas);
     for (const [index, key] of keys.entries()) {
-      if (mayChange(keySchemas)) {
+      if (keysMayChange) {
         const keyIn = (result: unknown): unknown => partIn(keyListOf(placeIn(result)), keys, index);
         found.push({
           path: [...path, key],
